@@ -1,0 +1,1 @@
+"""Time series: meter files, synthetic homes and weather, and forecasters."""

@@ -1,0 +1,1 @@
+"""A smart-meter network emulator."""

@@ -1,0 +1,49 @@
+"""The two tariffs. L is the community's load, g the utility's generation and l one home's load, in kWh.
+
+| kind     | price p        | a home pays     |
+|----------|----------------|-----------------|
+| paper    | p0 + k (L-g)^2 | l p             |
+| marginal | p0 + k (L-g)   | l (p - k l / 2) |
+"""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, ConfigDict, Field
+
+Floats = NDArray[np.float64]
+TariffKind = Literal["paper", "marginal"]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+
+
+class Tariff(BaseModel):
+    """A price rule with its base price p0 per kWh and its scale k."""
+
+    model_config = ConfigDict(frozen=True)
+
+    kind: TariffKind
+    base_price: Positive
+    scale: Positive
+
+    def price(self, mismatch: Floats) -> Floats:
+        """The price per kWh in each interval, given L - g."""
+        return self.base_price + self.scale * (mismatch * mismatch if self.kind == "paper" else mismatch)
+
+    def cost(self, load: Floats, mismatch: Floats) -> Floats:
+        """What a home pays in each interval, given its load and the L - g that includes it."""
+        return load * self.price(mismatch if self.kind == "paper" else mismatch - load / 2)
+
+    def bill_scale(self, bill: float, mismatch: Floats) -> float:
+        """What a gain is measured against: the bill, or the price of one kWh if that is more."""
+        return max(abs(bill), float(np.abs(self.price(mismatch)).sum()) / len(mismatch), self.base_price)
+
+
+def auto_scale(kind: TariffKind, base_price: float, generation: Floats, load: Floats) -> float:
+    """A scale that keeps prices comparable between communities of different sizes.
+
+    It is p0 / m^2 for `paper` and 10 p0 / m for `marginal`, where m is the mean of g. On a day with no
+    generation, m is the mean of `load`, the load with no scheme, and 1 kWh if that is zero too.
+    """
+    size = next(mean for mean in (float(generation.mean()), float(load.mean()), 1.0) if mean > 1e-6)
+    return base_price / size**2 if kind == "paper" else 10 * base_price / size

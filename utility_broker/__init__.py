@@ -1,0 +1,1 @@
+"""The utility: its roster, the game, the pool, billing and the ledger."""
