@@ -1,0 +1,87 @@
+"""A home battery that charges at constant current, then at constant voltage.
+
+The charge rises at `charge_kw` up to `cv_from_kwh`. Above that the room left decays exponentially, with the
+time constant that makes the join smooth. A battery cannot discharge below `min_soc_kwh`, but may lie below
+it. It loses charge by itself only in an interval when it is idle. Energy is in kWh.
+"""
+
+import math
+from typing import Annotated, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+IDLE_KWH = 1e-9
+"""A battery whose flow in an interval is no more than this is idle."""
+
+Amount = Annotated[float, Field(ge=0)]
+Efficiency = Annotated[float, Field(gt=0, le=1)]
+
+_PER_KWH_OF_CAPACITY = {"min_soc_kwh": 0.05, "cv_from_kwh": 0.7, "charge_kw": 0.5, "discharge_kw": 0.5}
+
+
+class Battery(BaseModel):
+    """A battery's data sheet. Only the capacity is required.
+
+    Unless given, the minimum charge is 5 % of the capacity, constant voltage begins at 70 %, both rates
+    are half the capacity per hour, and the battery starts at its minimum.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    capacity_kwh: Amount
+    min_soc_kwh: Amount = Field(default_factory=float)
+    cv_from_kwh: Amount = Field(default_factory=float)
+    initial_soc_kwh: Amount = Field(default_factory=float)
+    charge_kw: Amount = Field(default_factory=float)
+    discharge_kw: Amount = Field(default_factory=float)
+    charge_efficiency: Efficiency = 0.958
+    discharge_efficiency: Efficiency = 0.958
+    self_discharge_per_hour: Annotated[float, Field(ge=0, lt=1)] = 0.00004
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        """Fill in the defaults that follow from the capacity, and refuse levels above it."""
+        values = self.__dict__  # the model is frozen, so attributes cannot be assigned
+        for name in _PER_KWH_OF_CAPACITY.keys() - self.model_fields_set:
+            values[name] = _PER_KWH_OF_CAPACITY[name] * self.capacity_kwh
+        if "initial_soc_kwh" not in self.model_fields_set:
+            values["initial_soc_kwh"] = self.min_soc_kwh
+        for name in ("min_soc_kwh", "cv_from_kwh", "initial_soc_kwh"):
+            if values[name] > self.capacity_kwh:
+                raise ValueError(
+                    f"{name} ({values[name]}) is above capacity_kwh ({self.capacity_kwh}): "
+                    f"lower {name} or raise capacity_kwh"
+                )
+        return self
+
+    def charge_limit(self, soc: float, hours: float) -> float:
+        """φ⁺: the most kWh that can flow in during `hours`, from the grid and own surplus together."""
+        steady, room = self.charge_kw * hours, max(0.0, self.capacity_kwh - soc)
+        taper = self.capacity_kwh - self.cv_from_kwh
+        before_knee = max(0.0, self.cv_from_kwh - soc)
+        if taper <= 0 or steady <= before_knee:
+            return min(steady, room)
+        return room - min(room, taper) * math.exp((before_knee - steady) / taper)
+
+    def discharge_limit(self, soc: float, hours: float, inverter_efficiency: float) -> float:
+        """φ⁻: the most kWh that can reach the home during `hours`, as a positive number."""
+        stored = min(self.discharge_kw * hours, max(0.0, soc - self.min_soc_kwh))
+        return inverter_efficiency * self.discharge_efficiency * stored
+
+    def step(
+        self, soc: float, from_grid: float, from_surplus: float, hours: float, inverter_efficiency: float
+    ) -> float:
+        """The charge after one interval. Limits are the caller's to keep.
+
+        `from_grid` passes the inverter and is negative for a discharge. `from_surplus` bypasses it.
+        """
+        if abs(from_grid + from_surplus) <= IDLE_KWH:
+            return soc * math.pow(1 - self.self_discharge_per_hour, hours)
+        if from_grid < 0:
+            soc += from_grid / (inverter_efficiency * self.discharge_efficiency)
+        else:
+            soc += from_grid * inverter_efficiency * self.charge_efficiency
+        return min(max(soc + from_surplus * self.charge_efficiency, 0.0), self.capacity_kwh)
+
+
+NO_BATTERY = Battery(capacity_kwh=0)
