@@ -1,0 +1,111 @@
+"""What a person can settle when a file does not.
+
+Each field is a flag of `meternet import` and a key of a scenario's `read` table. Left out, it is worked out
+from the file.
+"""
+
+import difflib
+import re
+from datetime import UTC, timedelta, timezone, tzinfo
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
+
+UNITS = ("Wh", "kWh", "MWh", "GWh", "W", "kW", "MW", "GW")
+
+
+def _names(value: object) -> object:
+    """One name stands for a list of one, and a column's number or a customer's is its name."""
+    if isinstance(value, str | int):
+        return (str(value),)
+    return tuple(map(str, value)) if isinstance(value, list | tuple) else value
+
+
+Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
+
+
+class ReadOptions(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+    timezone: str | None = Field(
+        default=None, description="The zone of times that carry no offset: Europe/Berlin, UTC or +10:00."
+    )
+    unit: str | None = Field(
+        default=None, description="Wh, kWh, MWh or GWh for energy; W, kW, MW or GW for mean power."
+    )
+    demand: Names = Field(
+        default=(), description="The column or register of demand or import. Several are added."
+    )
+    generation: Names = Field(
+        default=(), description="The column or register of generation or export. Several are added."
+    )
+    home: str | None = Field(default=None, description="Which home or meter, in a file that holds several.")
+    sheet: str | None = Field(default=None, description="Which sheet of a workbook, or file in a zip.")
+    time: Names = Field(default=(), description="The column of times, or those of the date and the time.")
+    day_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        default=None, description="How to read 01/02/03: day, month or year first."
+    )
+    stamps: Literal["start", "end"] | None = Field(
+        default=None, description="Whether a time marks its interval's start or its end."
+    )
+    interval_minutes: int | None = Field(
+        default=None, ge=1, le=1440, description="The length of the file's intervals."
+    )
+    decimal: Literal["point", "comma"] | None = Field(default=None, description="The decimal mark.")
+    values: Literal["interval", "counter"] | None = Field(
+        default=None, description="Whether each value is one interval's, or a counter's running total."
+    )
+    encoding: str | None = Field(default=None, description="The file's code page, such as cp1250.")
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        if name is not None:
+            zone_named(name)
+        return name
+
+    @field_validator("unit")
+    @classmethod
+    def _known_unit(cls, name: str | None) -> str | None:
+        spellings: dict[str | None, str | None] = {unit.lower(): unit for unit in UNITS}
+        if name is not None and name.strip().lower() not in spellings:
+            raise ValueError(f"{name!r} is not one of {', '.join(UNITS)}")
+        return name and spellings[name.strip().lower()]
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            "a".encode("utf-8" if name is None else name)
+        except (LookupError, ValueError):
+            raise ValueError(f"{name!r} is not an encoding; try utf-8, cp1252 or cp1250") from None
+        return name
+
+
+def zone_named(name: str) -> tzinfo:
+    """The zone for an IANA name, in any letter case, or for an offset such as +10:00 or UTC-5."""
+    name = name.strip().replace("−", "-")
+    if name.upper() in ("UTC", "Z", "GMT"):
+        return UTC
+    if offset := re.fullmatch(r"(?:UTC|GMT)? ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?", name, re.IGNORECASE):
+        size = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return timezone(-size if offset[1] == "-" else size)
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        known = {key.lower(): key for key in sorted(available_timezones())}
+    wanted = name.lower().replace(" ", "_")
+    if wanted in known:
+        return ZoneInfo(known[wanted])
+    near = [key for key in known if key.endswith(f"/{wanted}")] or difflib.get_close_matches(wanted, known, 1)
+    hint = f"did you mean {known[near[0]]}?" if near else "use a name like Europe/Berlin, or +10:00"
+    raise ValueError(f"{name!r} is not a time zone; {hint}")
+
+
+def option(name: str, *values: str) -> str:
+    """An option as an error names it: the flag, then the scenario's key."""
+    flag = "--" + name.replace("_", "-")
+    flags = " ".join(f'{flag} "{v}"' if re.search(r"[^\w/:+.-]", v) else f"{flag} {v}" for v in values)
+    key = ", ".join(value if name == "interval_minutes" else f'"{value}"' for value in values)
+    return f"{flags} (in a scenario, read.{name} = {key if len(values) == 1 else f'[{key}]'})"

@@ -1,0 +1,61 @@
+"""A series with the account of how it was read."""
+
+from dataclasses import dataclass, field
+
+from energy_data.series import Channel, Series, duration_text, time_text
+from energy_data.text import printable
+
+_GAPS_SHOWN = 3
+
+
+@dataclass
+class Account:
+    """What was understood, by topic, and what was assumed, dropped or mended on the way."""
+
+    facts: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+
+@dataclass(frozen=True)
+class Reading:
+    series: Series
+    account: Account
+
+    def describe(self) -> list[str]:
+        """What was understood, as lines that are safe to print."""
+        series = self.series
+        span = " to ".join(time_text(second, series.zone) for second in (series.start, series.end))
+        lines = [
+            ("file", series.name),
+            *self.account.facts.items(),
+            ("interval", duration_text(series.step)),
+            ("span", f"{span} ({len(series):,} intervals)"),
+            *(("total", f"{name} {series.total_kwh(name):,.3f} kWh") for name in series.channels),
+            *(("gaps", gaps) for gaps in filter(None, map(self._gaps, series.channels))),
+            *([] if any(map(len, series.gaps.values())) else [("gaps", "none")]),
+            *(("note", note) for note in self.account.notes),
+        ]
+        return [printable(f"{topic + ':':<12}{text}") for topic, text in lines]
+
+    def _gaps(self, channel: Channel) -> str:
+        series = self.series
+        gaps = sorted(series.gaps[channel].tolist(), key=lambda gap: gap[0] - gap[1])
+        if not gaps:
+            return ""
+        longest = ", ".join(
+            f"{duration_text((after - first) * series.step)} from "
+            f"{time_text(series.start + first * series.step, series.zone)}"
+            for first, after in gaps[:_GAPS_SHOWN]
+        )
+        if len(gaps) <= _GAPS_SHOWN:
+            return f"{channel} lacks {longest}"
+        missing = duration_text(sum(after - first for first, after in gaps) * series.step)
+        return f"{channel} lacks {missing} in {len(gaps):,} gaps, the longest {longest}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

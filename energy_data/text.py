@@ -1,0 +1,112 @@
+"""Users' files as text, and users' text in files and terminals.
+
+A byte-order mark settles the encoding. Without one, the place of the zero bytes shows UTF-16 or UTF-32, valid
+UTF-8 is UTF-8, and anything else is a legacy code page: a Western one if it reads as such.
+"""
+
+import codecs
+import re
+import stat
+from pathlib import Path
+
+from energy_data.source import DataError
+
+MAX_BYTES = 200_000_000
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_ZERO_BYTES = {
+    (False, True, True, True): "utf-32-le",
+    (True, True, True, False): "utf-32-be",
+    (False, True, False, True): "utf-16-le",
+    (True, False, True, False): "utf-16-be",
+}
+_WESTERN_PAGES = ("cp1252", "mac-roman", "cp850")
+_WESTERN_LETTERS = frozenset("àâäáãåæçèéêëíîïñóôöõøùúûüßÄÅÇÉÖØÜ€£°")
+_SAMPLE = 65536
+
+
+def read_text(path: Path) -> str:
+    """A file's text, whatever saved it, with no byte-order mark and with `\\n` ending every line."""
+    return decode(read_bytes(path), str(path))[0]
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a file or pipe of at most MAX_BYTES."""
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise DataError(f"{path}: is a folder. Name a file in it.")
+        if status.st_size <= MAX_BYTES:
+            with path.open("rb") as file:
+                data = file.read() if stat.S_ISREG(status.st_mode) else file.read(MAX_BYTES + 1)
+            if len(data) <= MAX_BYTES:
+                return data
+    except FileNotFoundError:
+        raise DataError(f"{path}: no such file. Check its name and folder.") from None
+    except OSError as error:
+        raise DataError(f"{path}: cannot be read ({error.strerror}).") from None
+    raise DataError(f"{path}: is larger than the limit of {MAX_BYTES // 10**6} MB. Split it.")
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, str]:
+    """The text, and the encoding that it was read in."""
+    encoding = encoding or _unicode_form(data) or _code_page(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeError as error:
+        place = f" at byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
+        raise DataError(f"{name}: is not valid {encoding}{place}. Save it again as UTF-8.") from None
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+    if "\0" in text:
+        raise DataError(f"{name}: is not a text file. Save it again as UTF-8 text.")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding
+
+
+def _unicode_form(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    lanes = [data[lane:_SAMPLE:4] for lane in range(4)]
+    zeros = tuple(2 * lane.count(0) > len(lane) for lane in lanes)
+    for pattern, encoding in _ZERO_BYTES.items():
+        if zeros == pattern:
+            return encoding
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return None
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """Statistics fail on a few accents among numbers, so they judge only scripts that are not Latin."""
+    sample = b" ".join(re.findall(rb"[\x80-\xff]+", data[: 16 * _SAMPLE]))
+    if len(re.findall(rb"[\x80-\xff]{3,}", sample)) > sample.count(b" ") / 2:
+        from charset_normalizer import from_bytes
+
+        lines = [line for line in data[: 16 * _SAMPLE].splitlines() if not line.isascii()]
+        if best := from_bytes(b"\n".join(lines)).best():
+            return best.encoding
+    page = max(
+        _WESTERN_PAGES,
+        key=lambda page: sum(letter in _WESTERN_LETTERS for letter in sample.decode(page, "ignore")),
+    )
+    undefined = page == "cp1252" and re.search(rb"[\x81\x8d\x8f\x90\x9d]", data)
+    return "latin-1" if undefined else page
+
+
+def spreadsheet_text(value: str) -> str:
+    """Text for a CSV cell that a spreadsheet will not take for a formula. Not for numbers."""
+    formula = value.startswith(("\t", "\r", "\n")) or value.lstrip().startswith(tuple("=+-@＝＋－＠"))
+    return f"'{value}" if formula else value
+
+
+def printable(text: str) -> str:
+    """One line that cannot steer a terminal: control characters are spelt out."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
