@@ -1,0 +1,108 @@
+"""An aiomqtt client tuned for many short exchanges and for thousands of connections in one process.
+
+aiomqtt makes a task for each message received, an event for each one sent, and a timer a second for each
+client. Here messages go straight to a callback, a publish does not wait for its acknowledgement, and the timer
+follows the keep-alive. This leans on aiomqtt 2's internals, which is one reason for the pin below 3.
+"""
+
+import asyncio
+import logging
+import socket
+from collections.abc import Callable
+from typing import Any
+
+import aiomqtt
+import paho.mqtt.client as paho
+
+from protocol.broker import Broker
+from protocol.endpoint import Endpoint, Packet
+
+QOS = 1
+KEEPALIVE_SECONDS = 30
+_CONNECT_SECONDS = 20
+
+
+class Client(aiomqtt.Client):
+    """One connection of one endpoint. Make a new client to connect again."""
+
+    def __init__(self, broker: Broker, endpoint: Endpoint, deliver: Callable[[Packet], None]) -> None:
+        will = endpoint.will
+        super().__init__(
+            broker.host,
+            broker.port,
+            username=broker.username,
+            password=broker.password,
+            identifier=endpoint.name,
+            will=will and aiomqtt.Will(will.topic, will.payload, QOS, will.retain),
+            timeout=_CONNECT_SECONDS,
+            keepalive=KEEPALIVE_SECONDS,
+            max_inflight_messages=0,
+            tls_context=broker.tls_context,
+            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+            logger=logging.getLogger("mqtt"),
+        )
+        self._client.disable_logger()
+        self._deliver = deliver
+        self._unacknowledged = 0
+        self._drained: asyncio.Future[None] | None = None
+        self._batching = False
+
+    def send(self, packets: list[Packet]) -> None:
+        """Publish in order, without waiting. What a broken connection loses, the protocol asks for again."""
+        self._batching = True
+        try:
+            for topic, payload, retain in packets:
+                if self._client.publish(topic, payload, QOS, retain).rc == paho.MQTT_ERR_SUCCESS:
+                    self._unacknowledged += 1
+        finally:
+            self._batching = False
+        self._flush()
+
+    async def drain(self) -> None:
+        """Wait until the broker has acknowledged all that was sent, or the connection is gone."""
+        if self._unacknowledged:
+            self._drained = self._loop.create_future()
+            await asyncio.wait([self._drained, self._disconnected], return_when=asyncio.FIRST_COMPLETED)
+
+    async def lost(self) -> None:
+        """Wait until the connection breaks."""
+        await asyncio.wait([self._disconnected])
+
+    def abandon(self) -> None:
+        """Free the socket, whatever state the connection is in."""
+        for future in (self._connected, self._disconnected):
+            if future.done() and not future.cancelled():
+                future.exception()
+        if self._misc_task:
+            self._misc_task.cancel()
+        if (sock := self._client.socket()) is not None:
+            self._loop.remove_writer(sock.fileno())
+            self._client._sock_close()
+
+    def _flush(self) -> None:
+        """Write at once; leave to the event loop only what the socket will not take."""
+        sock = self._client.socket()
+        if sock is not None and self._client.want_write():
+            self._client.loop_write()
+            if self._client.socket() is sock and self._client.want_write():
+                self._loop.add_writer(sock.fileno(), self._client.loop_write)
+
+    def _on_socket_register_write(self, client: paho.Client, userdata: Any, sock: Any) -> None:
+        if not self._connected.done():  # still on the thread that opens the socket
+            super()._on_socket_register_write(client, userdata, sock)
+        elif not self._batching:
+            self._loop.call_soon(self._flush)
+
+    def _on_message(self, client: paho.Client, userdata: Any, message: paho.MQTTMessage) -> None:
+        self._deliver(Packet(message.topic, message.payload, bool(message.retain)))
+
+    def _on_publish(
+        self, client: paho.Client, userdata: Any, mid: int, reason_code: Any, properties: Any
+    ) -> None:
+        self._unacknowledged -= 1
+        if not self._unacknowledged and self._drained and not self._drained.done():
+            self._drained.set_result(None)
+
+    async def _misc_loop(self) -> None:
+        while self._client.loop_misc() == paho.MQTT_ERR_SUCCESS:  # noqa: ASYNC110
+            await asyncio.sleep(KEEPALIVE_SECONDS / 4)

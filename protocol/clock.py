@@ -1,0 +1,15 @@
+"""The scheme's day: midnight to midnight at one UTC offset all year, so every day has the same length."""
+
+from datetime import date, datetime, time, timedelta, timezone
+
+
+def parse_offset(text: str) -> timedelta:
+    """An offset such as "+10:00" or "-03:30"."""
+    size = timedelta(hours=int(text[1:3]), minutes=int(text[4:6]))
+    return -size if text[0] == "-" else size
+
+
+def interval_starts(day: date, intervals: int, utc_offset: str) -> list[datetime]:
+    """When each interval of a day begins."""
+    midnight = datetime.combine(day, time(), timezone(parse_offset(utc_offset)))
+    return [midnight + timedelta(days=1) * t / intervals for t in range(intervals)]

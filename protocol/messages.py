@@ -1,0 +1,294 @@
+"""Every message on the wire. The last level of a topic names the message that it carries.
+
+Energy is in kWh per interval and a list holds one value per interval. `battery_kwh` is the energy that a
+battery takes from the AC side (negative when it discharges). `share_kwh` is positive for an offer to the pool
+and negative for a draw. Unknown fields are ignored, so fields can be added without a new version.
+"""
+
+from datetime import date
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from protocol.limits import MAX_HOME_KWH, MAX_INTERVALS
+from protocol.tariff import Tariff
+from protocol.topics import check_name
+
+Name = Annotated[str, AfterValidator(check_name)]
+Token = Annotated[str, Field(max_length=64)]
+Count = Annotated[int, Field(ge=0, lt=2**63)]
+Interval = Annotated[int, Field(ge=0, le=MAX_INTERVALS)]
+Energy = Annotated[float, Field(ge=0, le=MAX_HOME_KWH)]
+Energies = Annotated[list[Energy], Field(max_length=MAX_INTERVALS)]
+Flows = Annotated[
+    list[Annotated[float, Field(ge=-MAX_HOME_KWH, le=MAX_HOME_KWH)]], Field(max_length=MAX_INTERVALS)
+]
+Curve = Annotated[list[float], Field(max_length=MAX_INTERVALS)]
+UtcOffset = Annotated[str, Field(pattern=r"^[+-](0[0-9]|1[0-4]):[0-5][0-9]$")]
+Task = Literal["adopt", "improve", "shuffle", "audit"]
+GameStatus = Literal["equilibrium", "unsettled"]
+Reason = Literal[
+    "malformed",
+    "oversized",
+    "version",
+    "wrong_id",
+    "stale",
+    "replayed",
+    "out_of_turn",
+    "rules",
+    "flood",
+    "roster",
+]
+
+
+class Message(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+    kind: ClassVar[str]
+
+    v: Literal[1] = Field(default=1, description="The protocol's version.")
+
+
+class Announcement(Message):
+    session: Token = Field(default="", description="Random, and new each time the process starts.")
+    started: float | None = Field(default=None, description="When the process started, in Unix seconds.")
+    rival: Token | None = Field(default=None, description="A younger session with this id, which must stop.")
+
+
+class FromMeter(Message):
+    meter: Name = Field(description="The sender's id, as in the topic.")
+
+
+class Request(Message):
+    ledger: Token = Field(description="Names the utility's books. A new value starts a new calendar.")
+    day: date
+    intervals: int = Field(ge=1, le=MAX_INTERVALS)
+    utc_offset: UtcOffset
+
+
+class Presence(Announcement, FromMeter):
+    """Whether a meter is there. Retained; `offline` is its last will and `left` its goodbye."""
+
+    kind = "presence"
+    state: Literal["online", "offline", "left"]
+    name: str | None = Field(default=None, max_length=200, description="A label for people.")
+    synthetic: bool | None = Field(default=None, description="Whether its data is made up.")
+
+
+class Status(Announcement):
+    """Whether the utility is there. Retained. `waiting` asks every meter to repeat its presence."""
+
+    kind = "status"
+    state: Literal["starting", "waiting", "running", "finished", "offline"]
+    synthetic: bool | None = Field(default=None, description="Whether its generation is made up.")
+
+
+class Call(Request):
+    """Asks for a forecast of the day."""
+
+    kind = "call"
+    game: Token
+    seed: Count = Field(description="Seeds the starting schedule.")
+    answer_within_seconds: float
+
+
+class Forecast(FromMeter):
+    """A meter's view of the day, and the schedule that it starts from: an idle battery if it gives none."""
+
+    kind = "forecast"
+    game: Token
+    demand_kwh: Energies
+    generation_kwh: Energies = Field(description="After the inverter.")
+    battery_kwh: Flows | None = None
+    share_kwh: Flows | None = None
+    soc_kwh: Energy | None = Field(default=None, description="The charge at the start of the day.")
+
+
+class Outlook(Message):
+    """The utility's generation g, the tariff and the community's summed forecasts. Retained."""
+
+    kind = "outlook"
+    game: Token
+    day: date
+    utc_offset: UtcOffset
+    homes: Count
+    tariff: Tariff
+    line_efficiency: float
+    utility_generation_kwh: Curve
+    demand_kwh: Curve
+    generation_kwh: Curve
+    no_scheme_load_kwh: Curve = Field(description="The load with idle batteries and nothing shared.")
+
+
+class Turn(Request):
+    """Asks one meter for a move, and holds all that the answer needs."""
+
+    kind = "turn"
+    game: Token
+    round: Count
+    turn: Count
+    task: Task = Field(
+        description="adopt: take your best response. improve: change only for a gain, or to fit the pool. "
+        "shuffle: send a new random schedule. audit: report your gain, and keep your schedule."
+    )
+    seed: Count
+    epsilon: float = Field(ge=0, description="The least relative gain worth a change.")
+    tariff: Tariff
+    utility_generation_kwh: Curve
+    others_load_kwh: Curve
+    pool_kwh: Curve = Field(description="The most that this meter may draw.")
+    net_demand_kwh: Flows = Field(description="This meter's forecast demand less its generation.")
+    battery_kwh: Flows = Field(description="Its accepted schedule.")
+    share_kwh: Flows
+
+
+class Move(FromMeter):
+    """The answer to a turn: a new schedule, or none to keep the accepted one."""
+
+    kind = "move"
+    game: Token
+    turn: Count
+    gain: float = Field(default=0, ge=0, le=1e30, description="The relative gain of its best response.")
+    battery_kwh: Flows | None = None
+    share_kwh: Flows | None = None
+
+
+class Totals(Message):
+    day: date
+    load_kwh: Curve = Field(description="L, the community's load.")
+    price: Curve
+    pool_kwh: Curve = Field(description="Offers, less line losses.")
+    drawn_kwh: Curve
+
+
+class RoundSummary(BaseModel):
+    """How far a round moved the game."""
+
+    model_config = Message.model_config
+
+    round: Count
+    restarts: Count
+    changed: Count = Field(description="Meters that moved or tried to.")
+    max_gain: float
+    mismatch_rms_kwh: float = Field(description="The RMS of L - g.")
+
+
+class Round(RoundSummary, Totals):
+    """The state of the game after a round. Retained."""
+
+    kind = "round"
+    game: Token
+
+
+class Outcome(Totals):
+    """How the game ended. Retained. An equilibrium holds among the meters that are not frozen."""
+
+    kind = "outcome"
+    game: Token
+    status: GameStatus
+    rounds: Count
+    restarts: Count
+    turns: Count
+    seconds: float = Field(description="From the first turn to the last.")
+    max_gain: float = Field(description="The largest relative gain that any meter still has.")
+    frozen: list[Name]
+    history: list[RoundSummary]
+
+
+class Plan(Request):
+    """One meter's schedule for the day. Retained."""
+
+    kind = "plan"
+    game: Token
+    through: Interval = Field(default=0, description="Intervals that had passed when this was sent.")
+    net_demand_kwh: Flows
+    battery_kwh: Flows
+    share_kwh: Flows
+    load_kwh: Curve
+    price: Curve
+    bill: float = Field(description="What the day costs if all forecasts come true.")
+
+
+class Ready(FromMeter):
+    """The answer to a plan."""
+
+    kind = "ready"
+    game: Token
+
+
+class Tick(Request):
+    """The clock: `through` intervals of the day have passed. Asks for the readings from `first` on."""
+
+    kind = "tick"
+    first: Interval
+    through: Interval
+
+
+class Reading(FromMeter):
+    """What happened in consecutive intervals, from number `first` (midnight is 0)."""
+
+    kind = "reading"
+    day: date
+    first: Interval
+    demand_kwh: Energies
+    generation_kwh: Energies
+    battery_kwh: Flows
+    share_kwh: Flows = Field(description="Draws as asked; the utility cuts them if the pool falls short.")
+    soc_kwh: Energies | None = Field(default=None, description="The charge at each interval's end.")
+
+
+class Lived(Totals):
+    """The day so far, settled. Retained."""
+
+    kind = "lived"
+    through: Interval
+    no_scheme_load_kwh: Curve
+    estimated: Count = Field(description="Meters whose plan stands in for a missing reading.")
+
+
+class Bill(Message):
+    """One meter's bill for a day. The newest day's is retained. A higher revision replaces a lower one."""
+
+    kind = "bill"
+    day: date
+    revision: Count
+    amount: float
+    estimated: bool = Field(description="Some of this meter's readings are missing.")
+    load_kwh: Curve
+    share_kwh: Curve = Field(description="As settled.")
+    price: Curve
+
+
+class Billed(Message):
+    """A day's totals, once it is billed. The newest day's is retained."""
+
+    kind = "billed"
+    day: date
+    revision: Count
+    days_billed: Count
+    homes: Count
+    estimated: Count = Field(description="Bills that wait for readings.")
+    revenue: float
+    shared_kwh: float
+    mismatch_rms_kwh: float
+    no_scheme_rms_kwh: float
+
+
+class Refusal(Message):
+    """Tells a meter why one of its messages was not used."""
+
+    kind = "refusal"
+    refused: str = Field(description="The kind of message.")
+    reason: Reason
+    detail: str
+
+
+def _by_kind(*models: type[Message]) -> dict[str, type[Message]]:
+    return {model.kind: model for model in models}
+
+
+CHANNELS = {
+    "utility": _by_kind(Status, Call, Outlook, Round, Outcome, Tick, Lived, Billed),
+    "to": _by_kind(Call, Turn, Plan, Tick, Bill, Refusal),
+    "from": _by_kind(Presence, Forecast, Move, Ready, Reading),
+}
+"""The messages that each channel of `protocol.topics` carries, by kind."""

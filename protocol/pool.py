@@ -1,0 +1,60 @@
+"""The rules of sharing that need no knowledge of a battery.
+
+With net demand d > 0 a home is a taker: its load is d + a + e, with battery use a and a draw -(d + a) <= e <= 0.
+Otherwise it is a giver: its load is a >= 0 and it offers 0 <= e <= -d. Every function works on one home's day
+or on an array of homes by intervals.
+"""
+
+import numpy as np
+
+from protocol.codec import Refused
+from protocol.tariff import Floats
+
+SLACK_KWH = 1e-5
+"""How far a sender's rounding may overstep a rule. The excess is cut off."""
+
+FIT_KWH = 1e-8
+"""How far a draw may exceed the pool and still count as fitting."""
+
+
+def load_of(net: Floats, battery: Floats, share: Floats) -> Floats:
+    """What a home buys from the grid."""
+    return np.maximum(np.maximum(net, 0) + battery + np.minimum(share, 0), 0)
+
+
+def fits(share: Floats, pool: Floats) -> bool:
+    """Whether a home's draws are within the pool left to it."""
+    return bool((share + pool).min() >= -FIT_KWH)
+
+
+def vet(net: Floats, battery: Floats, share: Floats, pool: Floats | None = None) -> tuple[Floats, Floats]:
+    """One home's schedule with rounding errors cut off. Raises `Refused` if it breaks a rule."""
+    need = np.maximum(net, 0)
+    lawful_battery = np.maximum(battery, -need)
+    most_drawn = (need + lawful_battery) * (net > 0)
+    if pool is not None:
+        most_drawn = np.minimum(most_drawn, pool)
+    lawful_share = np.minimum(np.maximum(share, -most_drawn), need - net)
+    excess = lawful_battery - battery + np.abs(lawful_share - share)
+    if excess.max(initial=0) > SLACK_KWH:
+        t = int(excess.argmax())
+        if battery[t] < lawful_battery[t]:
+            fault = "the battery gives more than the home needs"
+        elif share[t] > 0:
+            fault = "the offer is more than the home's surplus"
+        else:
+            fault = "the draw is more than the home needs or the pool has left"
+        raise Refused("rules", f"at index {t}, {fault}")
+    return lawful_battery + 0.0, lawful_share + 0.0  # adding zero turns -0.0 into 0.0
+
+
+def pool_totals(share: Floats, line_efficiency: float) -> tuple[Floats, Floats]:
+    """The pool, after line losses, and the draws on it, summed over homes."""
+    return line_efficiency * np.maximum(share, 0).sum(axis=0), np.maximum(-share, 0).sum(axis=0)
+
+
+def cut_pro_rata(share: Floats, pool: Floats) -> Floats:
+    """All homes' sharing, with draws scaled down wherever together they exceed the pool."""
+    draws = np.maximum(-share, 0).sum(axis=0)
+    kept = np.divide(pool, draws, out=np.ones_like(pool), where=draws > pool)
+    return np.where(share < 0, share * kept, share) + 0.0
