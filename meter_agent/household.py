@@ -21,7 +21,7 @@ SLACK_KWH = 1e-7
 """How far rounding may carry a schedule past a limit."""
 
 LEAST_FLOW_KWH = 1e-7
-"""The smallest flow worth planning. It is far enough from the idle threshold that rounding cannot cross it."""
+"""The smallest flow worth planning: so far above the idle threshold that rounding cannot cross it."""
 
 
 @dataclass(frozen=True)
