@@ -1,8 +1,8 @@
 """How two processes with one identity find out, and which of them stops.
 
-Each listens on the topic of its own announcement. On hearing another session there, it announces itself again;
-if it is the older of the two it names the other as `rival`. A process that is named stops. A dead predecessor
-cannot name anyone, so a stale or repeated announcement never stops a healthy process.
+Each listens on the topic of its own announcement. On hearing another session there, it announces itself
+again; if it is the older of the two it names the other as `rival`. A process that is named stops. A dead
+predecessor cannot name anyone, so a stale or repeated announcement never stops a healthy process.
 """
 
 import math

@@ -1,8 +1,8 @@
 """An aiomqtt client tuned for many short exchanges and for thousands of connections in one process.
 
 aiomqtt makes a task for each message received, an event for each one sent, and a timer a second for each
-client. Here messages go straight to a callback, a publish does not wait for its acknowledgement, and the timer
-follows the keep-alive. This leans on aiomqtt 2's internals, which is one reason for the pin below 3.
+client. Here messages go straight to a callback, a publish does not wait for its acknowledgement, and the
+timer follows the keep-alive. This leans on aiomqtt 2's internals, which is one reason for the pin below 3.
 """
 
 import asyncio
@@ -94,7 +94,7 @@ class Client(aiomqtt.Client):
             self._loop.call_soon(self._flush)
 
     def _on_message(self, client: paho.Client, userdata: Any, message: paho.MQTTMessage) -> None:
-        self._deliver(Packet(message.topic, message.payload, bool(message.retain)))
+        self._deliver(Packet(message.topic, bytes(message.payload), bool(message.retain)))
 
     def _on_publish(
         self, client: paho.Client, userdata: Any, mid: int, reason_code: Any, properties: Any

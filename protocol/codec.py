@@ -1,6 +1,7 @@
 """Messages to bytes and back. Whatever arrives either becomes a valid message or raises `Refused`."""
 
-from typing import TypeVar
+from datetime import date
+from typing import TypedDict, TypeVar
 
 import numpy as np
 from pydantic import ValidationError
@@ -63,3 +64,23 @@ def display(values: Floats) -> list[float]:
     """Values that are only for looking at, rounded so that they read well."""
     rounded: list[float] = (values.round(6) + 0.0).tolist()
     return rounded
+
+
+class Curves(TypedDict):
+    day: date
+    load_kwh: list[float]
+    price: list[float]
+    pool_kwh: list[float]
+    drawn_kwh: list[float]
+
+
+def curves(day: date, load: Floats, price: Floats, pool: Floats, drawn: Floats) -> Curves:
+    """The fields that every message with the community's totals has."""
+    load_kwh, price_per_kwh, pool_kwh, drawn_kwh = map(display, (load, price, pool, drawn))
+    return {
+        "day": day,
+        "load_kwh": load_kwh,
+        "price": price_per_kwh,
+        "pool_kwh": pool_kwh,
+        "drawn_kwh": drawn_kwh,
+    }

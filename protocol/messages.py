@@ -26,6 +26,7 @@ Flows = Annotated[
 Curve = Annotated[list[float], Field(max_length=MAX_INTERVALS)]
 UtcOffset = Annotated[str, Field(pattern=r"^[+-](0[0-9]|1[0-4]):[0-5][0-9]$")]
 Task = Literal["adopt", "improve", "shuffle", "audit"]
+PresenceState = Literal["online", "offline", "left"]
 GameStatus = Literal["equilibrium", "unsettled"]
 Reason = Literal[
     "malformed",
@@ -39,6 +40,8 @@ Reason = Literal[
     "flood",
     "roster",
 ]
+ROUTINE: frozenset[Reason] = frozenset({"stale", "replayed", "out_of_turn"})
+"""Refusals that a slow or lossy link causes, through no fault of the sender."""
 
 
 class Message(BaseModel):
@@ -69,7 +72,7 @@ class Presence(Announcement, FromMeter):
     """Whether a meter is there. Retained; `offline` is its last will and `left` its goodbye."""
 
     kind = "presence"
-    state: Literal["online", "offline", "left"]
+    state: PresenceState
     name: str | None = Field(default=None, max_length=200, description="A label for people.")
     synthetic: bool | None = Field(default=None, description="Whether its data is made up.")
 

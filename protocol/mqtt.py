@@ -26,8 +26,8 @@ _LOGIN_REFUSED = (4, 5, 134, 135)
 class Link:
     """One endpoint's connection to a broker.
 
-    `run` returns when the endpoint is done or `stop` is called, and raises what the endpoint raises. It raises
-    LinkError if the login or the certificate is refused, if the first connection is not made within
+    `run` returns when the endpoint is done or `stop` is called, and raises what the endpoint raises. It
+    raises LinkError if the login or the certificate is refused, if the first connection is not made within
     `connect_seconds`, or if a lost one is not made again within `reconnect_seconds`.
     """
 

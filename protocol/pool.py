@@ -1,8 +1,8 @@
 """The rules of sharing that need no knowledge of a battery.
 
-With net demand d > 0 a home is a taker: its load is d + a + e, with battery use a and a draw -(d + a) <= e <= 0.
-Otherwise it is a giver: its load is a >= 0 and it offers 0 <= e <= -d. Every function works on one home's day
-or on an array of homes by intervals.
+With net demand d > 0 a home is a taker: its load is d + a + e, with battery use a and a draw -(d + a) <= e <=
+0. Otherwise it is a giver: its load is a >= 0 and it offers 0 <= e <= -d. Every function works on one home's
+day or on an array of homes by intervals.
 """
 
 import numpy as np

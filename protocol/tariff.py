@@ -47,3 +47,8 @@ def auto_scale(kind: TariffKind, base_price: float, generation: Floats, load: Fl
     """
     size = next(mean for mean in (float(generation.mean()), float(load.mean()), 1.0) if mean > 1e-6)
     return base_price / size**2 if kind == "paper" else 10 * base_price / size
+
+
+def rms(mismatch: Floats) -> float:
+    """The root mean square, which is how closely a load follows g."""
+    return float(np.sqrt(np.mean(mismatch * mismatch)))

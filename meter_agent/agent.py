@@ -1,0 +1,224 @@
+"""The meter as an endpoint. It speaks only when asked, and any request can safely be asked again."""
+
+import logging
+import zlib
+from collections import Counter
+from datetime import date
+
+import numpy as np
+
+from meter_agent.home import Home
+from meter_agent.household import Schedule
+from meter_agent.state import DayRecord
+from meter_agent.strategy import Decision, Situation, decide
+from protocol import topics
+from protocol.claim import Claim
+from protocol.codec import Refused, columns, decode_at, encode
+from protocol.endpoint import Endpoint, Packet
+from protocol.messages import (
+    ROUTINE,
+    Bill,
+    Call,
+    Forecast,
+    Message,
+    Move,
+    Outlook,
+    Plan,
+    Presence,
+    PresenceState,
+    Reading,
+    Ready,
+    Refusal,
+    Request,
+    Status,
+    Tick,
+    Turn,
+)
+from protocol.topics import Address, Topics
+
+log = logging.getLogger(__name__)
+
+_LAST_DAY = date(9000, 1, 1)
+
+
+class Meter(Endpoint):
+    """With `stop_with_utility`, the meter is done when the utility says that it has finished."""
+
+    def __init__(
+        self, home: Home, community: Topics, *, stop_with_utility: bool = False, started: float | None = None
+    ) -> None:
+        self.home, self.id, self.topics = home, home.spec.id, community
+        self.refused = Counter[str]()
+        """Messages that this meter could not use, by reason."""
+        self._stop_with_utility = stop_with_utility
+        self._claim = Claim(
+            f"another meter with the id {self.id!r} is already online in the community "
+            f"{community.community!r}; stop it, or give this one another id",
+            started,
+        )
+        self._outlook: Outlook | None = None
+        self._last_move: Move | None = None
+        self.name = f"meternet-meter-{zlib.crc32(self.id.encode()):08x}-{self._claim.session}"
+        self.subscriptions = (
+            community.from_meter(self.id, Presence.kind),
+            community.to_meter(self.id, "+"),
+            *(community.utility(message.kind) for message in (Status, Call, Outlook, Tick)),
+        )
+        self.will = self._presence("offline")
+
+    def connect(self, now: float) -> list[Packet]:
+        return [self._presence("online")]
+
+    def leave(self, now: float) -> list[Packet]:
+        return [self._presence("left")]
+
+    def receive(self, packet: Packet, now: float) -> list[Packet]:
+        address = topics.parse(packet.topic)
+        if address is None or not packet.payload:
+            return []
+        try:
+            message = decode_at(address, packet.payload)
+            if not isinstance(message, Request):
+                return self._note(message, retained=packet.retain, now=now)
+            if packet.retain or now < self._claim.quiet_until:
+                return []  # the utility asks again for whatever it still wants
+            answer = self._answer(message, address)
+        except Refused as refused:
+            self.refused[refused.reason] += 1
+            level = logging.DEBUG if refused.reason in ROUTINE else logging.WARNING
+            log.log(level, "%s ignored a %.20r (%s)", self.id, address.kind, refused)
+            return []
+        finally:
+            self.home.save()
+        return [Packet(self.topics.from_meter(self.id, answer.kind), encode(answer))]
+
+    def _presence(self, state: PresenceState) -> Packet:
+        spec = self.home.spec
+        presence = Presence(
+            meter=self.id, state=state, name=spec.name, synthetic=spec.synthetic, **self._claim.signature()
+        )
+        return Packet(self.topics.from_meter(self.id, Presence.kind), encode(presence), retain=True)
+
+    def _note(self, message: Message, *, retained: bool, now: float) -> list[Packet]:
+        """Take in a message that asks for nothing, or for our presence alone."""
+        again = False
+        if isinstance(message, Presence):
+            again = self._claim.hear(message, alive=message.state == "online", retained=retained, now=now)
+        elif isinstance(message, Outlook):
+            self._outlook = message if self.home.spec.strategy else None
+        elif retained:
+            pass
+        elif isinstance(message, Status):
+            again = message.state == "waiting"
+            self.done = self._stop_with_utility and message.state == "finished"
+        elif isinstance(message, Bill):
+            remark = " (estimated)" if message.estimated else " (corrected)" * (message.revision > 1)
+            log.info("%s: the bill for %s is %.2f%s", self.id, message.day, message.amount, remark)
+        elif isinstance(message, Refusal):
+            level = logging.DEBUG if message.reason in ROUTINE else logging.WARNING
+            log.log(
+                level, "the utility refused a %s from %s: %.300s", message.refused, self.id, message.detail
+            )
+        return [self._presence("online")] if again else []
+
+    def _answer(self, request: Request, address: Address) -> Message:
+        if 1440 % request.intervals or request.day > _LAST_DAY:
+            raise Refused(
+                "malformed", f"no day of {request.intervals} intervals on {request.day} can be lived"
+            )
+        if isinstance(request, Tick) and address.channel == "utility" and not self.home.knows(request):
+            raise Refused("out_of_turn", "this day began before we joined")
+        if isinstance(request, Call):
+            return self._forecast(request)
+        if isinstance(request, Turn):
+            return self._move(request)
+        if isinstance(request, Plan):
+            return self._take_plan(request)
+        assert isinstance(request, Tick)
+        return self._read(request)
+
+    def _record(self, request: Request) -> DayRecord:
+        record = self.home.turn_to(request)
+        if record is None:
+            raise Refused("stale", f"{request.day} is not a day that this meter remembers")
+        return record
+
+    def _rng(self, request: Call | Turn, round_number: int) -> np.random.Generator:
+        return np.random.default_rng([request.seed, request.day.toordinal(), round_number, *self.id.encode()])
+
+    def _forecast(self, call: Call) -> Forecast:
+        record = self._record(call)
+        if not self.home.is_ahead(record):
+            raise Refused("stale", f"{call.day} has begun")
+        forecast = self.home.forecast(call.day)
+        household = self.home.household(record, forecast.demand_kwh - forecast.generation_kwh)
+        start = household.random_schedule(self._rng(call, 0))
+        return Forecast(
+            meter=self.id,
+            game=call.game,
+            demand_kwh=forecast.demand_kwh.tolist(),
+            generation_kwh=forecast.generation_kwh.tolist(),
+            battery_kwh=start.battery_kwh.tolist(),
+            share_kwh=start.share_kwh.tolist(),
+            soc_kwh=record.start_soc,
+        )
+
+    def _move(self, turn: Turn) -> Move:
+        if self._last_move and (self._last_move.game, self._last_move.turn) == (turn.game, turn.turn):
+            return self._last_move
+        own = columns(turn, turn.intervals, "net_demand_kwh", "battery_kwh", "share_kwh")
+        generation, others, pool = columns(
+            turn, turn.intervals, "utility_generation_kwh", "others_load_kwh", "pool_kwh"
+        )
+        record = self._record(turn)
+        if not self.home.is_ahead(record) or record.agreed:
+            raise Refused("stale", f"the game for {turn.day} is over")
+        household, accepted = self.home.household(record, own[0]), Schedule(own[1], own[2])
+        if turn.task == "shuffle":
+            decision = Decision(household.random_schedule(self._rng(turn, turn.round)), 0)
+        else:
+            outlook = self._outlook if self._outlook and self._outlook.game == turn.game else None
+            situation = Situation(
+                self.id, turn.round, household, turn.tariff, generation, others, pool, accepted, outlook
+            )
+            decision = decide(
+                situation, self.home.spec.strategy, None if turn.task == "adopt" else turn.epsilon
+            )
+        schedule = None if turn.task == "audit" else decision.schedule
+        if schedule:
+            own[1], own[2] = schedule.battery_kwh, schedule.share_kwh
+        self.home.adopt(record, own, agreed=False)
+        self._last_move = Move(
+            meter=self.id,
+            game=turn.game,
+            turn=turn.turn,
+            gain=decision.gain,
+            battery_kwh=schedule and schedule.battery_kwh.tolist(),
+            share_kwh=schedule and schedule.share_kwh.tolist(),
+        )
+        return self._last_move
+
+    def _take_plan(self, plan: Plan) -> Ready:
+        schedule = columns(plan, plan.intervals, "net_demand_kwh", "battery_kwh", "share_kwh")
+        record = self._record(plan)
+        if not record.agreed and record.lived < plan.intervals:
+            self.home.live(record, min(plan.through, plan.intervals))
+            self.home.adopt(record, schedule, agreed=True)
+        return Ready(meter=self.id, game=plan.game)
+
+    def _read(self, tick: Tick) -> Reading:
+        if not tick.first <= tick.through <= tick.intervals:
+            raise Refused("malformed", f"a day has no intervals from {tick.first} to {tick.through}")
+        record = self._record(tick)
+        self.home.live(record, tick.through)
+        demand, generation, battery, share, soc = record.readings[:, tick.first : tick.through].tolist()
+        return Reading(
+            meter=self.id,
+            day=tick.day,
+            first=tick.first,
+            demand_kwh=demand,
+            generation_kwh=generation,
+            battery_kwh=battery,
+            share_kwh=share,
+            soc_kwh=soc,
+        )

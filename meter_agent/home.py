@@ -1,0 +1,178 @@
+"""A home through time: it forecasts from what it has read, lives each interval once, and keeps its charge.
+
+The home has no clock. When a message shows that time has passed, it first lives what it missed, on the plan
+that it had. Whatever it has lived is stored before it is reported, so a crash never changes a reading.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+
+from energy_data.forecast import HISTORY_DAYS, Forecaster, ForecastRequest, history_forecaster, past_days
+from energy_data.source import DayProfile, Source
+from meter_agent.battery import NO_BATTERY, Battery
+from meter_agent.household import Household
+from meter_agent.living import Planned, Policy, live_interval
+from meter_agent.state import DEMAND, GENERATION, Calendar, DayRecord, MeterState, MeterStore
+from meter_agent.strategy import Strategy, StrategyError
+from protocol.limits import ABSENT_DAYS, MAX_HOME_KWH
+from protocol.messages import Request
+from protocol.tariff import Floats
+
+_DAYS_KEPT = HISTORY_DAYS + ABSENT_DAYS
+
+
+@dataclass(frozen=True, kw_only=True)
+class HomeSpec:
+    """What a home has and how it behaves."""
+
+    id: str
+    source: Callable[[Calendar], Source]
+    """Opens its demand and generation, once the utility has said how the day is divided."""
+    battery: Battery = NO_BATTERY
+    inverter_efficiency: float = 0.96
+    forecaster: Forecaster | None = history_forecaster
+    """None knows the day to come, as the paper assumes."""
+    warmup_days: int = 0
+    """Days before its first that the meter has already read, where the source has them."""
+    strategy: Strategy | None = None
+    policy: Policy = "hold"
+    name: str | None = None
+    synthetic: bool = False
+
+
+class Home:
+    def __init__(
+        self, spec: HomeSpec, store: MeterStore | None = None, state: MeterState | None = None
+    ) -> None:
+        self.spec, self._store = spec, store
+        self.state = state or (store.load(spec.id) if store else None)
+        self._source: Source | None = None
+        self._truth: DayProfile | None = None
+        self._warmup: list[DayProfile] | None = None
+        self._changed: dict[date, DayRecord] = {}
+
+    def knows(self, request: Request) -> bool:
+        """Whether the request belongs to the calendar that this home is living."""
+        calendar = self.state and self.state.calendar
+        theirs = (request.ledger, request.intervals, request.utc_offset)
+        return calendar is not None and (calendar.ledger, calendar.intervals, calendar.utc_offset) == theirs
+
+    def turn_to(self, request: Request) -> DayRecord | None:
+        """The record of the request's day, living up to it if need be. None for a day that is forgotten."""
+        if not self.knows(request):
+            self._begin_calendar(request)
+        last_billed = self._today.day + timedelta(days=ABSENT_DAYS)  # after a longer absence, skip the rest
+        while (today := self._today).day < request.day:
+            self.live(today, request.intervals)
+            self._open(today.day + timedelta(days=1) if today.day < last_billed else request.day, today.soc)
+        return self._state.records.get(request.day)
+
+    def is_ahead(self, record: DayRecord) -> bool:
+        """Whether this is today, and none of it has been lived."""
+        return record is self._today and not record.lived
+
+    def household(self, record: DayRecord, net: Floats) -> Household:
+        return Household(net, self.spec.battery, record.start_soc, self.spec.inverter_efficiency)
+
+    def forecast(self, day: date) -> DayProfile:
+        spec, state = self.spec, self._state
+        if spec.forecaster is None:
+            return self._actual(day)
+        history = [
+            DayProfile(record.day, record.readings[DEMAND], record.readings[GENERATION])
+            for record in state.records.values()
+            if record.day < day
+        ][-HISTORY_DAYS:]
+        if len(history) < HISTORY_DAYS:
+            if self._warmup is None:
+                self._warmup = past_days(self._opened(), next(iter(state.records)), spec.warmup_days)
+            history = (self._warmup + history)[-HISTORY_DAYS:]
+        expected = self._opened().expected_generation(day)
+        return self._vetted(
+            spec.forecaster(ForecastRequest(day, state.calendar.intervals, history, expected))
+        )
+
+    def adopt(self, record: DayRecord, plan: Floats, *, agreed: bool) -> None:
+        """Take the plan for the rest of the day. Only the game's outcome is worth storing."""
+        record.plan, record.agreed = plan, agreed
+        if agreed:
+            self._changed[record.day] = record
+
+    def live(self, record: DayRecord, through: int) -> None:
+        """Live the day until `through` intervals have passed."""
+        first, spec = record.lived, self.spec
+        if through <= first:
+            return
+        truth, soc, rows = self._actual(record.day), record.soc, []
+        hours = 24 / len(truth.demand_kwh)
+        plans = None if record.plan is None else record.plan.T.tolist()
+        demands, generations = truth.demand_kwh.tolist(), truth.generation_kwh.tolist()
+        for t in range(first, through):
+            plan, net = Planned(*plans[t]) if plans else None, demands[t] - generations[t]
+            action = live_interval(spec.policy, plan, net, spec.battery, soc, hours, spec.inverter_efficiency)
+            rows.append((demands[t], generations[t], *action))
+            soc = action.soc
+        record.readings = np.concatenate([record.readings, np.array(rows).T], axis=1)
+        record.readings.flags.writeable = False  # a user's forecaster is handed these
+        if through == len(demands):
+            record.plan = None
+        self._changed[record.day] = record
+
+    def save(self) -> None:
+        if self._store and self._changed:
+            self._store.save(self.spec.id, self._state, list(self._changed.values()))
+        self._changed.clear()
+
+    @property
+    def _state(self) -> MeterState:
+        assert self.state is not None
+        return self.state
+
+    @property
+    def _today(self) -> DayRecord:
+        return next(reversed(self._state.records.values()))
+
+    def _begin_calendar(self, request: Request) -> None:
+        """Join a ledger that is new to us. The charge carries over, and earlier days if they are alike."""
+        old, soc = self.state, self.spec.battery.initial_soc_kwh
+        state = MeterState(Calendar(request.ledger, request.intervals, request.utc_offset, request.day))
+        if old:
+            soc = self._today.soc
+            state.records = {
+                d: r for d, r in old.records.items() if d < request.day and r.lived == request.intervals
+            }
+        self.state, self._source, self._truth, self._warmup = state, None, None, None
+        self._open(request.day, soc)
+
+    def _open(self, day: date, soc: float) -> None:
+        records = self._state.records
+        soc = min(soc, self.spec.battery.capacity_kwh)  # the battery may have been swapped for a smaller one
+        records[day] = self._changed[day] = DayRecord(day, soc, np.empty((5, 0)))
+        while len(records) > _DAYS_KEPT:
+            del records[next(iter(records))]
+
+    def _opened(self) -> Source:
+        if self._source is None:
+            self._source = self.spec.source(self._state.calendar)
+        return self._source
+
+    def _actual(self, day: date) -> DayProfile:
+        if self._truth is None or self._truth.day != day:
+            self._truth = self._opened().day(day)
+        return self._truth
+
+    def _vetted(self, forecast: DayProfile) -> DayProfile:
+        intervals = self._state.calendar.intervals
+        try:
+            both = np.array([forecast.demand_kwh, forecast.generation_kwh], dtype=np.float64)
+        except (AttributeError, TypeError, ValueError):
+            both = np.empty(0)
+        if both.shape != (2, intervals) or not (both.min() >= 0 and both.max() <= MAX_HOME_KWH):
+            raise StrategyError(
+                f"the forecaster of {self.spec.id}: it must return a DayProfile whose demand and generation "
+                f"each hold {intervals} finite values, none negative"
+            )
+        return DayProfile(forecast.day, *both.round(6))

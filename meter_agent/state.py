@@ -1,0 +1,98 @@
+"""What a meter remembers, and the file that keeps it through a crash."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+
+from protocol.database import Database
+from protocol.tariff import Floats
+
+DEMAND, GENERATION, BATTERY, SHARE, SOC = range(5)
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The days of one utility's ledger, as a meter first met them."""
+
+    ledger: str
+    intervals: int
+    utc_offset: str
+    first_day: date
+
+
+@dataclass(slots=True)
+class DayRecord:
+    day: date
+    start_soc: float
+    readings: Floats
+    """DEMAND, GENERATION, BATTERY, SHARE and SOC, by the intervals lived so far."""
+    plan: Floats | None = None
+    """Net demand, battery use and sharing, by intervals."""
+    agreed: bool = False
+    """Whether the plan is the game's outcome, and not only the last schedule that the meter knew of."""
+
+    @property
+    def lived(self) -> int:
+        return int(self.readings.shape[1])
+
+    @property
+    def soc(self) -> float:
+        return float(self.readings[SOC, -1]) if self.lived else self.start_soc
+
+
+@dataclass
+class MeterState:
+    calendar: Calendar
+    records: dict[date, DayRecord] = field(default_factory=dict)
+    """Recent days, oldest first. The last is today."""
+
+
+_MIGRATIONS = [
+    """
+    CREATE TABLE meters (meter TEXT PRIMARY KEY, calendar TEXT NOT NULL) WITHOUT ROWID;
+    CREATE TABLE days (
+        meter TEXT, day TEXT, start_soc_kwh REAL NOT NULL, readings TEXT NOT NULL, plan TEXT, agreed INTEGER
+        NOT NULL, PRIMARY KEY (meter, day) )
+    """
+]
+
+
+class MeterStore(Database):
+    """The state of one meter or of a fleet. With no path, it is kept in memory."""
+
+    def __init__(self, path: Path | None = None) -> None:
+        super().__init__(path, what="meter state", application_id=0x4D4E4D53, migrations=_MIGRATIONS)
+
+    def load(self, meter: str) -> MeterState | None:
+        found = self.sql.execute("SELECT calendar FROM meters WHERE meter = ?", (meter,)).fetchone()
+        if found is None:
+            return None
+        fields = json.loads(found[0])
+        state = MeterState(Calendar(**fields | {"first_day": date.fromisoformat(fields["first_day"])}))
+        query = "SELECT day, start_soc_kwh, readings, plan, agreed FROM days WHERE meter = ? ORDER BY day"
+        for text, soc, readings, plan, agreed in self.sql.execute(query, (meter,)):
+            day = date.fromisoformat(text)
+            state.records[day] = DayRecord(
+                day, soc, np.array(json.loads(readings)), plan and np.array(json.loads(plan)), bool(agreed)
+            )
+        return state
+
+    def save(self, meter: str, state: MeterState, changed: list[DayRecord]) -> None:
+        """Store the records that changed and forget those that the state no longer holds, all at once."""
+        span = (min(state.records).isoformat(), max(state.records).isoformat())
+        rows = [
+            (meter, r.day.isoformat(), r.start_soc, _text(r.readings), _text(r.plan), r.agreed)
+            for r in changed
+        ]
+        with self.sql:
+            calendar = json.dumps(asdict(state.calendar), default=str)
+            self.sql.execute("INSERT OR REPLACE INTO meters VALUES (?, ?)", (meter, calendar))
+            self.sql.executemany("INSERT OR REPLACE INTO days VALUES (?, ?, ?, ?, ?, ?)", rows)
+            self.sql.execute("DELETE FROM days WHERE meter = ? AND day NOT BETWEEN ? AND ?", (meter, *span))
+
+
+def _text(values: Floats | None) -> str | None:
+    return None if values is None else json.dumps(values.tolist())

@@ -1,0 +1,91 @@
+"""A versioned SQLite file that one process at a time may write: the ledger, or a meter's state."""
+
+import sqlite3
+from collections.abc import Sequence
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+
+class StorageError(Exception):
+    """A stored file cannot be used. The message names the file, the cause and the mend."""
+
+
+class Database:
+    """`migrations[n]` takes the file from version n to n + 1. With no path, the data stays in memory."""
+
+    def __init__(
+        self,
+        path: Path | None,
+        *,
+        what: str,
+        application_id: int,
+        migrations: Sequence[str],
+        read_only: bool = False,
+    ) -> None:
+        self.path, self._what = path, what
+        self._lock: FileLock | None = None
+        try:
+            self.sql = self._connect(read_only=read_only)
+            self._migrate(application_id, migrations, read_only=read_only)
+        except Timeout:
+            raise StorageError(
+                f"{path}: another process is using this {what}; stop it or use another"
+            ) from None
+        except (OSError, sqlite3.Error) as error:
+            self.close()
+            raise StorageError(f"{path}: cannot be opened as a {what} ({error})") from None
+        except StorageError:
+            self.close()
+            raise
+
+    def _connect(self, *, read_only: bool) -> sqlite3.Connection:
+        if self.path is None:
+            return sqlite3.connect(":memory:", check_same_thread=False)
+        if read_only:
+            return sqlite3.connect(
+                f"{self.path.resolve().as_uri()}?mode=ro", uri=True, check_same_thread=False
+            )
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(f"{self.path}.lock", thread_local=False)
+        lock.acquire(timeout=0)
+        self._lock = lock
+        return sqlite3.connect(self.path, check_same_thread=False)
+
+    def _migrate(self, application_id: int, migrations: Sequence[str], *, read_only: bool) -> None:
+        (owner,) = self.sql.execute("PRAGMA application_id").fetchone()
+        (version,) = self.sql.execute("PRAGMA user_version").fetchone()
+        empty = self.sql.execute("SELECT 1 FROM sqlite_master").fetchone() is None
+        if owner != application_id and (read_only or not empty):
+            raise StorageError(f"{self.path}: this is not a meternet {self._what}")
+        if version > len(migrations):
+            raise StorageError(
+                f"{self.path}: this {self._what} has format {version}; upgrade meternet to open it"
+            )
+        if read_only and version < len(migrations):  # bring a copy up to date, and leave the file alone
+            original, self.sql = self.sql, sqlite3.connect(":memory:", check_same_thread=False)
+            original.backup(self.sql)
+            original.close()
+        for number, script in enumerate(migrations[version:], version + 1):
+            stamps = f"PRAGMA application_id = {application_id:d}; PRAGMA user_version = {number:d}"
+            self.sql.executescript(f"BEGIN; {script}; {stamps}; COMMIT")
+        if self._lock:
+            self.sql.execute("PRAGMA journal_mode = WAL")
+
+    def risk_power_cuts(self) -> None:
+        """Stop waiting for the disk. A power cut, but not a killed process, may then lose commits."""
+        self.sql.execute("PRAGMA synchronous = NORMAL")
+
+    def close(self) -> None:
+        """Leave one self-contained file behind, unless a reader still has it open."""
+        if hasattr(self, "sql"):
+            try:
+                if self._lock:
+                    self.sql.execute("PRAGMA busy_timeout = 0")
+                    self.sql.execute("PRAGMA journal_mode = DELETE")
+            except sqlite3.Error:
+                pass
+            self.sql.close()
+        if self._lock:
+            self._lock.release()
+            self._lock = None

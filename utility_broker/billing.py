@@ -1,0 +1,119 @@
+"""Bills each day, asks for the readings that are missing, and corrects the day when they come.
+
+A late reading changes the community's load and so the price: every bill of that day is issued again, under a
+higher revision.
+"""
+
+import logging
+from datetime import date
+
+from protocol.codec import Refused, curves, display
+from protocol.messages import Bill, Billed, Lived, Reading, Tick
+from protocol.tariff import rms
+from utility_broker.book import Book, Settlement
+from utility_broker.exchange import Exchange
+from utility_broker.ledger import Ledger
+
+log = logging.getLogger(__name__)
+
+
+class Billing:
+    def __init__(self, exchange: Exchange, ledger: Ledger) -> None:
+        self._exchange, self._ledger = exchange, ledger
+        days = ledger.days()
+        self.latest: Book | None = ledger.load(days[-1]) if days else None
+        """The newest day that has a plan."""
+        self.days_billed = ledger.days_billed()
+        self._corrected: dict[date, Book] = {}
+
+    def record(self, reading: Reading) -> Book:
+        """Enter a reading in its day's book. Raises Refused."""
+        book = self._corrected.get(reading.day)
+        if self.latest and self.latest.day == reading.day:
+            book = self.latest
+        elif book is None and any(day == reading.day for _, day, _ in self._ledger.owed(reading.meter)):
+            book = self._ledger.load(reading.day)
+        if book is None:
+            raise Refused("stale", f"no readings of yours are wanted for {reading.day}")
+        book.record(reading)
+        if book.revision:
+            self._corrected[book.day] = book
+        return book
+
+    def chase(self, meter: str | None = None) -> bool:
+        """Ask one meter, or all that may be listening, for the readings still owed. False if none are."""
+        exchange, asked = self._exchange, False
+        intervals = exchange.settings.intervals
+        for who, day, missing in self._ledger.owed(meter):
+            if who in exchange.roster.members and exchange.roster.members[who].enrolled:
+                exchange.send(
+                    who, Tick(**exchange.heading(day), first=intervals - missing, through=intervals)
+                )
+                asked = True
+        return asked
+
+    def correct(self) -> None:
+        """Bill again each day for which late readings have come."""
+        for day in sorted(self._corrected):
+            self.bill(self._corrected.pop(day))
+
+    def report(self, book: Book) -> None:
+        """Store and broadcast the day so far."""
+        self._ledger.save(book, self._exchange.counters)
+        self._broadcast_lived(book, book.settle())
+
+    def bill(self, book: Book) -> None:
+        settlement = book.settle()
+        book.revision += 1
+        self._ledger.save(book, self._exchange.counters, settlement.cost.sum(axis=1))
+        self.days_billed += book.revision == 1
+        totals = self.publish(book, settlement)
+        log.info(
+            "%s %s: homes %d, estimated %d, revenue %.2f",
+            *(book.day, "billed" if book.revision == 1 else "corrected"),
+            *(totals.homes, totals.estimated, totals.revenue),
+        )
+
+    def publish(self, book: Book, settlement: Settlement) -> Billed:
+        """Send out a day's bills and totals. Those of an older day are not retained."""
+        exchange, price = self._exchange, display(settlement.price)
+        assert self.latest is not None
+        newest = (self.latest.day - book.day).days == (0 if self.latest.revision else 1)
+        if book is self.latest:
+            self._broadcast_lived(book, settlement)
+        amounts = settlement.cost.sum(axis=1).tolist()
+        for row, meter in enumerate(book.meters):
+            bill = Bill(
+                day=book.day,
+                revision=book.revision,
+                amount=amounts[row],
+                estimated=bool(book.read[row] < book.intervals),
+                load_kwh=display(settlement.load[row]),
+                share_kwh=display(settlement.share[row]),
+                price=price,
+            )
+            exchange.send(meter, bill, retain=newest)
+        totals = Billed(
+            day=book.day,
+            revision=book.revision,
+            days_billed=self.days_billed,
+            homes=len(book.meters),
+            estimated=int((book.read < book.intervals).sum()),
+            revenue=round(sum(amounts), 6),
+            shared_kwh=round(float(settlement.drawn.sum()), 6),
+            mismatch_rms_kwh=round(rms(settlement.load.sum(axis=0) - book.utility_generation), 6),
+            no_scheme_rms_kwh=round(rms(settlement.no_scheme_load - book.utility_generation), 6),
+        )
+        exchange.broadcast(totals, retain=newest)
+        return totals
+
+    def _broadcast_lived(self, book: Book, settlement: Settlement) -> None:
+        past = slice(book.through)
+        load, price = settlement.load.sum(axis=0)[past], settlement.price[past]
+        lived = Lived(
+            **curves(book.day, load, price, settlement.pool[past], settlement.drawn[past]),
+            through=book.through,
+            no_scheme_load_kwh=display(settlement.no_scheme_load[past]),
+            estimated=int((book.read < book.through).sum()),
+        )
+        self._exchange.broadcast(lived, retain=True)

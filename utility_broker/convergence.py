@@ -1,0 +1,37 @@
+"""Whether a game is getting anywhere, and the most stable profile that it has passed through."""
+
+import hashlib
+import math
+
+from protocol.tariff import Floats
+from utility_broker.profile import Profile
+
+_STALL_ROUNDS = 20
+
+
+class Convergence:
+    def __init__(self) -> None:
+        self.steadiest: tuple[Floats, Floats] | None = None
+        """The battery and share arrays after the round with the least unrest."""
+        self._least_ever = math.inf
+        self.reset()
+
+    def reset(self) -> None:
+        """Begin a new attempt."""
+        self._seen: set[bytes] = set()
+        self._least = math.inf
+        self._since_least = 0
+
+    def stuck(self, profile: Profile, unrest: float) -> bool:
+        """Note a round that changed something. True on a cycle, or after a long stall."""
+        if unrest < self._least_ever:
+            self._least_ever, self.steadiest = unrest, (profile.battery.copy(), profile.share.copy())
+        self._since_least += 1
+        if unrest < 0.99 * self._least:
+            self._least, self._since_least = unrest, 0
+        digest = hashlib.blake2b(digest_size=16)
+        for values in (profile.battery, profile.share):
+            digest.update((values.round(5) + 0.0).tobytes())
+        cycle = digest.digest() in self._seen
+        self._seen.add(digest.digest())
+        return cycle or self._since_least >= _STALL_ROUNDS

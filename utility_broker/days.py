@@ -1,0 +1,174 @@
+"""The utility's life as one script: wait for meters, then plan, hand out, live and bill, day after day.
+
+Each step is in the ledger before it is published. After a crash the script starts from the ledger: it plays
+an unfinished game again from the call, and carries on a planned day from its last tick.
+"""
+
+import logging
+import math
+from collections.abc import Callable
+from datetime import timedelta
+from functools import partial
+from typing import Literal
+
+from protocol import pool
+from protocol.codec import Refused, display
+from protocol.endpoint import LinkError
+from protocol.messages import Plan, Reading, Ready, Tick
+from utility_broker.billing import Billing
+from utility_broker.book import Book
+from utility_broker.exchange import Exchange
+from utility_broker.ledger import Ledger
+from utility_broker.pace import Pace
+from utility_broker.planning import plan_day
+from utility_broker.settings import Supply
+from utility_broker.waits import Script
+
+log = logging.getLogger(__name__)
+
+State = Literal["starting", "waiting", "running", "finished"]
+_ROLL_CALL_SECONDS = 1.0
+
+
+class Days:
+    """`announce` publishes the utility's state. `stopwatch` times the games."""
+
+    def __init__(
+        self,
+        exchange: Exchange,
+        ledger: Ledger,
+        supply: Supply,
+        *,
+        announce: Callable[[State], None],
+        stopwatch: Callable[[], float],
+    ) -> None:
+        self.billing = Billing(exchange, ledger)
+        self._exchange, self._ledger, self._supply = exchange, ledger, supply
+        self._announce, self._stopwatch = announce, stopwatch
+        self._settings, self._roster = exchange.settings, exchange.roster
+
+    def script(self) -> Script[None]:
+        billing, settings = self.billing, self._settings
+        if settings.members is None:
+            yield from self._await_meters(1 if billing.latest else settings.wait_for)
+        self._announce("running")
+        if book := billing.latest:
+            self._exchange.broadcast(book.outlook, retain=True)
+            self._exchange.broadcast(book.outcome, retain=True)
+            if book.revision:
+                billing.publish(book, book.settle())
+            else:
+                yield from self._live(book, Pace(self._exchange))
+        while billing.days_billed < (settings.days or math.inf):
+            book, pace = yield from self._plan()
+            if settings.plan_only:
+                yield from self._hand_out(book)
+                self._ledger.save(book, self._exchange.counters)
+                break
+            yield from self._live(book, pace)
+        yield from self._await_late_readings()
+        self._announce("finished")
+
+    def welcome_back(self, meter: str) -> None:
+        """Bring a returning meter up to date."""
+        self.billing.chase(meter)
+        book = self.billing.latest
+        if book and not book.revision and meter in book.rows and book.played[book.rows[meter]]:
+            self._send_plan(book, meter)
+
+    def _await_meters(self, wanted: int) -> Script[None]:
+        """Call the roll until enough meters are there and no more are arriving."""
+        exchange, limit = self._exchange, self._settings.give_up_seconds
+        began, before = exchange.now, -1
+        log.info("waiting for %d meter%s", wanted, "s" * (wanted != 1))
+        while (present := len(self._roster.active())) < wanted or present != before:
+            if limit is not None and exchange.now - began > limit:
+                raise LinkError(f"no meter has answered for {limit:.0f} s; check the links' loss and outages")
+            if before < 0 or present == before:
+                self._roster.forgive()
+                self._announce("waiting")
+            before = present
+            yield from exchange.pause(_ROLL_CALL_SECONDS + present / 1000 * (present < wanted))
+            self.billing.correct()
+
+    def _plan(self) -> Script[tuple[Book, Pace]]:
+        billing, exchange = self.billing, self._exchange
+        day = billing.latest.day + timedelta(days=1) if billing.latest else self._settings.start
+        book = None
+        while book is None:
+            if not self._roster.active():
+                yield from self._await_meters(1)
+                self._announce("running")
+            self._roster.forgive()
+            billing.chase()
+            pace = Pace(exchange)
+            book = yield from plan_day(exchange, self._supply, day, billing.latest, pace, self._stopwatch)
+        billing.correct()
+        self._ledger.open_day(book, self._roster.enrolled())
+        billing.latest = book
+        exchange.broadcast(book.outcome, retain=True)
+        return book, pace
+
+    def _send_plan(self, book: Book, meter: str) -> None:
+        demand, generation, battery, share = book.plans[:, book.rows[meter]]
+        load = pool.load_of(demand - generation, battery, share)
+        plan = Plan(
+            **self._exchange.heading(book.day),
+            game=book.outcome.game,
+            through=book.through,
+            net_demand_kwh=(demand - generation).tolist(),
+            battery_kwh=battery.tolist(),
+            share_kwh=share.tolist(),
+            load_kwh=display(load),
+            price=book.outcome.price,
+            bill=float(book.outlook.tariff.cost(load, book.planned_mismatch).sum()),
+        )
+        self._exchange.send(meter, plan, retain=True)
+
+    def _hand_out(self, book: Book) -> Script[None]:
+        members, send = self._roster.members, partial(self._send_plan, book)
+        players = [meter for meter in book.meters if book.played[book.rows[meter]] and meter in members]
+
+        def take(ready: Ready) -> bool:
+            if ready.game != book.outcome.game:
+                raise Refused("stale", f"the game is now {book.outcome.game}")
+            return True
+
+        for meter in players:
+            send(meter)
+        waited_for = [meter for meter in players if members[meter].active]
+        yield from self._exchange.poll(Ready, waited_for, send, take)
+
+    def _live(self, book: Book, pace: Pace) -> Script[None]:
+        exchange, billing = self._exchange, self.billing
+        yield from self._hand_out(book)
+        for due, through in pace.ticks(book.through):
+            yield from exchange.pause(due - exchange.now)
+            yield from self._tick(book, through)
+            billing.correct()
+            if through < book.intervals:
+                billing.report(book)
+        book.actual_generation = self._supply.actual(book.day, len(book.meters))
+        billing.bill(book)
+        yield from pace.after_day()
+
+    def _tick(self, book: Book, through: int) -> Script[None]:
+        exchange, heading = self._exchange, self._exchange.heading(book.day)
+
+        def ask(meter: str) -> None:
+            exchange.send(meter, Tick(**heading, first=int(book.read[book.rows[meter]]), through=through))
+
+        def take(reading: Reading) -> bool:
+            return self.billing.record(reading) is book and book.read[book.rows[reading.meter]] == through
+
+        exchange.broadcast(Tick(**heading, first=book.through, through=through))
+        book.through = through
+        behind = [m for m in self._roster.active() if m in book.rows and book.read[book.rows[m]] < through]
+        yield from exchange.poll(Reading, behind, ask, take)
+
+    def _await_late_readings(self) -> Script[None]:
+        end = self._exchange.now + self._settings.grace_seconds
+        self.billing.correct()
+        while self._exchange.now < end and self.billing.chase():
+            yield from self._exchange.pause(max(_ROLL_CALL_SECONDS, self._settings.grace_seconds / 200))
+            self.billing.correct()

@@ -1,0 +1,286 @@
+"""The game: best responses, round by round, until a whole round changes nothing.
+
+In round 1 everyone adopts its best response. On a cycle or a stall the game restarts from new random
+schedules, in a new order. At the round limit the steadiest profile seen is made feasible, everyone reports
+the gain that it still has, and the status is `unsettled`. Moves are applied in the order of asking, never of
+arrival.
+"""
+
+import logging
+import random
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from protocol import pool
+from protocol.codec import Curves, Refused, columns, curves
+from protocol.messages import Call, Forecast, GameStatus, Move, Outcome, Round, RoundSummary, Task, Turn
+from protocol.tariff import rms
+from utility_broker.convergence import Convergence
+from utility_broker.exchange import Exchange
+from utility_broker.judge import Proposal, Verdict, judge
+from utility_broker.pace import Pace
+from utility_broker.profile import Profile, View
+from utility_broker.waits import Script
+from utility_broker.window import Window
+
+log = logging.getLogger(__name__)
+
+_MAX_WHIMS = 3
+
+
+class _Seat(NamedTuple):
+    row: int
+    view: View
+    turn: Turn
+
+
+class _Answer(NamedTuple):
+    row: int
+    view: View
+    proposal: Proposal | None
+    gain: float
+
+
+@dataclass
+class _Tally:
+    changed: int = 0
+    max_gain: float = 0
+    unrest: float = 0
+    """The summed gains of those that moved, each counting for at least epsilon."""
+
+
+class Game:
+    """One day's game. `absent` rows sent no forecast, and stay frozen at an estimate."""
+
+    def __init__(
+        self,
+        exchange: Exchange,
+        call: Call,
+        meters: list[str],
+        profile: Profile,
+        *,
+        absent: set[int],
+        pace: Pace,
+        stopwatch: Callable[[], float],
+    ) -> None:
+        self._exchange, self._call, self._meters, self._profile = exchange, call, meters, profile
+        self._pace, self._stopwatch = pace, stopwatch
+        self._rules = exchange.settings.rules
+        self._members = [exchange.roster.members[meter] for meter in meters]
+        self._barred = set(absent)
+        self._order = list(range(len(meters)))
+        self._window = Window(self._rules.window, len(meters))
+        self._history: list[RoundSummary] = []
+        self._restarts = self._turns = self._silences = 0
+        self._moved_at: dict[int, int] = {}
+        self._whims = Counter[int]()
+
+    def play(self) -> Script[Outcome]:
+        began = self._stopwatch()
+        convergence = Convergence()
+        task: Task = "adopt"
+        while len(self._history) < self._rules.max_rounds:
+            tally = yield from self._round(task)
+            self._announce(tally)
+            if task == "improve" and not tally.changed:
+                status: GameStatus = "unsettled" if self._profile.frozen.all() else "equilibrium"
+                return self._outcome(status, tally, began)
+            stuck = task == "improve" and convergence.stuck(self._profile, tally.unrest)
+            task = "improve"
+            if stuck and len(self._history) < self._rules.max_rounds - 1:
+                yield from self._restart()
+                convergence.reset()
+                task = "adopt"
+            yield from self._pace.after_round()
+        if convergence.steadiest:
+            self._profile.restore(*convergence.steadiest)
+        self._profile.cut_to_pool()
+        tally = yield from self._round("audit")
+        return self._outcome("unsettled", tally, began)
+
+    def _restart(self) -> Script[None]:
+        self._restarts += 1
+        log.info("%s: the game is going round in circles; restart %d", self._call.day, self._restarts)
+        random.Random(f"{self._call.seed}/{self._call.day}/{self._restarts}").shuffle(self._order)
+        yield from self._round("shuffle")
+
+    def _round(self, task: Task) -> Script[_Tally]:
+        profile, tally = self._profile, _Tally()
+        self._silences = 0
+        self._review(self._order, probe=True)
+        profile.add_up()
+        version = profile.version
+        queue = [row for row in self._order if not profile.frozen[row]]
+        position = 0
+        while position < len(queue):
+            width = self._window.width if task in ("adopt", "improve") else self._window.widest
+            rows = queue[position : position + width]
+            position += width
+            answers = yield from self._ask(rows, task)
+            self._apply(answers, task, tally)
+            if len(answers) < len(rows):
+                yield from self._count_losses(rows)
+        self._review(self._order)
+        if profile.version != version:  # a freeze or a return also changes what the others face
+            tally.changed = max(tally.changed, 1)
+        return tally
+
+    def _review(self, rows: list[int], *, probe: bool = False) -> None:
+        """Freeze those who cannot play and thaw those who can again."""
+        frozen = self._profile.frozen
+        for row in rows:
+            member = self._members[row]
+            if member.active and row not in self._barred:
+                if frozen[row]:
+                    self._profile.thaw(row)
+            elif not frozen[row]:
+                self._profile.freeze(row)
+            elif probe and member.enrolled and row not in self._barred:
+                self._exchange.send(self._meters[row], self._call)  # any answer is a sign of life
+
+    def _count_losses(self, rows: list[int]) -> Script[None]:
+        """After a second silence in a round, call everyone, so that a dead fleet costs one more wait."""
+        silences = any(self._members[row].silent and not self._profile.frozen[row] for row in rows)
+        self._review(rows)
+        self._silences += silences
+        if silences and self._silences == 2:
+            self._exchange.broadcast(self._call)
+            meters = [
+                meter for meter, member in zip(self._meters, self._members, strict=True) if member.active
+            ]
+            yield from self._exchange.poll(
+                Forecast, meters, lambda meter: self._exchange.send(meter, self._call), lambda _: True
+            )
+
+    def _ask(self, rows: list[int], task: Task) -> Script[list[_Answer]]:
+        exchange = self._exchange
+        seats = {self._meters[row]: self._seat(row, task) for row in rows if self._members[row].active}
+        answers: dict[str, _Answer] = {}
+
+        def ask(meter: str) -> None:
+            exchange.send(meter, seats[meter].turn)
+
+        def take(move: Move) -> bool:
+            answers[move.meter] = self._read(move, seats.get(move.meter), repeated=move.meter in answers)
+            return True
+
+        for meter in seats:
+            ask(meter)
+        yield from exchange.poll(Move, seats, ask, take)
+        return [answers[meter] for meter in seats if meter in answers]
+
+    def _seat(self, row: int, task: Task) -> _Seat:
+        profile, call = self._profile, self._call
+        view = profile.view(row)
+        self._turns += 1
+        self._exchange.counters.turns += 1
+        turn = Turn(
+            **self._exchange.heading(call.day),
+            game=call.game,
+            round=len(self._history) + 1,
+            turn=self._turns,
+            task=task,
+            seed=call.seed,
+            epsilon=self._rules.epsilon,
+            tariff=profile.tariff,
+            utility_generation_kwh=profile.generation.tolist(),
+            others_load_kwh=view.others_load.tolist(),
+            pool_kwh=view.pool_left.tolist(),
+            net_demand_kwh=profile.net[row].tolist(),
+            battery_kwh=profile.battery[row].tolist(),
+            share_kwh=profile.share[row].tolist(),
+        )
+        return _Seat(row, view, turn)
+
+    def _read(self, move: Move, seat: _Seat | None, *, repeated: bool) -> _Answer:
+        if move.game != self._call.game:
+            raise Refused("stale", f"the game is now {self._call.game}")
+        if seat is None or move.turn != seat.turn.turn:
+            if move.turn > self._turns:
+                raise Refused("out_of_turn", f"turn {move.turn} has not been asked")
+            raise Refused("stale" if seat else "out_of_turn", f"turn {move.turn} is not open to you")
+        if repeated:
+            raise Refused("replayed", f"turn {move.turn} is answered already")
+        proposal = None
+        if move.battery_kwh is not None or move.share_kwh is not None:
+            battery, share = columns(move, self._call.intervals, "battery_kwh", "share_kwh")
+            proposal = Proposal(*pool.vet(self._profile.net[seat.row], battery, share, seat.view.pool_left))
+        return _Answer(seat.row, seat.view, proposal, move.gain)
+
+    def _apply(self, answers: list[_Answer], task: Task, tally: _Tally) -> None:
+        profile, epsilon = self._profile, self._rules.epsilon
+        version, overtaken = profile.version, 0
+        for row, view, proposal, gain in answers:
+            tally.max_gain = max(tally.max_gain, gain)
+            if task == "audit":
+                continue
+            undisturbed = task == "improve" and self._moved_at.get(row) == profile.version
+            verdict = judge(
+                profile,
+                row,
+                view,
+                proposal,
+                fresh=task == "shuffle" or profile.version == version,
+                epsilon=epsilon if task == "improve" else None,
+            )
+            if verdict is Verdict.POINTLESS:
+                self._exchange.refuse(
+                    self._meters[row], Move.kind, Refused("rules", "the move does not lower your bill")
+                )
+            elif verdict is not Verdict.KEPT:
+                tally.changed += 1
+                tally.unrest += min(max(gain, epsilon), 1)
+                overtaken += verdict is Verdict.OVERTAKEN
+            if verdict is Verdict.MOVED and task == "improve" and profile.version == version + 1:
+                self._note_move(row, undisturbed=undisturbed)
+        if task in ("adopt", "improve"):
+            self._window.adapt(len(answers), overtaken)
+
+    def _note_move(self, row: int, *, undisturbed: bool) -> None:
+        """A best response cannot be bettered while nothing else changes. Bar a meter that keeps doing so."""
+        self._moved_at[row] = self._profile.version
+        self._whims[row] += undisturbed
+        if self._whims[row] >= _MAX_WHIMS:
+            self._barred.add(row)
+            detail = "you keep moving though nothing else has changed, and are frozen for this game"
+            self._exchange.refuse(self._meters[row], Move.kind, Refused("rules", detail))
+
+    def _announce(self, tally: _Tally) -> None:
+        summary = RoundSummary(
+            round=len(self._history) + 1,
+            restarts=self._restarts,
+            changed=tally.changed,
+            max_gain=tally.max_gain,
+            mismatch_rms_kwh=round(rms(self._profile.mismatch), 6),
+        )
+        self._history.append(summary)
+        self._exchange.broadcast(Round(game=self._call.game, **vars(summary), **self._totals()), retain=True)
+
+    def _totals(self) -> Curves:
+        profile = self._profile
+        return curves(
+            self._call.day,
+            profile.total_load,
+            profile.tariff.price(profile.mismatch),
+            profile.pool,
+            profile.drawn,
+        )
+
+    def _outcome(self, status: GameStatus, tally: _Tally, began: float) -> Outcome:
+        self._profile.cut_to_pool()
+        return Outcome(
+            game=self._call.game,
+            status=status,
+            rounds=len(self._history),
+            restarts=self._restarts,
+            turns=self._turns,
+            seconds=round(self._stopwatch() - began, 6),
+            max_gain=tally.max_gain,
+            frozen=[
+                meter for meter, frozen in zip(self._meters, self._profile.frozen, strict=True) if frozen
+            ],
+            history=self._history,
+            **self._totals(),
+        )

@@ -1,0 +1,62 @@
+"""Whether a move is applied, given that the game may have changed since its turn was sent.
+
+A draw is first cut to the pool that is left now. A move is applied if it then lowers the sender's bill. A
+meter whose accepted draws no longer fit must move: it gets the cheaper of its move and its old schedule, both
+cut.
+"""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from protocol import pool
+from protocol.tariff import Floats
+from utility_broker.profile import Profile, View
+
+
+class Proposal(NamedTuple):
+    battery: Floats
+    share: Floats
+
+
+class Verdict(Enum):
+    KEPT = auto()
+    MOVED = auto()
+    OVERTAKEN = auto()
+    """It was a gain when asked, and is none after the moves ahead of it in the window."""
+    POINTLESS = auto()
+    """It gains too little on the very state that it was asked on, which breaks the rules."""
+
+
+def judge(
+    profile: Profile,
+    row: int,
+    asked_on: View,
+    proposal: Proposal | None,
+    *,
+    fresh: bool,
+    epsilon: float | None,
+) -> Verdict:
+    """Apply or refuse a move. `fresh`: nothing has changed. `epsilon` is None where any move goes."""
+    battery, share = profile.battery[row], profile.share[row]
+    if proposal is None and pool.fits(share, asked_on.pool_left):
+        return Verdict.KEPT
+    view = asked_on if fresh else profile.view(row)
+    must_move = not pool.fits(share, view.pool_left)
+    old = Proposal(battery, np.maximum(share, -view.pool_left) + 0.0)
+    new = old if proposal is None else proposal
+    if not fresh:
+        new = Proposal(new.battery, np.maximum(new.share, -view.pool_left) + 0.0)
+    elif must_move or epsilon is None:
+        profile.move(row, *new)
+        return Verdict.MOVED
+    bill = profile.bill(row, view, *old)
+    # Half of epsilon leaves room for a meter that does its sums another way.
+    least = epsilon / 2 * profile.tariff.bill_scale(bill, profile.mismatch) if fresh and epsilon else 0
+    if bill - profile.bill(row, view, *new) > least:
+        profile.move(row, *new)
+        return Verdict.MOVED
+    if must_move:
+        profile.move(row, *old)
+    return Verdict.POINTLESS if fresh else Verdict.OVERTAKEN

@@ -1,0 +1,195 @@
+"""The utility's books on disk. Each write is one transaction, made before its result is published."""
+
+import json
+import secrets
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from protocol.codec import encode
+from protocol.database import Database, StorageError
+from protocol.messages import Outcome, Outlook
+from protocol.tariff import Floats
+from utility_broker.book import Book
+from utility_broker.counters import Counters
+
+_APPLICATION_ID = 0x4D4E4C47
+_MIGRATIONS = [
+    """
+    CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
+    CREATE TABLE members (meter TEXT PRIMARY KEY, missed_days INTEGER NOT NULL) WITHOUT ROWID;
+    CREATE TABLE days (
+        day TEXT PRIMARY KEY, outlook TEXT NOT NULL, outcome TEXT NOT NULL, actual_generation_kwh TEXT,
+        through INTEGER NOT NULL DEFAULT 0, revision INTEGER NOT NULL DEFAULT 0
+    );
+    CREATE TABLE accounts (
+        day TEXT, meter TEXT, played INTEGER NOT NULL, start_soc_kwh REAL,
+        amount REAL, intervals_missing INTEGER NOT NULL DEFAULT 0,
+        PRIMARY KEY (day, meter)
+    ) WITHOUT ROWID;
+    CREATE INDEX estimated ON accounts (meter, day) WHERE intervals_missing > 0;
+    CREATE TABLE plans (
+        day TEXT, meter TEXT, interval INTEGER,
+        demand_kwh REAL NOT NULL, generation_kwh REAL NOT NULL, battery_kwh REAL NOT NULL, share_kwh REAL NOT
+        NULL, PRIMARY KEY (day, meter, interval) ) WITHOUT ROWID; CREATE TABLE readings ( day TEXT, meter
+        TEXT, interval INTEGER, demand_kwh REAL NOT NULL, generation_kwh REAL NOT NULL, battery_kwh REAL NOT
+        NULL, share_kwh REAL NOT NULL, soc_kwh REAL, PRIMARY KEY (day, meter, interval) ) WITHOUT ROWID
+    """
+]
+
+
+class Ledger(Database):
+    """With no path, the books are kept in memory."""
+
+    def __init__(self, path: Path | None = None, *, read_only: bool = False) -> None:
+        super().__init__(
+            path, what="ledger", application_id=_APPLICATION_ID, migrations=_MIGRATIONS, read_only=read_only
+        )
+        if self.fact("id") is None and not read_only:
+            self.note("id", secrets.token_hex(4))
+        self.id: str = self.fact("id")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def fact(self, name: str) -> Any:
+        row = self.sql.execute("SELECT value FROM facts WHERE name = ?", (name,)).fetchone()
+        return row and json.loads(row[0])
+
+    def note(self, name: str, value: object) -> None:
+        with self.sql:
+            self._put(name, value)
+
+    def insist(self, name: str, value: object) -> None:
+        """Note a setting that must never change, or raise StorageError if it has."""
+        known = self.fact(name)
+        if known is None:
+            self.note(name, value)
+        elif known != value:
+            raise StorageError(
+                f"{self.path}: this ledger was begun with {name} = {known!r}, not {value!r}; "
+                "restore the setting or begin a new ledger"
+            )
+
+    def counters(self) -> Counters:
+        return Counters(**self.fact("counters") or {}, refused=Counter(self.fact("refused") or {}))
+
+    def members(self) -> dict[str, int]:
+        """Each member, with the days that it has missed in a row."""
+        return dict(self.sql.execute("SELECT meter, missed_days FROM members"))
+
+    def dismiss(self, meter: str) -> None:
+        with self.sql:
+            self.sql.execute("DELETE FROM members WHERE meter = ?", (meter,))
+
+    def days_billed(self) -> int:
+        return int(self.sql.execute("SELECT count(*) FROM days WHERE revision > 0").fetchone()[0])
+
+    def days(self) -> list[date]:
+        """Every day that has a plan, in order. Only the last can be unbilled."""
+        return [date.fromisoformat(day) for (day,) in self.sql.execute("SELECT day FROM days ORDER BY day")]
+
+    def owed(self, meter: str | None = None) -> list[tuple[str, date, int]]:
+        """The meter, day and number of missing intervals of each estimated bill, or of one meter's."""
+        query = "SELECT meter, day, intervals_missing FROM accounts WHERE intervals_missing > 0"
+        rows = (
+            self.sql.execute(query) if meter is None else self.sql.execute(f"{query} AND meter = ?", (meter,))
+        )
+        return [(who, date.fromisoformat(day), missing) for who, day, missing in rows]
+
+    def open_day(self, book: Book, members: dict[str, int]) -> None:
+        """Store a day's plans, and the roster as it now stands."""
+        day = book.day.isoformat()
+        accounts = zip(book.meters, book.played.tolist(), book.start_soc.tolist(), strict=True)
+        plans = zip(book.meters, book.plans.transpose(1, 2, 0), strict=True)
+        with self.sql:
+            self.sql.execute(
+                "INSERT INTO days (day, outlook, outcome) VALUES (?, ?, ?)",
+                (day, encode(book.outlook).decode(), encode(book.outcome).decode()),
+            )
+            self.sql.executemany(
+                "INSERT INTO accounts (day, meter, played, start_soc_kwh) VALUES (?, ?, ?, ?)",
+                ((day, *account) for account in accounts),
+            )
+            self.sql.executemany(
+                "INSERT INTO plans VALUES (?, ?, ?, ?, ?, ?, ?)",
+                ((day, meter, t, *row) for meter, plan in plans for t, row in enumerate(plan.tolist())),
+            )
+            self.sql.execute("DELETE FROM members")
+            self.sql.executemany("INSERT INTO members VALUES (?, ?)", members.items())
+
+    def save(self, book: Book, counters: Counters, amounts: Floats | None = None) -> None:
+        """Store the clock and the new readings, and with `amounts` the day's bills too."""
+        day = book.day.isoformat()
+        actual = None if book.actual_generation is None else json.dumps(book.actual_generation.tolist())
+        with self.sql:
+            self.sql.executemany("INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?)", _new_readings(book))
+            self.sql.execute(
+                "UPDATE days SET through = ?, revision = ?, actual_generation_kwh = ? WHERE day = ?",
+                (book.through, book.revision, actual, day),
+            )
+            if amounts is not None:
+                bills = zip(amounts.tolist(), (book.intervals - book.read).tolist(), book.meters, strict=True)
+                self.sql.executemany(
+                    "UPDATE accounts SET amount = ?, intervals_missing = ? WHERE meter = ? AND day = ?",
+                    ((*bill, day) for bill in bills),
+                )
+            self._put("counters", counters.totals())
+            self._put("refused", counters.refused)
+        book.stored = book.read.copy()
+
+    def load(self, day: date) -> Book | None:
+        key = (day.isoformat(),)
+        found = self.sql.execute(
+            "SELECT outlook, outcome, actual_generation_kwh, through, revision FROM days WHERE day = ?", key
+        ).fetchone()
+        if found is None:
+            return None
+        outlook = Outlook.model_validate_json(found[0])
+        query = "SELECT meter, played, start_soc_kwh FROM accounts WHERE day = ? ORDER BY meter"
+        meters, played, start_soc = zip(*self.sql.execute(query, key), strict=True)
+        query = "SELECT demand_kwh, generation_kwh, battery_kwh, share_kwh"
+        plans = self.sql.execute(f"{query} FROM plans WHERE day = ? ORDER BY meter, interval", key).fetchall()
+        book = Book(
+            outlook=outlook,
+            outcome=Outcome.model_validate_json(found[1]),
+            meters=list(meters),
+            plans=np.array(plans).reshape(len(meters), -1, 4).transpose(2, 0, 1).copy(),
+            start_soc=np.array(start_soc, dtype=np.float64),
+            played=np.array(played, dtype=bool),
+            actual_generation=found[2] and np.array(json.loads(found[2])),
+            through=found[3],
+            revision=found[4],
+        )
+        readings = self.sql.execute(
+            f"{query}, soc_kwh, meter, interval FROM readings WHERE day = ?", key
+        ).fetchall()
+        if readings:
+            *values, names, intervals = zip(*readings, strict=True)
+            rows = [book.rows[meter] for meter in names]
+            book.readings[:, rows, intervals] = np.array(values, dtype=np.float64)
+            book.read = np.bincount(rows, minlength=len(meters))
+            book.stored = book.read.copy()
+        return book
+
+    def books(self) -> Iterator[Book]:
+        """Every billed day, in order, one at a time."""
+        return (book for day in self.days() if (book := self.load(day)) and book.revision)
+
+    def _put(self, name: str, value: object) -> None:
+        self.sql.execute("INSERT OR REPLACE INTO facts VALUES (?, ?)", (name, json.dumps(value)))
+
+
+def _new_readings(book: Book) -> Iterator[tuple[object, ...]]:
+    day = book.day.isoformat()
+    for row in np.flatnonzero(book.read > book.stored).tolist():
+        first, meter = int(book.stored[row]), book.meters[row]
+        for t, values in enumerate(book.readings[:, row, first : book.read[row]].T.tolist(), first):
+            yield (day, meter, t, *values)

@@ -1,0 +1,131 @@
+"""Planning a day: call for forecasts, broadcast the outlook, play the game and open the day's book."""
+
+import logging
+import secrets
+from collections.abc import Callable
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from protocol import pool
+from protocol.codec import Refused, columns, display
+from protocol.limits import ABSENT_DAYS
+from protocol.messages import Call, Forecast, Outlook
+from protocol.tariff import Floats
+from utility_broker.book import BATTERY, DEMAND, GENERATION, SHARE, Book
+from utility_broker.exchange import Exchange, some
+from utility_broker.game import Game
+from utility_broker.pace import Pace
+from utility_broker.profile import Profile
+from utility_broker.settings import Supply
+from utility_broker.waits import Script
+
+log = logging.getLogger(__name__)
+
+
+class _Entry(NamedTuple):
+    plan: Floats
+    """DEMAND, GENERATION, BATTERY and SHARE by intervals."""
+    soc: float | None
+
+
+def plan_day(
+    exchange: Exchange,
+    supply: Supply,
+    day: date,
+    yesterday: Book | None,
+    pace: Pace,
+    stopwatch: Callable[[], float],
+) -> Script[Book | None]:
+    """The day's book, or None if there is nobody to plan for."""
+    settings = exchange.settings
+    call = Call(
+        **exchange.heading(day),
+        game=f"{day}.{secrets.token_hex(2)}",
+        seed=settings.seed,
+        answer_within_seconds=settings.patience_seconds,
+    )
+    forecasts = yield from _gather(exchange, call)
+    entries = forecasts | _estimates(exchange, forecasts, yesterday)
+    if not entries:
+        return None
+    meters = sorted(entries)
+    plans = np.stack([entries[meter].plan for meter in meters], axis=1)
+    played = np.array([meter in forecasts for meter in meters])
+    net, generation = plans[DEMAND] - plans[GENERATION], supply.forecast(day, len(meters))
+    no_scheme = np.maximum(net, 0).sum(axis=0)
+    outlook = Outlook(
+        game=call.game,
+        day=day,
+        utc_offset=settings.utc_offset,
+        homes=len(meters),
+        tariff=settings.tariff.for_day(generation, no_scheme),
+        line_efficiency=settings.line_efficiency,
+        utility_generation_kwh=generation.tolist(),
+        demand_kwh=display(plans[DEMAND].sum(axis=0)),
+        generation_kwh=display(plans[GENERATION].sum(axis=0)),
+        no_scheme_load_kwh=display(no_scheme),
+    )
+    exchange.broadcast(outlook, retain=True)
+    yield from pace.after_round()
+    profile = Profile(net, plans[BATTERY], plans[SHARE], generation, outlook.tariff, settings.line_efficiency)
+    absent = set(np.flatnonzero(~played).tolist())
+    outcome = yield from Game(
+        exchange, call, meters, profile, absent=absent, pace=pace, stopwatch=stopwatch
+    ).play()
+    frozen = f"; frozen: {some(outcome.frozen)}" if outcome.frozen else ""
+    log.info(
+        "%s planned: %s, homes %d, rounds %d%s", day, outcome.status, len(meters), outcome.rounds, frozen
+    )
+    plans[BATTERY], plans[SHARE] = profile.battery, profile.share
+    start_soc = np.array([entries[meter].soc for meter in meters], dtype=np.float64)
+    return Book(outlook, outcome, meters, plans, start_soc, played)
+
+
+def _gather(exchange: Exchange, call: Call) -> Script[dict[str, _Entry]]:
+    entries: dict[str, _Entry] = {}
+
+    def take(forecast: Forecast) -> bool:
+        if forecast.game != call.game:
+            raise Refused("stale", f"the game is now {call.game}")
+        if forecast.meter in entries:
+            raise Refused("replayed", "your forecast is in already")
+        entry = _read(forecast, call.intervals)
+        exchange.roster.enrol(forecast.meter).missed_days = 0
+        entries[forecast.meter] = entry
+        return True
+
+    exchange.broadcast(call)
+    yield from exchange.poll(
+        Forecast, exchange.roster.active(), lambda meter: exchange.send(meter, call), take
+    )
+    enrolled = exchange.roster.enrolled()
+    return {meter: entry for meter, entry in entries.items() if meter in enrolled}
+
+
+def _read(forecast: Forecast, intervals: int) -> _Entry:
+    demand, generation = columns(forecast, intervals, "demand_kwh", "generation_kwh")
+    if forecast.battery_kwh is None and forecast.share_kwh is None:
+        return _Entry(_idle(demand, generation), forecast.soc_kwh)
+    schedule = pool.vet(demand - generation, *columns(forecast, intervals, "battery_kwh", "share_kwh"))
+    return _Entry(np.array([demand, generation, *schedule]), forecast.soc_kwh)
+
+
+def _estimates(exchange: Exchange, forecasts: dict[str, _Entry], yesterday: Book | None) -> dict[str, _Entry]:
+    """Members that sent no forecast are taken to repeat yesterday with an idle battery, for a while."""
+    estimates = {}
+    for meter in sorted(exchange.roster.enrolled().keys() - forecasts.keys()):
+        member = exchange.roster.members[meter]
+        row = yesterday.rows.get(meter) if yesterday else None
+        member.missed_days += 1
+        if member.missed_days > ABSENT_DAYS and exchange.roster.closed is None:
+            log.warning("%s has been silent for %d days and is no longer a member", meter, ABSENT_DAYS)
+            member.enrolled = False
+        elif yesterday and row is not None:
+            estimates[meter] = _Entry(_idle(*yesterday.readings[: GENERATION + 1, row]), None)
+    return estimates
+
+
+def _idle(demand: Floats, generation: Floats) -> Floats:
+    return np.array([demand, generation, np.zeros_like(demand), np.maximum(generation - demand, 0)])

@@ -1,0 +1,74 @@
+"""How a utility runs its community."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Annotated, Literal, Protocol
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from protocol.tariff import Floats, Positive, Tariff, TariffKind, auto_scale
+from protocol.topics import DEFAULT_COMMUNITY
+
+
+class TariffRule(BaseModel):
+    """A tariff whose scale may be worked out afresh each day."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    kind: TariffKind = "paper"
+    base_price: Positive = 0.2
+    scale: Positive | Literal["auto"] = "auto"
+
+    def for_day(self, generation: Floats, no_scheme_load: Floats) -> Tariff:
+        scale = self.scale
+        if scale == "auto":
+            scale = auto_scale(self.kind, self.base_price, generation, no_scheme_load)
+        return Tariff(kind=self.kind, base_price=self.base_price, scale=scale)
+
+
+class GameRules(BaseModel):
+    """When meters move, how many are asked at once, and when the game gives up."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    epsilon: float = Field(default=0.001, gt=0, lt=1)
+    max_rounds: int = Field(default=300, ge=1, le=100_000)
+    window: Annotated[int, Field(ge=1)] | Literal["auto"] = "auto"
+
+
+class Supply(Protocol):
+    """The utility's own generation, in kWh per interval, for a community of so many homes."""
+
+    synthetic: bool
+
+    def forecast(self, day: date, homes: int) -> Floats: ...
+
+    def actual(self, day: date, homes: int) -> Floats: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    start: date
+    days: int | None = None
+    """How many days the ledger should hold before the utility finishes. None goes on for ever."""
+    community: str = DEFAULT_COMMUNITY
+    intervals: int = 24
+    utc_offset: str = "+00:00"
+    seed: int = 0
+    tariff: TariffRule = field(default_factory=TariffRule)
+    line_efficiency: float = 0.95
+    rules: GameRules = field(default_factory=GameRules)
+    members: frozenset[str] | None = None
+    """A closed roster. None admits any meter that the broker lets in."""
+    wait_for: int = 1
+    """Meters that must be there before the first day."""
+    patience_seconds: float = 10
+    """How long a silent meter is asked again before the day goes on without it."""
+    grace_seconds: float = 10
+    """How long late readings are awaited after the last day."""
+    give_up_seconds: float | None = None
+    """How long to wait while no meter at all answers. None waits for ever."""
+    day_seconds: float = 0
+    """The pace. Zero runs as fast as the meters answer."""
+    plan_only: bool = False
+    """Finish after the first game, without living the day."""
