@@ -19,6 +19,8 @@ _HOUR_ANGLE = np.radians(15 * (HOURS - 12))
 _AFTERNOON = np.cos(np.radians(15 * (HOURS - 15)))  # 1 at 15:00, -1 at 03:00
 _NORTHERN_SOLSTICE = 172  # days into the year
 _SEASON_LAG_DAYS = 30
+_HEAT_BELOW_C = 16.0
+_COOL_ABOVE_C = 24.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,8 +30,9 @@ class Conditions:
     cloud: Floats  # share of the sky, 0 to 1
     temperature_c: Floats
     wind_m_s: Floats  # 10 m above open ground
+    discomfort_k: Floats  # in two rows: by how much it is too cold, and too warm
     beam_kw_m2: Floats  # direct sunlight as a vector, in three rows: east, north and up
-    diffuse_kw_m2: Floats  # on level ground
+    level_kw_m2: Floats  # on level ground, in two rows: diffuse light and all light
 
 
 def conditions(latitude: float, year_day: float, anomalies: Floats) -> Conditions:
@@ -50,7 +53,8 @@ def conditions(latitude: float, year_day: float, anomalies: Floats) -> Condition
     weibull = np.maximum(0.901 + 0.278 * windier, 0) ** 1.8
     usual_m_s = np.interp(polar, (0, 35, 55), (4.8, 5.6, 6.2))
     wind = usual_m_s * weibull * (1 - 0.14 * summer + 0.08 * _AFTERNOON)
-    return Conditions(cloud, temperature, wind, *_daylight(_sun(latitude, year_day), cloud))
+    discomfort = np.maximum([_HEAT_BELOW_C - temperature, temperature - _COOL_ABOVE_C], 0)
+    return Conditions(cloud, temperature, wind, discomfort, *_daylight(_sun(latitude, year_day), cloud))
 
 
 def typical_year(latitude: float) -> Iterator[Conditions]:
@@ -73,9 +77,9 @@ def _sun(latitude: float, year_day: float) -> Floats:
 
 
 def _daylight(sun: Floats, cloud: Floats) -> tuple[Floats, Floats]:
-    """Beam and diffuse light: a clear sky dimmed by its air mass, then cloud that blocks and scatters."""
+    """The beam, and level light: a clear sky dimmed by its air mass, then cloud that blocks and scatters."""
     height = np.maximum(sun[2], 0)
     clear_beam = 1.353 * 0.7 ** (np.maximum(height, 0.01) ** -0.678) * (height > 0)
     total = (clear_beam + 0.1) * height * (1 - 0.82 * cloud**3)
     beam = clear_beam * (1 - cloud**2)
-    return beam * sun, total - beam * height
+    return beam * sun, np.array([total - beam * height, total])

@@ -18,5 +18,6 @@ HOURS = (np.arange(STEPS) + 0.5) * STEP_HOURS  # the middle of each step
 def metered(power_kw: Floats, intervals: int) -> Floats:
     """The kWh in each of a day's `intervals`, from the mean power in each step."""
     slices = math.lcm(STEPS, intervals)
-    energy: Floats = power_kw.repeat(slices // STEPS).reshape(intervals, -1).sum(axis=1) * (24 / slices)
+    fine_kw = power_kw if slices == STEPS else power_kw.repeat(slices // STEPS)
+    energy: Floats = np.add.reduce(fine_kw.reshape(intervals, -1), axis=1) * (24 / slices)
     return energy

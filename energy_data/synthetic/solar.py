@@ -26,10 +26,11 @@ class Panels:
         tilt, bearing = math.radians(self.tilt_degrees), math.radians(self.bearing_degrees)
         normal = (math.sin(tilt) * math.sin(bearing), math.sin(tilt) * math.cos(bearing), math.cos(tilt))
         sky = (1 + normal[2]) / 2
-        light = np.maximum(np.dot(normal, weather.beam_kw_m2), 0) + sky * weather.diffuse_kw_m2
-        light += (1 - sky) * _GROUND_REFLECTANCE * (weather.beam_kw_m2[2] + weather.diffuse_kw_m2)
+        light = np.maximum(np.dot(normal, weather.beam_kw_m2), 0.0)
+        light += np.dot((sky, (1 - sky) * _GROUND_REFLECTANCE), weather.level_kw_m2)
         cell_c = weather.temperature_c + _HEATING_K_PER_KW_M2 * light
-        share: Floats = np.minimum(self.efficiency * light * (1 - _LOSS_PER_KELVIN * (cell_c - 25)), 1)
+        kept = self.efficiency * (1 + _LOSS_PER_KELVIN * 25) - self.efficiency * _LOSS_PER_KELVIN * cell_c
+        share: Floats = np.minimum(kept * light, 1.0)
         return share
 
 

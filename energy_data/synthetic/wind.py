@@ -37,4 +37,4 @@ def power_curve(speed_m_s: Floats, rated_m_s: float) -> Floats:
 
 def garden_turbine(rng: np.random.Generator) -> Turbines:
     """A small turbine on a mast, more or less sheltered."""
-    return Turbines((rng.uniform(0.85, 1.1),), rated_m_s=rng.uniform(10, 12))
+    return Turbines((rng.uniform(0.95, 1.2),), rated_m_s=rng.uniform(10, 11.5))
