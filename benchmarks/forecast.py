@@ -22,12 +22,13 @@ DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 DEMAND_BOUND, PV_BOUND = 0.82, 0.85
 
 
-def measured(path: Path) -> list[DayProfile]:
-    """The days of an hourly file with no gaps, whose first row starts a day."""
-    table = np.genfromtxt(path, delimiter=",", names=True)
-    generation = table["generation_kwh"].reshape(-1, 24)
-    demand = table["demand_kwh"].reshape(-1, 24) if "demand_kwh" in table.dtype.names else 0 * generation
-    first = date.fromisoformat(path.read_text().splitlines()[1][:10])
+def measured(path: Path, intervals: int = 24) -> list[DayProfile]:
+    """The days of a CSV with no gaps: a time stamp, demand if it has any, and generation."""
+    rows = [line.split(",") for line in path.read_text().splitlines()[1:]]
+    values = np.array([row[1:] for row in rows], dtype=float).reshape(-1, intervals, len(rows[0]) - 1)
+    generation = values[..., -1]
+    demand = values[..., 0] if values.shape[-1] == 2 else np.zeros_like(generation)
+    first = date.fromisoformat(rows[0][0][:10])
     return [DayProfile(first + timedelta(n), demand[n], generation[n]) for n in range(len(demand))]
 
 
@@ -45,7 +46,8 @@ def skill(days: Sequence[DayProfile], weather_from: Source | None = None) -> Flo
         forecasts.append(history_forecaster(request))
     truth, guess = (np.array([(d.demand_kwh, d.generation_kwh) for d in run]) for run in (days, forecasts))
     error, naive = (((other - truth[1:]) ** 2).sum(axis=(0, 2)) for other in (guess, truth[:-1]))
-    return np.sqrt(error / np.where(naive > 0, naive, np.nan))
+    ratio: Floats = np.sqrt(error / np.where(naive > 0, naive, np.nan))
+    return ratio
 
 
 def show(label: str, skills: Floats) -> None:
@@ -64,12 +66,13 @@ def measured_skill() -> bool:
     starts = [np.nanmean([skill(home[n : n + 30]) for home in homes], axis=0) for n in range(0, 336, 30)]
     show(f"30 days from each of {len(starts)} cold starts, mean", np.mean(starts, axis=0))
     show(f"30 days from each of {len(starts)} cold starts, worst", np.max(starts, axis=0))
+    show("another home and year, half-hourly", skill(measured(DATA / "exports" / "ausgrid-kw.csv", 48)))
     show("German wind and solar, 2018", skill(measured(DATA / "utility" / "germany-2018.csv")))
     return held
 
 
 def synthetic_skill(weather: Weather) -> None:
-    sources = {
+    sources: dict[str, Source] = {
         "PV home": SyntheticHome(weather, seed=1, name="a"),
         "wind home": SyntheticHome(weather, seed=1, name="b", generator="wind"),
         "plant": SyntheticPlant(weather, mean_kw=5),

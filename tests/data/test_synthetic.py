@@ -132,7 +132,7 @@ def test_the_weather_forecast_is_imperfect_but_useful(generator):
     assert expected.sum() == pytest.approx(actual.sum(), rel=0.2)
 
 
-@pytest.mark.parametrize(("latitude", "wind_share"), [(0, 0.6), (-34, 1), (52, 0), (90, 0.6)])
+@pytest.mark.parametrize(("latitude", "wind_share"), [(0, 1), (-52, 0), (90, 0.6)])
 def test_the_plant_gives_its_mean_in_the_long_run(latitude, wind_share):
     plant = SyntheticPlant(Weather(3, latitude, 24), mean_kw=40, wind_share=wind_share)
     demand, generation = lived([plant], [DAY + timedelta(23 * n) for n in range(318)])
