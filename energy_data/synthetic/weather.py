@@ -5,7 +5,7 @@ the weather runs on across midnight, and yet any day can be had without the days
 """
 
 from datetime import date
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -62,9 +62,20 @@ def _conditions(seed: int, latitude: float, ordinal: int, forecast: bool) -> Con
 def _smooth_noise(seed: int, label: str, ordinal: int) -> Floats:
     """A day of six standard normal processes, indexed by quantity, time scale and step."""
     days = range(ordinal - _MEMORY_DAYS, ordinal + 1)
-    noise = np.hstack([stream(label, seed, day).standard_normal((6, STEPS)) for day in days])
-    lags = np.arange(_MEMORY_DAYS * STEPS + 1) * STEP_HOURS / _SMOOTHING_HOURS.reshape(6, 1)
-    kernels = lags * np.exp(-lags)
-    kernels /= np.linalg.norm(kernels, axis=1, keepdims=True)
-    smooth = [np.convolve(row, kernel, "valid") for row, kernel in zip(noise, kernels, strict=True)]
+    noise = np.hstack([_white_noise(seed, label, day) for day in days])
+    smooth = [np.convolve(row, kernel, "valid") for row, kernel in zip(noise, _kernels(), strict=True)]
     return np.reshape(smooth, (3, 2, STEPS))
+
+
+@lru_cache(maxsize=4 * _MEMORY_DAYS)
+def _white_noise(seed: int, label: str, ordinal: int) -> Floats:
+    return stream(label, seed, ordinal).standard_normal((6, STEPS))
+
+
+@cache
+def _kernels() -> Floats:
+    """The moving averages' weights, scaled to keep the variance at 1."""
+    lags = np.arange(_MEMORY_DAYS * STEPS + 1) * STEP_HOURS / _SMOOTHING_HOURS.reshape(6, 1)
+    kernels: Floats = lags * np.exp(-lags)
+    kernels /= np.linalg.norm(kernels, axis=1, keepdims=True)
+    return kernels
