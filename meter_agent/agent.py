@@ -6,6 +6,7 @@ from collections import Counter
 from datetime import date
 
 import numpy as np
+from pydantic import ValidationError
 
 from meter_agent.home import Home
 from meter_agent.household import Schedule
@@ -87,6 +88,10 @@ class Meter(Endpoint):
             self.refused[refused.reason] += 1
             level = logging.DEBUG if refused.reason in ROUTINE else logging.WARNING
             log.log(level, "%s ignored a %.20r (%s)", self.id, address.kind, refused)
+            return []
+        except ValidationError:
+            self.refused["rules"] += 1
+            log.warning("%s cannot answer a %s within the protocol's limits", self.id, address.kind)
             return []
         finally:
             self.home.save()

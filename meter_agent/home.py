@@ -56,7 +56,7 @@ class Home:
 
     def knows(self, request: Request) -> bool:
         """Whether the request belongs to the calendar that this home is living."""
-        calendar = self.state and self.state.calendar
+        calendar = self.state.calendar if self.state else None
         theirs = (request.ledger, request.intervals, request.utc_offset)
         return calendar is not None and (calendar.ledger, calendar.intervals, calendar.utc_offset) == theirs
 

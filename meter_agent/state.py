@@ -54,7 +54,7 @@ _MIGRATIONS = [
     """
     CREATE TABLE meters (meter TEXT PRIMARY KEY, calendar TEXT NOT NULL) WITHOUT ROWID;
     CREATE TABLE days (
-        meter TEXT, day TEXT, start_soc_kwh REAL NOT NULL, readings TEXT NOT NULL, plan TEXT, agreed INTEGER
+        meter TEXT, day TEXT, start_soc_kwh REAL NOT NULL, readings BLOB NOT NULL, plan BLOB, agreed INTEGER
         NOT NULL, PRIMARY KEY (meter, day) )
     """
 ]
@@ -76,7 +76,7 @@ class MeterStore(Database):
         for text, soc, readings, plan, agreed in self.sql.execute(query, (meter,)):
             day = date.fromisoformat(text)
             state.records[day] = DayRecord(
-                day, soc, np.array(json.loads(readings)), plan and np.array(json.loads(plan)), bool(agreed)
+                day, soc, _array(readings, 5), plan and _array(plan, 3), bool(agreed)
             )
         return state
 
@@ -84,7 +84,7 @@ class MeterStore(Database):
         """Store the records that changed and forget those that the state no longer holds, all at once."""
         span = (min(state.records).isoformat(), max(state.records).isoformat())
         rows = [
-            (meter, r.day.isoformat(), r.start_soc, _text(r.readings), _text(r.plan), r.agreed)
+            (meter, r.day.isoformat(), r.start_soc, _blob(r.readings), _blob(r.plan), r.agreed)
             for r in changed
         ]
         with self.sql:
@@ -94,5 +94,10 @@ class MeterStore(Database):
             self.sql.execute("DELETE FROM days WHERE meter = ? AND day NOT BETWEEN ? AND ?", (meter, *span))
 
 
-def _text(values: Floats | None) -> str | None:
-    return None if values is None else json.dumps(values.tolist())
+def _blob(values: Floats | None) -> bytes | None:
+    """Little-endian doubles, row after row."""
+    return None if values is None else values.astype("<f8").tobytes()
+
+
+def _array(blob: bytes, rows: int) -> Floats:
+    return np.frombuffer(blob, "<f8").reshape(rows, len(blob) // 8 // rows)

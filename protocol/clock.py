@@ -13,3 +13,8 @@ def interval_starts(day: date, intervals: int, utc_offset: str) -> list[datetime
     """When each interval of a day begins."""
     midnight = datetime.combine(day, time(), timezone(parse_offset(utc_offset)))
     return [midnight + timedelta(days=1) * t / intervals for t in range(intervals)]
+
+
+def format_offset(offset: timedelta) -> str:
+    hours, minutes = divmod(abs(int(offset.total_seconds())) // 60, 60)
+    return f"{'-' if offset < timedelta(0) else '+'}{hours:02d}:{minutes:02d}"

@@ -3,6 +3,7 @@
 import sqlite3
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Self
 
 from filelock import FileLock, Timeout
 
@@ -75,6 +76,12 @@ class Database:
     def risk_power_cuts(self) -> None:
         """Stop waiting for the disk. A power cut, but not a killed process, may then lose commits."""
         self.sql.execute("PRAGMA synchronous = NORMAL")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
     def close(self) -> None:
         """Leave one self-contained file behind, unless a reader still has it open."""

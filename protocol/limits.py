@@ -12,6 +12,9 @@ MAX_HOMES = 200_000
 MAX_HOME_KWH = 1e6
 """One home's energy in one interval."""
 
+MAX_TOTAL_KWH = 1e13
+"""A community's or a utility's energy in one interval."""
+
 MAX_NAME_LENGTH = 64
 """Characters in a meter's id or a community's name."""
 

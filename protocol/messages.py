@@ -10,7 +10,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from protocol.limits import MAX_HOME_KWH, MAX_INTERVALS
+from protocol.limits import MAX_HOME_KWH, MAX_INTERVALS, MAX_TOTAL_KWH
 from protocol.tariff import Tariff
 from protocol.topics import check_name
 
@@ -24,6 +24,7 @@ Flows = Annotated[
     list[Annotated[float, Field(ge=-MAX_HOME_KWH, le=MAX_HOME_KWH)]], Field(max_length=MAX_INTERVALS)
 ]
 Curve = Annotated[list[float], Field(max_length=MAX_INTERVALS)]
+Sums = Annotated[list[Annotated[float, Field(ge=0, le=MAX_TOTAL_KWH)]], Field(max_length=MAX_INTERVALS)]
 UtcOffset = Annotated[str, Field(pattern=r"^[+-](0[0-9]|1[0-4]):[0-5][0-9]$")]
 Task = Literal["adopt", "improve", "shuffle", "audit"]
 PresenceState = Literal["online", "offline", "left"]
@@ -136,9 +137,9 @@ class Turn(Request):
     seed: Count
     epsilon: float = Field(ge=0, description="The least relative gain worth a change.")
     tariff: Tariff
-    utility_generation_kwh: Curve
-    others_load_kwh: Curve
-    pool_kwh: Curve = Field(description="The most that this meter may draw.")
+    utility_generation_kwh: Sums
+    others_load_kwh: Sums
+    pool_kwh: Sums = Field(description="The most that this meter may draw.")
     net_demand_kwh: Flows = Field(description="This meter's forecast demand less its generation.")
     battery_kwh: Flows = Field(description="Its accepted schedule.")
     share_kwh: Flows

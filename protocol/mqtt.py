@@ -40,8 +40,8 @@ class Link:
         reconnect_seconds: float = math.inf,
     ) -> None:
         self.endpoint, self.broker = endpoint, broker
-        self.connected = asyncio.Event()
-        """Set while the connection and its subscriptions stand."""
+        self.began = asyncio.Event()
+        """Set once the first connection and its subscriptions stand."""
         self._connect_seconds, self._reconnect_seconds = connect_seconds, reconnect_seconds
         self._client: Client | None = None
         self._inbox: deque[Packet] = deque()
@@ -50,6 +50,10 @@ class Link:
         self._stopping = asyncio.Event()
         self._failure: Exception | None = None
         self._connections = 0
+
+    @property
+    def connected(self) -> bool:
+        return self._client is not None
 
     def stop(self) -> None:
         """Say goodbye and end `run`."""
@@ -102,7 +106,6 @@ class Link:
             work.cancel()
             stopping.cancel()
             self._client = None
-            self.connected.clear()
             self._set_timer(math.inf)
             client.abandon()
 
@@ -114,7 +117,7 @@ class Link:
             log.info("%s is connected again", self.endpoint.name)
         self._connections += 1
         self._client = client
-        self.connected.set()
+        self.began.set()
         self._step(self.endpoint.connect)
         self._read_inbox()
         await client.lost()

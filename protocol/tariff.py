@@ -14,7 +14,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 Floats = NDArray[np.float64]
 TariffKind = Literal["paper", "marginal"]
-Positive = Annotated[float, Field(gt=0, allow_inf_nan=False)]
+BasePrice = Annotated[float, Field(ge=1e-9, le=1e9, allow_inf_nan=False)]
+Scale = Annotated[float, Field(gt=1e-40, le=1e24, allow_inf_nan=False)]
+"""The bounds are far from any real tariff, and keep every bill finite."""
 
 
 class Tariff(BaseModel):
@@ -23,8 +25,8 @@ class Tariff(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     kind: TariffKind
-    base_price: Positive
-    scale: Positive
+    base_price: BasePrice
+    scale: Scale
 
     def price(self, mismatch: Floats) -> Floats:
         """The price per kWh in each interval, given L - g."""

@@ -23,7 +23,7 @@ class Billing:
         days = ledger.days()
         self.latest: Book | None = ledger.load(days[-1]) if days else None
         """The newest day that has a plan."""
-        self.days_billed = ledger.days_billed()
+        self.days_billed = len(ledger.days(billed=True))
         self._corrected: dict[date, Book] = {}
 
     def record(self, reading: Reading) -> Book:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 
@@ -50,28 +50,23 @@ class Ledger(Database):
             path, what="ledger", application_id=_APPLICATION_ID, migrations=_MIGRATIONS, read_only=read_only
         )
         if self.fact("id") is None and not read_only:
-            self.note("id", secrets.token_hex(4))
+            self.note(id=secrets.token_hex(4))
         self.id: str = self.fact("id")
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
     def fact(self, name: str) -> Any:
         row = self.sql.execute("SELECT value FROM facts WHERE name = ?", (name,)).fetchone()
         return row and json.loads(row[0])
 
-    def note(self, name: str, value: object) -> None:
+    def note(self, **facts: object) -> None:
         with self.sql:
-            self._put(name, value)
+            for name, value in facts.items():
+                self._put(name, value)
 
     def insist(self, name: str, value: object) -> None:
         """Note a setting that must never change, or raise StorageError if it has."""
         known = self.fact(name)
         if known is None:
-            self.note(name, value)
+            self.note(**{name: value})
         elif known != value:
             raise StorageError(
                 f"{self.path}: this ledger was begun with {name} = {known!r}, not {value!r}; "
@@ -89,12 +84,15 @@ class Ledger(Database):
         with self.sql:
             self.sql.execute("DELETE FROM members WHERE meter = ?", (meter,))
 
-    def days_billed(self) -> int:
-        return int(self.sql.execute("SELECT count(*) FROM days WHERE revision > 0").fetchone()[0])
+    def days(self, *, billed: bool = False) -> list[date]:
+        """Every day that has a plan, or only those billed, in order. Only the last can be unbilled."""
+        rows = self.sql.execute("SELECT day FROM days WHERE revision >= ? ORDER BY day", (billed,))
+        return [date.fromisoformat(day) for (day,) in rows]
 
-    def days(self) -> list[date]:
-        """Every day that has a plan, in order. Only the last can be unbilled."""
-        return [date.fromisoformat(day) for (day,) in self.sql.execute("SELECT day FROM days ORDER BY day")]
+    def meters(self) -> list[str]:
+        """Everyone who has ever been billed, in order."""
+        query = "SELECT DISTINCT meter FROM accounts WHERE amount IS NOT NULL ORDER BY meter"
+        return [meter for (meter,) in self.sql.execute(query)]
 
     def owed(self, meter: str | None = None) -> list[tuple[str, date, int]]:
         """The meter, day and number of missing intervals of each estimated bill, or of one meter's."""
@@ -181,7 +179,7 @@ class Ledger(Database):
 
     def books(self) -> Iterator[Book]:
         """Every billed day, in order, one at a time."""
-        return (book for day in self.days() if (book := self.load(day)) and book.revision)
+        return filter(None, map(self.load, self.days(billed=True)))
 
     def _put(self, name: str, value: object) -> None:
         self.sql.execute("INSERT OR REPLACE INTO facts VALUES (?, ?)", (name, json.dumps(value)))

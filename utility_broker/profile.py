@@ -63,7 +63,7 @@ class Profile:
 
     def view(self, row: int) -> View:
         left = self.pool - self.drawn - np.minimum(self.share[row], 0)
-        return View(self.total_load - self.load[row], np.maximum(left, 0))
+        return View(np.maximum(self.total_load - self.load[row], 0), np.maximum(left, 0))
 
     def bill(self, row: int, view: View, battery: Floats, share: Floats) -> float:
         """What a home would pay for a schedule."""

@@ -8,7 +8,7 @@ from protocol import topics
 from protocol.claim import Claim
 from protocol.codec import Refused, decode, decode_at, encode
 from protocol.endpoint import Endpoint, Packet
-from protocol.messages import FromMeter, Presence, Reading, Ready, Status
+from protocol.messages import FromMeter, Outcome, Presence, Reading, Ready, Status
 from utility_broker.days import Days, State
 from utility_broker.exchange import Exchange, Listener
 from utility_broker.ledger import Ledger
@@ -62,6 +62,11 @@ class Utility(Endpoint):
     @property
     def days_billed(self) -> int:
         return self._days.billing.days_billed
+
+    @property
+    def last_outcome(self) -> Outcome | None:
+        book = self._days.billing.latest
+        return book.outcome if book else None
 
     def connect(self, now: float) -> list[Packet]:
         exchange = self._exchange

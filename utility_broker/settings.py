@@ -1,12 +1,14 @@
 """How a utility runs its community."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Annotated, Literal, Protocol
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from protocol.tariff import Floats, Positive, Tariff, TariffKind, auto_scale
+from protocol.faults import LinkFaults
+from protocol.tariff import BasePrice, Floats, Scale, Tariff, TariffKind, auto_scale
 from protocol.topics import DEFAULT_COMMUNITY
 
 
@@ -16,8 +18,8 @@ class TariffRule(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     kind: TariffKind = "paper"
-    base_price: Positive = 0.2
-    scale: Positive | Literal["auto"] = "auto"
+    base_price: BasePrice = 0.2
+    scale: Scale | Literal["auto"] = "auto"
 
     def for_day(self, generation: Floats, no_scheme_load: Floats) -> Tariff:
         scale = self.scale
@@ -72,3 +74,16 @@ class Settings:
     """The pace. Zero runs as fast as the meters answer."""
     plan_only: bool = False
     """Finish after the first game, without living the day."""
+
+    def suited_to(self, links: Sequence[LinkFaults], patience_seconds: float | None = None) -> "Settings":
+        """These settings, with waits that are long enough for the slowest link and the longest outage."""
+        patience = patience_seconds or max(
+            self.patience_seconds, *(20 * link.round_trip_seconds for link in links)
+        )
+        outage = max(sum(outage.seconds for outage in link.outages) for link in links)
+        return replace(
+            self,
+            patience_seconds=patience,
+            grace_seconds=outage + 3 * patience,
+            give_up_seconds=outage + 3 * patience,
+        )

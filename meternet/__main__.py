@@ -1,0 +1,6 @@
+"""`python -m meternet`."""
+
+from meternet.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,21 @@
+"""`meternet init`."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from meternet.cli.output import say
+from meternet.errors import InputError
+from meternet.files import write_text
+
+
+def init(path: Annotated[Path, typer.Argument(help="The file to write.")] = Path("scenario.toml")) -> None:
+    """Write a commented scenario to start from."""
+    if path.is_dir():
+        path /= "scenario.toml"
+    if path.exists():
+        raise InputError(f"{path}: exists already; give another name")
+    write_text(path, files("meternet").joinpath("starter.toml").read_text(encoding="utf-8"))
+    say(f"Wrote {path}. Edit it, then: meternet run {path}")

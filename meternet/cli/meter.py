@@ -1,0 +1,101 @@
+"""`meternet meter`."""
+
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from energy_data.readers.options import ReadOptions
+from meternet.cli import groups
+from meternet.cli.importing import with_read_options
+
+if TYPE_CHECKING:
+    from meternet.services import Service
+
+log = logging.getLogger(__name__)
+
+StopWithUtility = Annotated[bool, typer.Option("--stop-with-utility", help="Exit when the utility finishes.")]
+
+
+def _home(text: str, **more: Any) -> Any:
+    return typer.Option(help=text, rich_help_panel="The home", **more)
+
+
+def _household(
+    name: Annotated[str | None, _home("A label for the dashboard.")] = None,
+    file: Annotated[
+        Path | None, _home("A series file or a meter export. Without it, a synthetic home.")
+    ] = None,
+    file_start: Annotated[
+        str | None, _home("The file's day that stands for this meter's first.", metavar="YYYY-MM-DD")
+    ] = None,
+    generator: Annotated[str | None, _home("A synthetic home's generator.", metavar="pv|wind|none")] = None,
+    generator_kw: Annotated[float | None, _home("Its rating.")] = None,
+    daily_kwh: Annotated[float | None, _home("A synthetic home's mean demand.")] = None,
+    battery_kwh: Annotated[float | None, _home("The battery's capacity; 0 for none.")] = None,
+    battery_kw: Annotated[float | None, _home("Its charge and discharge rate.")] = None,
+    initial_soc_kwh: Annotated[float | None, _home("Its charge when the meter first starts.")] = None,
+    policy: Annotated[str | None, _home("How it lives with forecast errors.", metavar="follow|hold")] = None,
+) -> dict[str, Any]:
+    """The keys of a scenario's household table that were given as flags."""
+    battery = groups.given(
+        capacity_kwh=battery_kwh,
+        charge_kw=battery_kw,
+        discharge_kw=battery_kw,
+        initial_soc_kwh=initial_soc_kwh,
+    )
+    return groups.given(
+        name=name,
+        file=file,
+        file_start=file_start,
+        generator=generator,
+        generator_kw=generator_kw,
+        daily_kwh=daily_kwh,
+        policy=policy,
+        battery=battery or None,
+    )
+
+
+@with_read_options
+@groups.with_groups(
+    logs=groups.logs(groups.Level.INFO), household=_household, service=groups.service, network=groups.network
+)
+def meter(
+    meter_id: Annotated[str, typer.Option("--id", envvar="METERNET_ID", help="Unique in the community.")],
+    scenario: Annotated[
+        Path | None, typer.Option(help="Gives the weather, and the home too if it has one with this id.")
+    ] = None,
+    forecast: Annotated[str | None, typer.Option(metavar="history|perfect", help="How it forecasts.")] = None,
+    state: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where its charge is kept. Without it, state/COMMUNITY."),
+    ] = None,
+    stop_with_utility: StopWithUtility = False,
+    *,
+    read: ReadOptions,
+    household: dict[str, Any],
+    service: "Service",
+    network: dict[str, Any],
+) -> None:
+    """Run one household against a broker. It plays from the next game on."""
+    from meternet.lone_home import lone_home
+    from meternet.scenario import Scenario, load_scenario
+    from meternet.services import serve_homes, state_folder
+    from meternet.validation import validate_flags
+    from protocol.topics import level
+
+    groups.checked_name(meter_id, "--id")
+    chosen = load_scenario(scenario) if scenario else Scenario()
+    validate_flags(Scenario, groups.given(forecast=forecast))
+    chosen = chosen.changed(**groups.given(forecast=forecast))
+    keys = household | ({"read": read} if read != ReadOptions() else {})
+    spec, link = lone_home(chosen.degraded(network), meter_id, keys)
+    log.info(
+        "%s is a %s home with %g kWh of battery",
+        meter_id,
+        "synthetic" if spec.synthetic else "measured",
+        spec.battery.capacity_kwh,
+    )
+    path = (state or state_folder(service)) / f"meter-{level(meter_id)}.sqlite"
+    serve_homes(service, [(spec, link)], path, seed=chosen.seed, stop_with_utility=stop_with_utility)

@@ -1,0 +1,55 @@
+"""`meternet play`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from meternet.cli import groups
+from meternet.cli.output import mismatch_row, network_row, say, say_table
+from meternet.errors import InputError
+
+if TYPE_CHECKING:
+    from meternet.launch import Venue
+
+
+@groups.with_groups(
+    rules=groups.rules, venue=groups.venue, network=groups.network, logs=groups.logs(groups.Level.WARNING)
+)
+def play(
+    game: Annotated[Path, typer.Argument(metavar="GAME.json", help="The day's forecasts and batteries.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="RESULT.json", help="Where to write the result.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, max=2**63 - 1, help="Seeds the starting schedules.")] = 0,
+    *,
+    rules: dict[str, Any],
+    venue: "Venue",
+    network: dict[str, Any],
+) -> None:
+    """Play one day's game on given forecasts."""
+    from meternet.files import write_text
+    from meternet.game_file import load_game
+    from meternet.playing import play_game
+    from meternet.scenario import Scenario
+    from utility_broker.exchange import some
+
+    loaded = load_game(game)
+    if out and out.exists() and (out.is_dir() or out.samefile(game)):
+        raise InputError(f"{out}: is a folder, or the game itself; give --out another name")
+    result = play_game(loaded, venue, Scenario().changed(seed=seed, game=rules, network=network))
+    if out:
+        write_text(out, result.model_dump_json() + "\n")
+    effort = (
+        f"{result.rounds} rounds, {result.restarts} restarts, {result.turns:,} turns, {result.seconds:.2f} s"
+    )
+    say_table(
+        [
+            ("Status", result.status + (f" among all but {some(result.frozen)}" if result.frozen else "")),
+            ("Effort", effort),
+            ("Largest gain", f"{result.max_gain:.3%} of a bill"),
+            mismatch_row(result.mismatch_rms_kwh, result.no_scheme_rms_kwh),
+            network_row(result.network),
+        ]
+    )
+    say(f"Wrote {out}" if out else "Nothing written; add --out RESULT.json to save the schedules.")

@@ -1,0 +1,156 @@
+"""`meternet run`."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from meternet.cli import groups
+from meternet.cli.output import mismatch_row, network_row, say, say_table
+
+if TYPE_CHECKING:
+    from meternet.launch import Venue
+    from meternet.scenario import Scenario
+    from protocol.messages import Message
+
+_WATCHABLE_DAY_SECONDS = 60
+
+
+@groups.with_groups(
+    rules=groups.rules, venue=groups.venue, network=groups.network, logs=groups.logs(groups.Level.WARNING)
+)
+def run(
+    scenario: Annotated[
+        Path | None, typer.Argument(metavar="[SCENARIO.toml]", help="Without it, the built-in community.")
+    ] = None,
+    days: Annotated[int | None, typer.Option(min=1, max=36_600, help="How many days to live.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Without it, a new folder in runs/.")
+    ] = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Finish the run in the folder.")] = False,
+    save_games: Annotated[
+        bool, typer.Option("--save-games", help="Write each day's game and result.")
+    ] = False,
+    seed: Annotated[
+        int | None, typer.Option(min=0, max=2**63 - 1, help="In place of the scenario's.")
+    ] = None,
+    dashboard: Annotated[bool, typer.Option("--dashboard", help="Serve the live page too.")] = False,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The live page's port.")] = 8080,
+    day_seconds: Annotated[
+        float | None, typer.Option(min=0, max=86400, help="Seconds per day: 0, or 60 with --dashboard.")
+    ] = None,
+    *,
+    rules: dict[str, Any],
+    venue: "Venue",
+    network: dict[str, Any],
+) -> None:
+    """Run a community, day after day, and write its folder."""
+    from meternet.community import Community
+    from meternet.running import refuse_to_overwrite, running, write_folder
+
+    folder = out or _default_folder(scenario.stem if scenario else "built-in", resume=resume)
+    if not resume:
+        refuse_to_overwrite(folder)
+    chosen = _scenario(scenario, folder if resume else None).degraded(network)
+    community = Community(chosen.changed(**groups.given(days=days, seed=seed), game=rules))
+    for line in (*community.check(), community.describe()):
+        say(line)
+    if dashboard:
+        venue = replace(venue, companions=[_dashboard(port)])
+    if day_seconds is None:
+        day_seconds = _WATCHABLE_DAY_SECONDS if dashboard else 0
+    try:
+        with (
+            _progress(community.scenario.days) as listener,
+            running(
+                community, replace(venue, listener=listener), folder, resume=resume, day_seconds=day_seconds
+            ) as ledger,
+        ):
+            summary = write_folder(ledger, folder, save_games=save_games)
+    except KeyboardInterrupt:
+        say(f"Stopped. To finish: meternet run --resume --out {folder}", error=True)
+        raise
+    say_table(_headlines(summary))
+    say(f"Wrote {folder}")
+
+
+def _default_folder(name: str, *, resume: bool) -> Path:
+    """The first runs/NAME-N that is free, or to resume, the one before it."""
+    number = next(n for n in itertools.count(1) if not Path("runs", f"{name}-{n}").exists())
+    return Path("runs", f"{name}-{max(1, number - resume)}")
+
+
+def _scenario(path: Path | None, resumed: Path | None) -> "Scenario":
+    from meternet.running import stored_scenario
+    from meternet.scenario import Scenario, load_scenario
+
+    stored = stored_scenario(resumed) if resumed else None
+    if path is None:
+        return stored or Scenario()
+    scenario = load_scenario(path)
+    return scenario.changed(days=stored.days) if stored and stored.days > scenario.days else scenario
+
+
+def _dashboard(port: int) -> Any:
+    from meternet.dashboard import serve
+
+    return lambda broker, community: serve(broker, community, host="127.0.0.1", port=port)
+
+
+@contextmanager
+def _progress(days: int) -> Iterator[Callable[["Message"], None]]:
+    """A bar on a terminal, and elsewhere a line for each tenth of the run."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, SpinnerColumn, TimeElapsedColumn
+
+    from protocol.messages import Billed, Round, Tick
+
+    console = Console(stderr=True)
+    columns = (
+        SpinnerColumn(),
+        BarColumn(),
+        MofNCompleteColumn(),
+        "days",
+        TimeElapsedColumn(),
+        "{task.description}",
+    )
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task("starting (the first run compiles the solver)", total=days)
+
+        def listen(message: "Message") -> None:
+            if isinstance(message, Round):
+                bar.update(
+                    task, description=f"{message.day}  round {message.round}, {message.changed} changed"
+                )
+            elif isinstance(message, Tick):
+                bar.update(task, description=f"{message.day}  living the day")
+            elif isinstance(message, Billed) and message.revision == 1:
+                bar.update(task, completed=message.days_billed)
+                if bar.disable and message.days_billed % max(1, days // 10) == 0:
+                    say(f"day {message.days_billed} of {days} billed: {message.day}", error=True)
+
+        yield listen
+
+
+def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    from utility_broker.exchange import some
+
+    bills, games = summary["bills"].values(), summary["games"]
+    yield "Data", "synthetic, in whole or in part" if summary["synthetic"] else "measured"
+    yield "Games", f"{summary['equilibria']} of {summary['days']} in equilibrium"
+    rounds = f"{summary['mean_rounds']:.1f} on average, {max(game['rounds'] for game in games)} at most"
+    seconds = summary["mean_seconds_to_equilibrium"]
+    yield "Rounds", rounds + ("" if seconds is None else f"; {seconds:,.2f} s to equilibrium")
+    yield mismatch_row(summary["mismatch_rms_kwh"], summary["no_scheme_rms_kwh"])
+    yield "Energy shared", f"{summary['shared_kwh']:,.1f} kWh, and {summary['spilled_kwh']:,.1f} kWh spilled"
+    spread = f"{summary['mean_bill']:,.2f} per home ({min(bills):,.2f} to {max(bills):,.2f})"
+    yield "Bills", f"{spread}; {summary['no_scheme_mean_bill']:,.2f} with no scheme"
+    if summary["estimated_bills"]:
+        yield "Estimated", f"{summary['estimated_bills']} daily bills still lack readings"
+    if frozen := sorted({meter for game in games for meter in game["frozen"]}):
+        yield "Frozen", f"{some(frozen)}, in {sum(bool(game['frozen']) for game in games)} of the games"
+    yield network_row(summary["network"])

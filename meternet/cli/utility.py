@@ -1,0 +1,88 @@
+"""`meternet utility`."""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from meternet.cli import groups
+
+if TYPE_CHECKING:
+    from meternet.services import Service
+
+log = logging.getLogger(__name__)
+
+
+@groups.with_groups(logs=groups.logs(groups.Level.INFO), rules=groups.rules, service=groups.service)
+def utility(
+    scenario: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[SCENARIO.toml]", help="Its calendar, tariff and generation; else synthetic."
+        ),
+    ] = None,
+    days: Annotated[
+        int | None,
+        typer.Option(
+            min=1, max=36_600, help="Finish once so many are billed. Else the scenario's, or never."
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The ledger's folder. Without it, state/COMMUNITY/utility."),
+    ] = None,
+    day_seconds: Annotated[
+        float,
+        typer.Option(min=0, max=86400, envvar="METERNET_DAY_SECONDS", help="Seconds per day; 0 is flat out."),
+    ] = 60,
+    wait_for: Annotated[
+        int | None,
+        typer.Option(min=1, help="Meters to await before the first day. Else the scenario's, or 1."),
+    ] = None,
+    patience_seconds: Annotated[
+        float | None,
+        typer.Option(
+            min=0.1, max=86400, envvar="METERNET_PATIENCE_SECONDS", help="The wait for a silent meter."
+        ),
+    ] = None,
+    *,
+    rules: dict[str, Any],
+    service: "Service",
+) -> None:
+    """Run the utility against a broker. Any meter may join, and it carries on from its ledger."""
+    from meternet.community import Community
+    from meternet.folder import LEDGER, write_tables
+    from meternet.scenario import Scenario, load_scenario
+    from meternet.services import serve, state_folder
+    from utility_broker.ledger import Ledger
+    from utility_broker.service import Utility
+
+    chosen = load_scenario(scenario) if scenario else Scenario()
+    stated = chosen.model_fields_set
+    days = days or (chosen.days if "days" in stated else None)
+    network = groups.given(patience_seconds=patience_seconds)
+    community = Community(chosen.changed(days=days or 1, game=rules, network=network))
+    for note in community.check(homes=False):
+        log.info("%s", note)
+    settings = replace(
+        community.settings(),
+        community=service.topics.community,
+        days=days,
+        members=None,
+        wait_for=wait_for or (chosen.homes if "households" in stated else 1),
+        give_up_seconds=None,
+        day_seconds=day_seconds,
+    )
+    plant, folder = community.plant(), out or state_folder(service) / "utility"
+    description = f"a live community, {'synthetic' if plant.synthetic else 'measured'} utility generation"
+    with Ledger(folder / LEDGER) as ledger:
+        endpoint = Utility(settings, plant, ledger)
+        ledger.note(**community.provenance() | {"description": description, "synthetic": plant.synthetic})
+        serve(
+            service, [endpoint], f"the utility ({'synthetic' if plant.synthetic else 'measured'} generation)"
+        )
+        if endpoint.done:
+            write_tables(ledger, folder)
+            log.info("finished; the tables are in %s", folder)

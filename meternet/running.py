@@ -1,0 +1,111 @@
+"""Runs a scenario into a ledger, from the start or from where an earlier run of it was stopped."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from energy_data.forecast import Forecaster
+from meter_agent.state import MeterStore
+from meter_agent.strategy import Strategy
+from meternet.community import Community
+from meternet.errors import InputError
+from meternet.folder import LEDGER, METERS, RUN_FILES, write_games, write_tables
+from meternet.launch import Venue, launch
+from meternet.scenario import Scenario
+from protocol.database import StorageError
+from utility_broker.ledger import Ledger
+
+
+def stored_scenario(folder: Path) -> Scenario | None:
+    """The scenario that the run in `folder` was begun with, if there is one."""
+    if not (folder / LEDGER).is_file():
+        return None
+    with Ledger(folder / LEDGER) as ledger:
+        stored = ledger.fact("scenario")
+    return stored and Scenario.model_validate(stored)
+
+
+def refuse_to_overwrite(folder: Path) -> None:
+    if any((folder / name).exists() for name in RUN_FILES):
+        raise InputError(
+            f"{folder}: there is a run here already; add --resume to finish it, or give another --out"
+        )
+
+
+@contextmanager
+def running(
+    community: Community,
+    venue: Venue,
+    folder: Path | None,
+    *,
+    resume: bool = False,
+    day_seconds: float = 0,
+    forecaster: Forecaster | Mapping[str, Forecaster] | None = None,
+    strategy: Strategy | Mapping[str, Strategy] | None = None,
+) -> Iterator[Ledger]:
+    """Live all of the community's days, and yield the ledger. With no folder, nothing touches the disk."""
+    homes, plant = list(community.homes(forecaster, strategy)), community.plant()
+    if folder and not (resume and (folder / LEDGER).exists()):
+        refuse_to_overwrite(folder)
+    with ExitStack() as stack:
+        if folder:
+            stack.enter_context(_removed_if_unused(folder))
+        ledger = stack.enter_context(Ledger(folder and folder / LEDGER))
+        store = stack.enter_context(MeterStore(folder / METERS)) if folder else None
+        for database in filter(None, (ledger, store)):
+            database.risk_power_cuts()
+        _check_same_run(community, ledger, store)
+        equipment = {spec.id: (spec.battery.model_dump(), spec.inverter_efficiency) for spec, _ in homes}
+        ledger.note(**community.provenance(), equipment=equipment)
+        launch(venue, replace(community.settings(), day_seconds=day_seconds), plant, homes, ledger, store)
+        yield ledger
+
+
+def write_folder(ledger: Ledger, folder: Path, *, save_games: bool = False) -> dict[str, Any]:
+    """Write a run's files from its ledger, and return its summary."""
+    summary = write_tables(ledger, folder)
+    if save_games:
+        write_games(ledger, folder)
+    return summary
+
+
+@contextmanager
+def _removed_if_unused(folder: Path) -> Iterator[None]:
+    """A new run that fails before its first plan leaves nothing in the way of the next try."""
+    new, made = not (folder / LEDGER).exists(), not folder.exists()
+    try:
+        yield
+    except Exception:
+        with suppress(StorageError, OSError):
+            with Ledger(folder / LEDGER) as ledger:
+                unused = new and not ledger.days()
+            for name in (LEDGER, METERS) if unused else ():
+                (folder / name).unlink(missing_ok=True)
+                (folder / f"{name}.lock").unlink(missing_ok=True)
+            if unused and made:
+                folder.rmdir()
+        raise
+
+
+def _check_same_run(community: Community, ledger: Ledger, store: MeterStore | None) -> None:
+    """A run may be resumed for more days, on another network or from another folder, but as no other run."""
+    scenario = community.scenario
+    essence = scenario.model_dump(mode="json", exclude={"days", "network"})
+    for dumped, table in zip(
+        (essence["utility"], *essence["households"]), (scenario.utility, *scenario.households), strict=True
+    ):
+        dumped.pop("link", None)
+        dumped["file"] = table.file and hashlib.sha256(table.file.read_bytes()).hexdigest()
+    begun = ledger.fact("essence")
+    if begun and ledger.days():
+        if differing := [key for key in begun if begun[key] != essence.get(key)]:
+            raise InputError(
+                f"{ledger.path}: this run was begun with another {differing[0]!r} or other data; "
+                "resume it with the same scenario and files, or give another --out"
+            )
+        if store and not store.sql.execute("SELECT 1 FROM meters").fetchone():
+            raise InputError(f"{store.path}: the meters' state is missing, so the run cannot be resumed")
+    ledger.note(essence=essence)

@@ -1,0 +1,87 @@
+"""The utility, one meter or a fleet, as a process of its own against a broker."""
+
+import asyncio
+import contextlib
+import gc
+import logging
+import signal
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from meter_agent.agent import Meter
+from meter_agent.home import Home, HomeSpec
+from meter_agent.state import MeterStore
+from meternet.launch import behind
+from meternet.runtime import Crew, allow_connections, run_to_end
+from protocol.broker import Broker
+from protocol.endpoint import Endpoint
+from protocol.faults import LinkFaults
+from protocol.mqtt import Link
+from protocol.topics import Topics, level
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Service:
+    """What every long-running command is told."""
+
+    broker: Broker
+    topics: Topics
+    connect_seconds: float
+    metrics_host: str
+    metrics_port: int | None
+
+
+def state_folder(service: Service) -> Path:
+    """Where a service keeps what it must not forget, unless it is told another place."""
+    return Path("state", level(service.topics.community).replace(".", "%2E"))
+
+
+def serve(service: Service, endpoints: Sequence[Endpoint], what: str) -> None:
+    """Keep the endpoints connected until all are done, one fails, or the process is told to stop."""
+    allow_connections(len(endpoints))
+
+    async def main() -> None:
+        links = [Link(each, service.broker, connect_seconds=service.connect_seconds) for each in endpoints]
+        async with contextlib.AsyncExitStack() as stack:
+            if service.metrics_port is not None:
+                from meternet.monitoring import monitored
+
+                stack.enter_context(monitored(links, service.metrics_host, service.metrics_port))
+            crew = await stack.enter_async_context(Crew())
+            for number in (signal.SIGINT, signal.SIGTERM):
+                with contextlib.suppress(NotImplementedError):  # on Windows, Ctrl-C cancels this task instead
+                    asyncio.get_running_loop().add_signal_handler(number, crew.stop)
+            await crew.connect(links)
+            gc.freeze()  # what exists now lasts, and scanning a large fleet again and again is slow
+            if all(link.connected for link in links):
+                log.info("%s connected to %s, community %s", what, service.broker, service.topics.community)
+            await crew.finish(links)
+
+    run_to_end(main())
+
+
+def serve_homes(
+    service: Service,
+    homes: Iterable[tuple[HomeSpec, LinkFaults]],
+    state: Path,
+    *,
+    seed: int,
+    stop_with_utility: bool,
+    dress: Callable[[Meter], Endpoint] = lambda meter: meter,
+) -> None:
+    """Run homes whose charge and readings are kept in the file `state`. `dress` may wrap each meter."""
+    from meter_agent.best_response import warm_up
+
+    with MeterStore(state) as store:
+        endpoints, ids = [], []
+        for spec, link in homes:
+            meter = Meter(Home(spec, store), service.topics, stop_with_utility=stop_with_utility)
+            endpoints.append(behind(link, dress(meter), f"{seed}/{spec.id}"))
+            ids.append(spec.id)
+        if len(ids) > 1:
+            store.risk_power_cuts()
+        warm_up()
+        serve(service, endpoints, f"meter {ids[0]}" if len(ids) == 1 else f"{len(ids)} meters")

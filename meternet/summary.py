@@ -1,0 +1,95 @@
+"""A run's headline figures, added up a day at a time."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+
+from utility_broker.book import Book, Settlement
+from utility_broker.ledger import Ledger
+
+FORMAT_VERSION = 1
+
+
+def network_counts(ledger: Ledger) -> dict[str, Any]:
+    """What the utility counted, and what the emulated links did."""
+    counters, links = ledger.counters(), ledger.fact("links") or {}
+    return {
+        "messages": counters.messages_sent + counters.messages_received,
+        "bytes": counters.bytes_sent + counters.bytes_received,
+        **counters.totals(),
+        **{key: links.get(key, 0) for key in ("dropped", "duplicated", "reordered")},
+        "refused": dict(counters.refused),
+    }
+
+
+class Summary:
+    def __init__(self) -> None:
+        self._sums = defaultdict[str, float](float)
+        self._bills: dict[str, float] = {}
+        self._no_scheme_bills: dict[str, float] = {}
+        self._games: list[dict[str, Any]] = []
+
+    def add(self, book: Book, lived: Settlement) -> None:
+        g, outcome = book.utility_generation, book.outcome
+        no_scheme = lived.no_scheme_load - g
+        today = {
+            "steps": book.intervals,
+            "lived": np.square(lived.load.sum(axis=0) - g).sum(),
+            "planned": np.square(book.planned_mismatch).sum(),
+            "no_scheme": np.square(no_scheme).sum(),
+            "shared": lived.drawn.sum(),
+            "spilled": (lived.pool - lived.drawn).sum(),
+            "estimated": (book.read < book.intervals).sum(),
+        }
+        _add(self._sums, today, today.values())
+        idle_cost = book.outlook.tariff.cost(np.maximum(lived.demand - lived.generation, 0), no_scheme)
+        _add(self._bills, book.meters, lived.cost.sum(axis=1).tolist())
+        _add(self._no_scheme_bills, book.meters, idle_cost.sum(axis=1).tolist())
+        keys = {"status", "rounds", "restarts", "turns", "seconds", "max_gain", "frozen"}
+        self._games.append({"day": book.day.isoformat(), **outcome.model_dump(include=keys)})
+
+    def figures(self, ledger: Ledger) -> dict[str, Any]:
+        """The content of summary.json."""
+        sums, games, homes = self._sums, self._games, max(1, len(self._bills))
+        lived, planned, no_scheme = (
+            math.sqrt(sums[key] / max(1, sums["steps"])) for key in ("lived", "planned", "no_scheme")
+        )
+        settled = [game for game in games if game["status"] == "equilibrium"]
+        return {
+            "version": FORMAT_VERSION,
+            "meternet": ledger.fact("meternet") or version("meternet"),
+            "description": ledger.fact("description"),
+            "synthetic": ledger.fact("synthetic"),
+            "days": len(games),
+            "households": len(self._bills),
+            "equilibria": len(settled),
+            "mean_rounds": _mean(game["rounds"] for game in games),
+            "mean_seconds_to_equilibrium": _mean(game["seconds"] for game in settled),
+            "mismatch_rms_kwh": lived,
+            "planned_mismatch_rms_kwh": planned,
+            "no_scheme_rms_kwh": no_scheme,
+            "mismatch_ratio": lived / no_scheme if no_scheme else None,
+            "shared_kwh": sums["shared"],
+            "spilled_kwh": max(0, sums["spilled"]),
+            "mean_bill": sum(self._bills.values()) / homes,
+            "no_scheme_mean_bill": sum(self._no_scheme_bills.values()) / homes,
+            "estimated_bills": int(sums["estimated"]),
+            "network": network_counts(ledger),
+            "bills": self._bills,
+            "games": games,
+            "scenario": ledger.fact("scenario"),
+        }
+
+
+def _add(totals: dict[str, float], keys: Iterable[str], amounts: Iterable[Any]) -> None:
+    for key, amount in zip(keys, amounts, strict=True):
+        totals[key] = totals.get(key, 0) + float(amount)
+
+
+def _mean(values: Iterable[float]) -> float | None:
+    listed = list(values)
+    return sum(listed) / len(listed) if listed else None
