@@ -1,0 +1,28 @@
+"""Fixtures that several areas share."""
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from meternet.embedded import embedded_broker, find_mosquitto
+from tests.support import Commands, require
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def mosquitto():
+    """A private Mosquitto on loopback, open to anyone."""
+    require(find_mosquitto(), "Mosquitto")
+    with embedded_broker("mosquitto") as broker:
+        yield broker
+
+
+@pytest.fixture
+def commands(tmp_path):
+    """Runs `meternet` in the test's own folder, and ends whatever is still running afterwards."""
+    runner = Commands(tmp_path)
+    yield runner
+    runner.close()
