@@ -5,11 +5,11 @@ Failing that it holds the last value before it, or at the start of a file that d
 from a later day, and none is synthetic: a longer gap, or a day outside the file, is an error.
 """
 
-from datetime import date, timedelta, timezone
+from datetime import date, timedelta
 
 import numpy as np
 
-from energy_data.series import DAY, HOUR, Channel, Series, duration_text, resample, time_text
+from energy_data.series import DAY, HOUR, Channel, Series, duration_text, offset_text, wall_text
 from energy_data.source import DataError, DayProfile, Floats
 
 LONGEST_GAP = 6 * HOUR
@@ -34,7 +34,6 @@ class FileSource:
             raise ValueError(f"intervals must divide 1440, and {intervals} does not")
         self._series = series
         self._intervals = intervals
-        self._zone = timezone(utc_offset)
         self._offset = int(utc_offset.total_seconds())
         self._shift_days = shift_days
         self._scale = {"demand": scale_demand, "generation": scale_generation}
@@ -81,7 +80,7 @@ class FileSource:
         return (start - series.start) // series.step, -((series.start - end) // series.step)
 
     def _when(self, index: int) -> str:
-        return time_text(self._series.start + index * self._series.step, self._zone)
+        return wall_text(self._series.start + index * self._series.step + self._offset)
 
     def _require_span(self, start: int, end: int) -> None:
         series = self._series
@@ -90,9 +89,9 @@ class FileSource:
         first, last = (np.datetime64((second + self._offset) // DAY, "D") for second in (start, end - 1))
         needed = first if first == last else f"{first} to {last}"
         raise DataError(
-            f"{series.name}: covers {self._when(0)} to {self._when(len(series))} at {self._zone}, but the "
-            f"run needs all of {needed}. Set file_start to a day in the file (its first whole day is "
-            f"{self.first_day}), or run fewer days."
+            f"{series.name}: covers {self._when(0)} to {self._when(len(series))} at "
+            f"{offset_text(self._offset)}, but the run needs all of {needed}. Set file_start to a day in "
+            f"the file (its first whole day is {self.first_day}), or run fewer days."
         )
 
     def _short_gaps(self, channel: Channel, low: int, high: int) -> list[list[int]]:
@@ -108,8 +107,9 @@ class FileSource:
             if (min(after, high) - begin) * series.step > LONGEST_GAP:
                 raise DataError(
                     f"{series.name}: has no {channel} from {self._when(begin)} to {self._when(after)} at "
-                    f"{self._zone}, a gap of {duration_text((after - begin) * series.step)}; a run fills at "
-                    f"most {duration_text(LONGEST_GAP)}. Choose other days with file_start, or fill the gap."
+                    f"{offset_text(self._offset)}, a gap of {duration_text((after - begin) * series.step)}; "
+                    f"a run fills at most {duration_text(LONGEST_GAP)}. Choose other days with file_start, "
+                    'or, if the file leaves out its zeros, set read.gaps = "zero".'
                 )
         return touching
 
@@ -126,7 +126,9 @@ class FileSource:
         if width % series.step == 0 and (midnight - series.start) % series.step == 0:
             return kwh if width == series.step else kwh.reshape(self._intervals, -1).sum(axis=1)
         edges = series.start + series.step * np.arange(low, high + 1)
-        return np.maximum(resample(kwh, edges, midnight + width * np.arange(self._intervals + 1)), 0.0)
+        wanted = midnight + width * np.arange(self._intervals + 1)
+        shares: Floats = np.diff(np.interp(wanted, edges, np.append(0.0, np.cumsum(kwh))))
+        return np.maximum(shares, 0.0)
 
     def _stand_in(self, channel: Channel, index: int, begin: int, after: int) -> float:
         """A measured value for interval `index` of the gap from `begin` to `after`."""

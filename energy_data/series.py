@@ -6,15 +6,16 @@ A series file is `timestamp,demand_kwh,generation_kwh`, stamped at each interval
 
 import os
 import secrets
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime, tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from energy_data.source import DataError, Floats
 
@@ -23,17 +24,59 @@ Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
+YEARS = range(1970, 2100)
+LARGEST_VALUE = 1e15
+_ROWS_AT_ONCE = 50_000
+
+
+@dataclass(frozen=True)
+class Clock:
+    """What a wall clock shows: `offsets[i]` seconds ahead of UTC, until the moment `changes[i]`."""
+
+    offsets: tuple[int, ...] = (0,)
+    changes: tuple[float, ...] = ()
+
+    @classmethod
+    def of_stamps(cls, moments: Floats, offsets: Floats) -> Self:
+        """The clock that wrote these stamps."""
+        order = np.argsort(moments, kind="stable")
+        moments, offsets = moments[order], offsets[order]
+        first = np.flatnonzero(np.diff(offsets, prepend=np.inf))
+        return cls(tuple(map(int, offsets[first])), tuple(moments[first[1:]].tolist()))
+
+    @classmethod
+    def of_zone(cls, zone: tzinfo, start: float, end: float) -> Self:
+        """A zone's clock, from a little before `start` to a little after `end`."""
+
+        def offset(moment: int) -> int:
+            return int((datetime.fromtimestamp(moment, zone).utcoffset() or timedelta()).total_seconds())
+
+        days = range(max(0, int(start) - 3 * DAY), int(end) + 4 * DAY, DAY)
+        offsets, changes = [offset(days[0])], []
+        for day in days:
+            if offset(day) != offsets[-1]:
+                offsets.append(offset(day))
+                seconds = range(day - DAY, day + 1)
+                changes.append(seconds[bisect_left(seconds, True, key=lambda at: offset(at) == offsets[-1])])
+        return cls(tuple(offsets), tuple(changes))
+
+    def offset_at(self, moments: ArrayLike) -> Ints:
+        return np.array(self.offsets)[np.searchsorted(self.changes, np.asarray(moments), side="right")]
+
+    def text(self, moment: float) -> str:
+        """A moment as a person reads it: 2024-03-31 01:30."""
+        return wall_text(moment + int(self.offset_at(moment)))
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """One home's or plant's channels, of equal length. `zone` says only how times are shown."""
+    """One home's or plant's channels, of equal length. `clock` says only how times are shown."""
 
     name: str
     start: int
     step: int
     channels: dict[Channel, Floats]
-    zone: tzinfo = UTC
+    clock: Clock
 
     def __len__(self) -> int:
         return len(next(iter(self.channels.values())))
@@ -41,6 +84,11 @@ class Series:
     @property
     def end(self) -> int:
         return self.start + self.step * len(self)
+
+    @property
+    def zone(self) -> timezone:
+        """The fixed offset of the file's clock, in winter if it changes."""
+        return timezone(timedelta(seconds=min(self.clock.offsets)))
 
     @property
     def has_demand(self) -> bool:
@@ -88,13 +136,15 @@ class Series:
 
     def _lines(self) -> Iterator[str]:
         yield ",".join(["timestamp", *(f"{channel}_kwh" for channel in self.channels)]) + "\n"
-        stamps = (
-            datetime.fromtimestamp(second, self.zone).isoformat()
-            for second in range(self.start, self.end, self.step)
-        )
-        cells = [map(_cell, kwh.tolist()) for kwh in self.channels.values()]
-        for row in zip(stamps, *cells, strict=True):
-            yield ",".join(row) + "\n"
+        suffixes = {offset: offset_text(offset) for offset in self.clock.offsets}
+        for first in range(0, len(self), _ROWS_AT_ONCE):
+            rows = np.arange(first, min(first + _ROWS_AT_ONCE, len(self)))
+            moments = self.start + self.step * rows
+            offsets = self.clock.offset_at(moments)
+            walls = np.datetime_as_string((moments + offsets).astype("datetime64[s]")).tolist()
+            stamps = (wall + suffixes[offset] for wall, offset in zip(walls, offsets.tolist(), strict=True))
+            cells = [map(_cell, kwh[rows].tolist()) for kwh in self.channels.values()]
+            yield "\n".join(map(",".join, zip(stamps, *cells, strict=True))) + "\n"
 
 
 def _cell(kwh: float) -> str:
@@ -106,14 +156,13 @@ def runs(mask: Mask) -> Ints:
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
-def resample(kwh: Floats, edges: Ints, new_edges: Ints) -> Floats:
-    """Energy between `new_edges`, taking power as constant between `edges`."""
-    return np.diff(np.interp(new_edges, edges, np.concatenate(([0.0], np.cumsum(kwh)))))
+def wall_text(seconds: float) -> str:
+    """What a clock shows, given as seconds since it showed 1970."""
+    return str(np.datetime64(int(seconds // MINUTE), "m")).replace("T", " ")
 
 
-def time_text(second: float, zone: tzinfo) -> str:
-    """A moment as a person reads it: 2024-03-31 01:30."""
-    return f"{datetime.fromtimestamp(second, zone):%Y-%m-%d %H:%M}"
+def offset_text(seconds: int) -> str:
+    return f"{'-' if seconds < 0 else '+'}{abs(seconds) // HOUR:02}:{abs(seconds) % HOUR // MINUTE:02}"
 
 
 def duration_text(seconds: float) -> str:

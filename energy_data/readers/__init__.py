@@ -1,20 +1,23 @@
-"""Meter files as people download them, read into a series."""
+"""Meter files as people download them, read into a series.
+
+A file's content, never its name, decides its format. Each format yields tracks (`tracks`), of which some are
+chosen (`choice`), turned into energy over spans of time (`spans`) and laid on one grid (`grid`). What the
+file does not settle is an error that names the option that does. What is assumed or mended is noted.
+"""
 
 from pathlib import Path
 
 from energy_data.readers.options import ReadOptions
 from energy_data.readers.reading import Account, Reading
-from energy_data.readers.series_file import read_series_file
-from energy_data.source import DataError
-from energy_data.text import read_text
 
 __all__ = ["ReadOptions", "Reading", "read_series"]
 
+_NO_OPTIONS = ReadOptions()
 
-def read_series(path: Path, options: ReadOptions = ReadOptions()) -> Reading:  # noqa: B008 (frozen)
-    """Read a series file. Raises DataError, naming the file, the place and the mend."""
-    account = Account()
-    series = read_series_file(read_text(path), str(path), account)
-    if series is None:
-        raise DataError(f"{path}: is not a series file.")
-    return Reading(series, account)
+
+def read_series(path: Path, options: ReadOptions = _NO_OPTIONS) -> Reading:
+    """Read an export or a series file. Raises DataError, naming the file, the place and the mend."""
+    from energy_data.readers.formats import read_file
+
+    account = Account(str(path), options)
+    return Reading(read_file(path, account), account)

@@ -56,6 +56,12 @@ class ReadOptions(BaseModel):
     values: Literal["interval", "counter"] | None = Field(
         default=None, description="Whether each value is one interval's, or a counter's running total."
     )
+    repeats: Literal["first", "last", "add"] | None = Field(
+        default=None, description="What to do with rows that give different values for one time."
+    )
+    gaps: Literal["empty", "zero"] | None = Field(
+        default=None, description="What a missing value means: unknown, or nothing flowed."
+    )
     encoding: str | None = Field(default=None, description="The file's code page, such as cp1250.")
 
     @field_validator("timezone")

@@ -1,17 +1,24 @@
 """A series with the account of how it was read."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from energy_data.series import Channel, Series, duration_text, time_text
+from energy_data.readers.options import ReadOptions
+from energy_data.series import Channel, Series, duration_text
+from energy_data.source import DataError
 from energy_data.text import printable
 
+SERIES_FORMAT = "series file"
 _GAPS_SHOWN = 3
+_NAMES_SHOWN = 12
 
 
 @dataclass
 class Account:
-    """What was understood, by topic, and what was assumed, dropped or mended on the way."""
+    """One file being read: what was asked, what was understood, and what was assumed, dropped or mended."""
 
+    name: str
+    options: ReadOptions
     facts: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
@@ -19,16 +26,24 @@ class Account:
         if text not in self.notes:
             self.notes.append(text)
 
+    def error(self, text: str, line: int = 0) -> DataError:
+        return DataError(printable(f"{self.name}{f', line {line}' if line else ''}: {text}"))
+
 
 @dataclass(frozen=True)
 class Reading:
     series: Series
     account: Account
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether it was a well-formed series file, which leaves nothing to work out."""
+        return self.account.facts["format"] == SERIES_FORMAT
+
     def describe(self) -> list[str]:
         """What was understood, as lines that are safe to print."""
         series = self.series
-        span = " to ".join(time_text(second, series.zone) for second in (series.start, series.end))
+        span = " to ".join(series.clock.text(second) for second in (series.start, series.end))
         lines = [
             ("file", series.name),
             *self.account.facts.items(),
@@ -48,7 +63,7 @@ class Reading:
             return ""
         longest = ", ".join(
             f"{duration_text((after - first) * series.step)} from "
-            f"{time_text(series.start + first * series.step, series.zone)}"
+            f"{series.clock.text(series.start + first * series.step)}"
             for first, after in gaps[:_GAPS_SHOWN]
         )
         if len(gaps) <= _GAPS_SHOWN:
@@ -59,3 +74,13 @@ class Reading:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def quoted(text: str) -> str:
+    return f'"{text}"' if len(text) <= 100 else f'"{text[:97]}..."'
+
+
+def listed(names: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    more = f" and {len(distinct) - _NAMES_SHOWN:,} more" if len(distinct) > _NAMES_SHOWN else ""
+    return ", ".join(map(quoted, distinct[:_NAMES_SHOWN])) + more

@@ -1,11 +1,12 @@
 """The quick way through a well-formed series file. Anything else is left to the table reader."""
 
-from datetime import datetime, timezone
+from datetime import datetime
 
 import numpy as np
 
-from energy_data.readers.reading import Account
-from energy_data.series import DAY, MINUTE, Channel, Series
+from energy_data.readers.options import ReadOptions
+from energy_data.readers.reading import SERIES_FORMAT, Account
+from energy_data.series import DAY, LARGEST_VALUE, MINUTE, YEARS, Channel, Clock, Series
 
 _HEADERS: dict[str, tuple[Channel, ...]] = {
     "timestamp,demand_kwh,generation_kwh": ("demand", "generation"),
@@ -14,9 +15,10 @@ _HEADERS: dict[str, tuple[Channel, ...]] = {
 }
 
 
-def read_series_file(text: str, name: str, account: Account) -> Series | None:
+def read_series_file(text: str, account: Account) -> Series | None:
     header, _, body = text.partition("\n")
-    if header not in _HEADERS:
+    plain = account.options == ReadOptions(timezone=account.options.timezone)
+    if header not in _HEADERS or not plain or "_" in body:
         return None
     try:
         stamps, *columns = zip(*(line.split(",") for line in body.split("\n") if line), strict=True)
@@ -27,17 +29,16 @@ def read_series_file(text: str, name: str, account: Account) -> Series | None:
         }
     except ValueError:
         return None
-    offset = times[0].utcoffset()
-    if offset is None or len(times) < 2 or any(time.tzinfo is None for time in times):
+    offsets = [offset.total_seconds() for time in times if (offset := time.utcoffset()) is not None]
+    if not (len(offsets) == len(times) > 1 and times[0].year in YEARS and times[-1].year in YEARS):
         return None
-    seconds = np.array([time.timestamp() for time in times])
-    step = seconds[1] - seconds[0]
-    regular = MINUTE <= step <= DAY and (np.diff(seconds) == step).all() and not (seconds % 1).any()
-    sound = all(not (kwh < 0).any() and 0 <= np.fmax.reduce(kwh) < 1e12 for kwh in channels.values())
-    if not (regular and sound and 1900 <= times[0].year <= times[-1].year < 2200):
+    moments = np.array([time.timestamp() for time in times])
+    step = moments[1] - moments[0]
+    regular = MINUTE <= step <= DAY and (np.diff(moments) == step).all() and not (moments % 1).any()
+    sound = all(np.fmin.reduce(kwh) >= 0 and np.fmax.reduce(kwh) < LARGEST_VALUE for kwh in channels.values())
+    if not (regular and sound):
         return None
-    zone = timezone(offset)
-    account.facts["format"] = "series file"
-    account.facts["zone"] = f"offsets in the file; times here are at {zone}"
-    account.facts.update({channel: f"{channel}_kwh, kWh per interval" for channel in channels})
-    return Series(name, int(seconds[0]), int(step), channels, zone)
+    account.facts.update(format=SERIES_FORMAT, zone="offsets in the file")
+    account.facts.update({channel: f'"{channel}_kwh" (kWh per interval)' for channel in channels})
+    clock = Clock.of_stamps(moments, np.array(offsets))
+    return Series(account.name, int(moments[0]), int(step), channels, clock)

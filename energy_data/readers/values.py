@@ -1,0 +1,73 @@
+"""A column's cells as numbers. A word is a gap; a number that cannot be read is an error."""
+
+import numpy as np
+
+from energy_data.readers import words
+from energy_data.readers.numbers import either_way, is_missing, is_number, parse_number, shown_marks
+from energy_data.readers.options import option
+from energy_data.readers.reading import Account, counted, listed, quoted
+from energy_data.readers.table import Column, Table
+from energy_data.readers.tracks import kilo
+from energy_data.series import LARGEST_VALUE, Ints
+from energy_data.source import Floats
+
+_MARKS = {"point": ".", "comma": ","}
+_PLACEHOLDERS = (-999, -999.9, -9999, -99999)
+
+
+def unit_in_cells(column: Column) -> str | None:
+    """The unit that `column_values` gives, where each cell names its own: 950 W, 1.2 kW."""
+    numbers = filter(None, (parse_number(cell, ".") for cell in column.sample))
+    return next((words.unit(unit) for _, unit in numbers if unit), None)
+
+
+def column_values(column: Column, lines: Ints, table: Table, account: Account) -> Floats:
+    mark, unit = _decimal_mark(column, lines, table, account), unit_in_cells(column)
+    values = np.full(len(column.cells), np.nan)
+    strange = []
+    for code, cell in enumerate(column.cells):
+        if (number := parse_number(cell, mark)) and abs(number[0]) < LARGEST_VALUE:
+            own = words.unit(number[1]) if number[1] else unit
+            if own == unit or (own and unit and own.endswith("h") == unit.endswith("h")):
+                values[code] = number[0] * (kilo(own) / kilo(unit) if own and unit else 1)
+                continue
+        if any(map(str.isdigit, cell)):
+            problem = f"{quoted(cell)} in {quoted(column.name)} is not a usable number. Mend or empty it."
+            raise account.error(problem, _line(column, cell, lines))
+        if not is_missing(cell):
+            strange.append(cell)
+    negative = values < 0
+    if negative.any() and np.isin(values[negative], _PLACEHOLDERS).all():
+        strange += [column.cells[code] for code in np.flatnonzero(negative)]
+        values[negative] = np.nan
+    if strange:
+        cells = counted(int(column.where(set(strange).__contains__).sum()), "cell")
+        account.note(f"{cells} of {quoted(column.name)} taken as missing: {listed(strange)}")
+    return values[column.codes]
+
+
+def _line(column: Column, cell: str, lines: Ints) -> int:
+    return int(lines[np.argmax(column.codes == column.cells.index(cell))])
+
+
+def _decimal_mark(column: Column, lines: Ints, table: Table, account: Account) -> str:
+    if account.options.decimal:
+        return _MARKS[account.options.decimal]
+    doubtful = next(filter(either_way, column.cells), None)
+    if doubtful is None:
+        return "."
+    others = (cell for other in table.columns if other.mostly(is_number) for cell in other.sample)
+    marks = shown_marks(column.cells) or shown_marks(others)
+    if len(marks) == 1:
+        return marks.pop()
+    mark = "," if "," in doubtful else "."
+    throughout = all(mark in cell for cell in column.cells if is_number(cell) and cell != "0")
+    if not marks and mark == "." and (table.separator == "," or (throughout and table.separator != ";")):
+        return mark
+    if not marks and mark == "," and table.separator == ";" and throughout:
+        return mark
+    raise account.error(
+        f"the mark in {quoted(doubtful)} could part decimals or thousands. "
+        f"Name the decimal mark with {option('decimal', 'point')} or --decimal comma.",
+        _line(column, doubtful, lines),
+    )
