@@ -8,7 +8,7 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from energy_data.forecast import HISTORY_DAYS
 from energy_data.readers.options import ReadOptions, zone_named
@@ -45,6 +45,19 @@ def check_unique(ids: Iterator[str]) -> None:
             raise ValueError(f"the id {name!r} is used {count} times; give each household its own")
 
 
+def _fixed_offset(text: str) -> str:
+    try:
+        offset = zone_named(text).utcoffset(None)
+    except ValueError:
+        offset = None
+    if offset is None:
+        raise ValueError(f'{text!r} is not a fixed offset; write one such as "+10:00"')
+    return format_offset(offset)
+
+
+Offset = Annotated[str, AfterValidator(_fixed_offset)]
+
+
 class Table(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
 
@@ -54,6 +67,7 @@ class DataTable(Table):
 
     file: Path | None = None
     file_start: Day | None = None
+    file_utc_offset: Offset | None = None
     read: ReadOptions = ReadOptions()
 
     @field_validator("file", mode="before")
@@ -65,8 +79,10 @@ class DataTable(Table):
         given = [key for key, value in synthetic_only.items() if value is not None]
         if self.file and given:
             raise ValueError(f"{given[0]} describes synthetic data, but a file is given; remove one of them")
-        if not self.file and (self.file_start or self.read != ReadOptions()):
-            raise ValueError("file_start and read describe a file, but none is given; add file")
+        if not self.file and (self.file_start or self.file_utc_offset or self.read != ReadOptions()):
+            raise ValueError(
+                "file_start, file_utc_offset and read describe a file, but none is given; add file"
+            )
 
 
 class UtilityTable(DataTable):
@@ -126,7 +142,7 @@ class Scenario(Table):
     start: Day = date(2025, 5, 5)
     days: int = Field(default=7, ge=1, le=36_600)
     intervals: int = 24
-    utc_offset: str = "+00:00"
+    utc_offset: Offset = "+00:00"
     seed: int = Field(default=1, ge=0, lt=2**63)
     forecast: Literal["history", "perfect"] = "history"
     warmup_days: int = Field(default=14, ge=0, le=HISTORY_DAYS)
@@ -149,17 +165,6 @@ class Scenario(Table):
                 f"version is {data['version']!r}, and this meternet reads {FORMAT_VERSION}; upgrade it"
             )
         return data
-
-    @field_validator("utc_offset")
-    @classmethod
-    def _fixed_offset(cls, text: str) -> str:
-        try:
-            offset = zone_named(text).utcoffset(None)
-        except ValueError:
-            offset = None
-        if offset is None:
-            raise ValueError(f'{text!r} is not a fixed offset; write one such as "+10:00"')
-        return format_offset(offset)
 
     @model_validator(mode="after")
     def _distinct_homes(self) -> Self:

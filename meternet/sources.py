@@ -68,7 +68,7 @@ class Sources:
         return FileSource(
             self.series(table),
             intervals=intervals,
-            utc_offset=parse_offset(utc_offset),
+            utc_offset=parse_offset(table.file_utc_offset or utc_offset),
             shift_days=((table.file_start or start) - start).days,
             scale_demand=scales[0],
             scale_generation=scales[1],

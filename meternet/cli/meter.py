@@ -30,6 +30,9 @@ def _household(
     file_start: Annotated[
         str | None, _home("The file's day that stands for this meter's first.", metavar="YYYY-MM-DD")
     ] = None,
+    file_utc_offset: Annotated[
+        str | None, _home("Take the file's days from midnight at this offset.", metavar="+HH:MM")
+    ] = None,
     generator: Annotated[str | None, _home("A synthetic home's generator.", metavar="pv|wind|none")] = None,
     generator_kw: Annotated[float | None, _home("Its rating.")] = None,
     daily_kwh: Annotated[float | None, _home("A synthetic home's mean demand.")] = None,
@@ -49,6 +52,7 @@ def _household(
         name=name,
         file=file,
         file_start=file_start,
+        file_utc_offset=file_utc_offset,
         generator=generator,
         generator_kw=generator_kw,
         daily_kwh=daily_kwh,

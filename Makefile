@@ -1,0 +1,46 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+INSTALLED_DEV := .venv/.installed-dev
+
+.PHONY: run test test-stack lint bench schemas base-images clean
+
+run: $(INSTALLED)  ## Run the built-in community; pass flags with ARGS="--dashboard"
+	$(BIN)/meternet run $(ARGS)
+
+test: $(INSTALLED_DEV)  ## Every test that needs no Docker
+	$(BIN)/python -c "from meter_agent.best_response import warm_up; warm_up()"
+	$(BIN)/pytest -m "not stack" -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+test-stack: $(INSTALLED_DEV)  ## The tests that bring up the Compose stack
+	$(BIN)/pytest -m stack $(ARGS)
+
+lint: $(INSTALLED_DEV)  ## Style, types and the direction of imports
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(INSTALLED_DEV)  ## The benchmarks; name some with ARGS="solver turn"
+	$(BIN)/python -m benchmarks $(ARGS)
+
+schemas: $(INSTALLED)  ## Write the messages' JSON Schemas again
+	$(BIN)/python -m protocol.schemas docs/schemas
+
+base-images:  ## Build stand-ins for the base images, where none can be pulled
+	docker/base-images.sh
+
+clean:
+	rm -rf .venv build dist .mypy_cache .pytest_cache .ruff_cache .import_linter_cache
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "meternet needs Python 3.11 or later; try make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+$(INSTALLED): pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(INSTALLED_DEV): pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@ $(INSTALLED)

@@ -1,0 +1,104 @@
+"""What must hold of any ledger, whatever went wrong on the network.
+
+The sums are done here again in plain Python, straight from the tables, so that they share nothing with
+billing.
+"""
+
+import json
+import math
+from collections import defaultdict
+from datetime import date
+from itertools import pairwise
+from pathlib import Path
+
+from utility_broker.ledger import Ledger
+
+SLACK = 1e-6
+
+
+def check_ledger(ledger, batteries=None, *, complete=False):
+    """`batteries` maps some meters to their Battery. `complete` also demands that no bill is estimated."""
+    if isinstance(ledger, str | Path):
+        with Ledger(Path(ledger), read_only=True) as opened:
+            return check_ledger(opened, batteries, complete=complete)
+    days = ledger.sql.execute("SELECT day, outlook FROM days WHERE revision > 0 ORDER BY day").fetchall()
+    assert days, "no day was billed"
+    for (earlier, _), (later, _) in pairwise(days):
+        assert (date.fromisoformat(later) - date.fromisoformat(earlier)).days == 1, f"no day after {earlier}"
+    for day, outlook in days:
+        _check_day(ledger, day, json.loads(outlook), complete)
+    for meter, battery in (batteries or {}).items():
+        _check_battery(ledger, meter, battery)
+    return len(days)
+
+
+def _rows(ledger, table, day):
+    query = f"SELECT meter, interval, demand_kwh - generation_kwh, battery_kwh, share_kwh FROM {table} WHERE day = ?"
+    rows = defaultdict(dict)
+    for meter, interval, *values in ledger.sql.execute(query, (day,)):
+        assert interval not in rows[meter], f"{meter} has interval {interval} of {day} twice"
+        rows[meter][interval] = values
+    return rows
+
+
+def _pool(flows, efficiency):
+    offered = efficiency * sum(share for _, _, share in flows if share > 0)
+    return offered, -sum(share for _, _, share in flows if share < 0)
+
+
+def _check_day(ledger, day, outlook, complete):
+    plans, readings = _rows(ledger, "plans", day), _rows(ledger, "readings", day)
+    query = "SELECT meter, amount, intervals_missing FROM accounts WHERE day = ?"
+    accounts = {meter: rest for meter, *rest in ledger.sql.execute(query, (day,))}
+    supply, tariff, efficiency = (
+        outlook["utility_generation_kwh"],
+        outlook["tariff"],
+        outlook["line_efficiency"],
+    )
+    assert set(readings) <= set(accounts) == set(plans), f"{day} has readings or plans with no account"
+    for meter, (_, missing) in accounts.items():
+        assert sorted(readings[meter]) == list(range(len(supply) - missing)), (
+            f"{meter} on {day}: lost readings"
+        )
+        assert not (complete and missing), f"{meter}'s bill for {day} is still estimated"
+    settled = ledger.load(date.fromisoformat(day)).settle()
+    bills = dict.fromkeys(accounts, 0.0)
+    for t, g in enumerate(supply):
+        offered, drawn = _pool([plan[t] for plan in plans.values()], efficiency)
+        assert drawn <= offered + SLACK, f"the plan for {day} overdraws the pool in interval {t}"
+        flows = {meter: readings[meter].get(t, plans[meter][t]) for meter in accounts}
+        offered, drawn = _pool(flows.values(), efficiency)
+        assert -settled.share[:, t].clip(max=0).sum() <= offered + SLACK, f"{day} overdraws the pool at {t}"
+        kept = min(1, offered / drawn) if drawn else 1
+        loads = {meter: d + a + kept * e if d > 0 else a for meter, (d, a, e) in flows.items()}
+        mismatch = sum(loads.values()) - g
+        for meter, load in loads.items():
+            assert load >= -SLACK, f"{meter} sells to the grid on {day}"
+            surcharge = mismatch**2 if tariff["kind"] == "paper" else mismatch - load / 2
+            bills[meter] += load * (tariff["base_price"] + tariff["scale"] * surcharge)
+    for meter, (amount, _) in accounts.items():
+        assert math.isclose(amount, bills[meter], rel_tol=1e-7, abs_tol=SLACK), (
+            f"{meter}'s bill for {day} is off"
+        )
+
+
+def _check_battery(ledger, meter, battery, inverter=0.96):
+    """Every step is within the limits, and starts from the charge that the step before it left."""
+    intervals = ledger.fact("intervals")
+    hours, before, soc = 24 / intervals, None, None
+    query = (
+        "SELECT day, interval, demand_kwh - generation_kwh, battery_kwh, share_kwh, soc_kwh FROM readings "
+        "WHERE meter = ? ORDER BY day, interval"
+    )
+    for day, t, net, use, share, after in ledger.sql.execute(query, (meter,)):
+        where, step = f"{meter} on {day} at {t}", date.fromisoformat(day).toordinal() * intervals + t
+        assert -SLACK <= after <= battery.capacity_kwh + SLACK, f"{where}: the charge is out of range"
+        if before == step - 1:
+            stored = 0 if net > 0 else -net - share
+            assert use + stored <= battery.charge_limit(soc, hours) + SLACK, f"{where}: charges too fast"
+            assert -use <= battery.discharge_limit(soc, hours, inverter) + SLACK, (
+                f"{where}: discharges too far"
+            )
+            expected = battery.step(soc, use, stored, hours, inverter)
+            assert abs(after - expected) <= SLACK, f"{where}: the charge jumps from {expected} to {after}"
+        before, soc = step, after
