@@ -6,20 +6,27 @@ The answer depends on the arguments alone. Solving releases the GIL, and threads
 
 import hashlib
 import inspect
+import math
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import cast
 
 import numpy as np
 from numba import njit, types
 
-from meter_agent import kernel, kernel_model, kernel_path, kernel_sweep
+from meter_agent import kernel, kernel_grid, kernel_model, kernel_path, kernel_sweep
 from meter_agent.household import LEAST_FLOW_KWH, Household, Schedule
 from meter_agent.kernel_model import OPTIONS, Slot, Store
+from meter_agent.kernel_sweep import Scratch
 from protocol.tariff import Floats, Tariff
 
-NODES = 256
+_NODES, _MOST_NODES = 128, 512
+
+# The survey's error per 24 intervals, as a share of the bill's scale, above which a finer one is made.
+# Under `marginal` the bill is convex in the load, so an error seldom hides a better plan.
+_TRUSTED_ERROR = {"paper": 0.001, "marginal": 0.01}
+
+_Kernel = Callable[..., tuple[float, float]]
 
 
 def best_response(household: Household, tariff: Tariff, rest_kwh: Floats, pool_kwh: Floats) -> Schedule:
@@ -27,75 +34,78 @@ def best_response(household: Household, tariff: Tariff, rest_kwh: Floats, pool_k
 
     `rest_kwh` is the others' load less the utility's generation, and `pool_kwh` the pool left to this home.
     """
-    net = np.ascontiguousarray(household.net_demand_kwh, np.float64)
-    rest, pool = np.ascontiguousarray(rest_kwh, np.float64), np.ascontiguousarray(pool_kwh, np.float64)
-    count = len(net)
-    if not net.shape == rest.shape == pool.shape:
-        raise ValueError("wrong lengths")
-    schedule = Schedule(np.empty(count), np.empty(count))
-    _solver()(
-        net,
-        rest,
-        pool,
-        _store(household, 24 / count),
-        tariff.kind == "paper",
-        tariff.base_price,
-        tariff.scale,
-        np.empty((count, len(Slot._fields))),
-        np.empty((count + 5, NODES)),
-        np.empty((3, 3, count + 1)),
-        schedule.battery_kwh,
-        schedule.share_kwh,
-    )
+    count = len(household.net_demand_kwh)
+    if not len(rest_kwh) == len(pool_kwh) == count:
+        raise ValueError(
+            f"rest_kwh has {len(rest_kwh)} values and pool_kwh {len(pool_kwh)}, "
+            f"but each needs {count}, one per interval of the household's day"
+        )
+    day = np.array((household.net_demand_kwh, rest_kwh, pool_kwh), dtype=np.float64)
+    store = _store(household, hours=24 / count)
+    nodes = _NODES if household.battery.capacity_kwh else kernel.CORRIDOR_NODES
+    schedule, cost, error = _search(day, store, tariff, nodes)
+    excess = error / (_TRUSTED_ERROR[tariff.kind] * max(1.0, count / 24))
+    if excess > 1:  # the error falls with the square of the step: aim for a third of what is trusted
+        nodes = int(min(_MOST_NODES, nodes * math.sqrt(3 * excess))) // 8 * 8
+        finer, finer_cost, _ = _search(day, store, tariff, nodes)
+        if finer_cost < cost:
+            return finer
     return schedule
 
 
 def warm_up() -> None:
     """Load the compiled solver, or compile it, so that the first turn does not have to."""
-    _solver()
+    _kernel()
 
 
-def _store(household: Household, hours: float) -> tuple[float, ...]:
-    battery, inverter = household.battery, household.inverter_efficiency
-    return (
-        float(household.soc_kwh),
-        battery.min_soc_kwh,
-        battery.cv_from_kwh,
-        battery.capacity_kwh,
-        battery.charge_kw * hours,
-        battery.discharge_kw * hours,
-        float(inverter),
-        inverter * battery.charge_efficiency,
-        inverter * battery.discharge_efficiency,
-        (1 - battery.self_discharge_per_hour) ** hours,
-        LEAST_FLOW_KWH / inverter,
+def _store(household: Household, hours: float) -> Store:
+    battery, inverter = household.battery, float(household.inverter_efficiency)
+    return Store(
+        start=float(household.soc_kwh),
+        floor=battery.min_soc_kwh,
+        knee=battery.cv_from_kwh,
+        top=battery.capacity_kwh,
+        rate_in=battery.charge_kw * hours,
+        rate_out=battery.discharge_kw * hours,
+        inverter=inverter,
+        gain_in=inverter * battery.charge_efficiency,
+        yield_out=inverter * battery.discharge_efficiency,
+        keep=(1 - battery.self_discharge_per_hour) ** hours,
+        least=LEAST_FLOW_KWH / inverter,
     )
+
+
+def _search(day: Floats, store: Store, tariff: Tariff, nodes: int) -> tuple[Schedule, float, float]:
+    """The schedule that a survey of so many nodes leads to, its cost, and the survey's error."""
+    count = day.shape[1]
+    answer = np.empty((2, count))
+    cost, error = _kernel()(
+        day,
+        tuple(store),
+        tariff.kind == "paper",
+        tariff.base_price,
+        tariff.scale,
+        np.empty((count, len(Slot._fields))),
+        np.empty((3, count + 1, nodes)),
+        np.empty((len(Scratch._fields), 3 * nodes)),
+        np.zeros((3, 3, count + 1)),
+        answer,
+    )
+    if math.isnan(cost):
+        raise ValueError("net demand, rest_kwh and pool_kwh must be finite, and of a realistic size in kWh")
+    return Schedule(answer[0], answer[1]), cost, error
 
 
 @cache
-def _solver() -> Callable[..., None]:
-    real, row = types.float64, types.float64[::1]
-    given = types.Array(real, 1, "C", readonly=True)
-    signature = types.void(
-        given,
-        given,
-        given,
-        types.UniTuple(real, len(Store._fields)),
-        types.boolean,
-        real,
-        real,
-        real[:, ::1],
-        real[:, ::1],
-        real[:, :, ::1],
-        row,
-        row,
-    )
-    # numba notices a change only in the entry point's own file, so the others go into the cache's name.
-    modules = (kernel_model, kernel_path, kernel_sweep)
-    digest = hashlib.sha256(b"".join(Path(inspect.getfile(module)).read_bytes() for module in modules))
-    kernel.solve.__qualname__ = f"solve_{digest.hexdigest()[:12]}"
+def _kernel() -> _Kernel:
+    """The kernel for its one signature: from numba's cache, or uncached where none can be kept."""
+    real = types.float64
+    numbers, table, stack = types.UniTuple(real, len(Store._fields)), real[:, ::1], real[:, :, ::1]
+    signature = (table, numbers, types.boolean, real, real, table, stack, table, stack, table)
     try:
-        solver = njit(signature, cache=True, nogil=True, **OPTIONS)(kernel.solve)
-    except (RuntimeError, OSError):  # there is nowhere to keep the cache
-        solver = njit(signature, nogil=True, **OPTIONS)(kernel.solve)
-    return cast(Callable[..., None], solver)
+        # numba notices a change only in the entry point's own file, so the others go into the cache's name.
+        sources = "".join(map(inspect.getsource, (kernel_grid, kernel_model, kernel_path, kernel_sweep)))
+        kernel.solve.__qualname__ = f"solve_{hashlib.sha256(sources.encode()).hexdigest()[:12]}"
+        return cast(_Kernel, njit(signature, cache=True, nogil=True, **OPTIONS)(kernel.solve))
+    except (RuntimeError, OSError):
+        return cast(_Kernel, njit(signature, nogil=True, **OPTIONS)(kernel.solve))

@@ -41,6 +41,18 @@ class Household:
     soc_kwh: float
     inverter_efficiency: float
 
+    def __post_init__(self) -> None:
+        if np.ndim(self.net_demand_kwh) != 1 or not len(self.net_demand_kwh):
+            raise ValueError("net_demand_kwh must hold one value for each interval of the day")
+        if not -SLACK_KWH <= self.soc_kwh <= self.battery.capacity_kwh + SLACK_KWH:
+            raise ValueError(
+                f"soc_kwh ({self.soc_kwh}) must lie between 0 and capacity_kwh ({self.battery.capacity_kwh})"
+            )
+        if not 0 < self.inverter_efficiency <= 1:
+            raise ValueError(
+                f"inverter_efficiency ({self.inverter_efficiency}) must be above 0 and at most 1"
+            )
+
     def idle(self) -> Schedule:
         """The schedule that leaves the battery unused, offers all surplus and draws nothing."""
         return Schedule(np.zeros(len(self.net_demand_kwh)), np.maximum(0.0 - self.net_demand_kwh, 0.0))

@@ -31,6 +31,11 @@ def inlined(function: Function) -> Function:
     return cast(Function, njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))
 
 
+def merged(function: Function) -> Function:
+    """The same for a function that only sequences others. Merging it saves optimising those once more."""
+    return cast(Function, njit(inline="always", **OPTIONS)(function))
+
+
 class Store(NamedTuple):
     """A battery and its inverter, in kWh per interval."""
 
@@ -137,3 +142,32 @@ def cheapest(slot: Slot, use: float, limit: float) -> tuple[float, float]:
     at_low = low * (slot.linear + low * (slot.square + low * slot.cube)) + slot.tie * (need - low)
     at_near = near * (slot.linear + near * (slot.square + near * slot.cube)) + slot.tie * (need - near)
     return smaller(at_low, at_near), low if at_low < at_near else near
+
+
+# The moves at which an interval's cost or limits have a corner. Those before SWEPT are tried from every
+# node, and kinks are traced back along those from FULLEST to before TRACED.
+IDLE, ALL_GRID, FULLEST, DEEPEST, ALL_FREE, HOLD, TRICKLE_OUT, VALLEY, VALLEY_AND_FREE = range(9)
+SWEPT, TRACED, CORNERS = 5, 6, 9
+
+
+@inlined
+def corner(store: Store, slot: Slot, name: int) -> tuple[bool, float, float]:
+    """Whether the interval has this corner, and its use as kWh plus a share of φ⁺, before any limit.
+
+    A trickle is the least move that is not idle, and so loses nothing to self-discharge. HOLD trickles in.
+    """
+    low, high = lowest_use(store, slot, math.inf), highest_use(store, slot, store.rate_in)
+    if name == IDLE:
+        return True, 0.0, 0.0
+    if name == DEEPEST:
+        return low < 0.0, low, 0.0
+    if name == FULLEST:
+        return True, high, 0.0
+    if name == ALL_GRID:
+        return slot.squeeze > 0.0 and slot.valley > 0.0, 0.0, 1.0
+    if name == HOLD:
+        return True, 2.0 * store.least if store.keep < 1.0 else 0.0, 0.0
+    if name == TRICKLE_OUT:
+        return store.keep < 1.0, -2.0 * store.least, 0.0
+    use = (0.0 if name == ALL_FREE else slot.valley) + (0.0 if name == VALLEY else slot.free) - slot.demand
+    return low < use < high and use != 0.0, use, 0.0

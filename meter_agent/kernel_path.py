@@ -7,57 +7,66 @@ import math
 
 from numba import uint64
 
+from meter_agent.kernel_grid import NEVER, Grid, node_below, place_of, point_at, value_at
 from meter_agent.kernel_model import (
+    CORNERS,
     Slot,
     Store,
     charge_limit,
     cheapest,
     compiled,
+    corner,
     feasible,
     gain_of,
     highest_use,
     larger,
     lowest_use,
+    merged,
     slot_at,
     smaller,
     soc_after,
     use_for,
 )
-from meter_agent.kernel_sweep import CORNERS, NEVER, Grid, corner, value_at
 from protocol.tariff import Floats
 
 USE, LOAD, SOC = range(3)
 
 
 @compiled
-def best_move(store: Store, slot: Slot, grid: Grid, t: int, soc: float) -> float:
-    """The use that makes interval `t` and the rest of the day cheapest. Idling wins a tie."""
-    ahead, origin, limit = grid.values[t + 1], grid.origins[t + 1], charge_limit(store, soc)
-    best, best_use, per_step = math.inf, 0.0, 1.0 / grid.step
-    for number in range(CORNERS):
-        fixed, share = corner(store, slot, number)
-        if fixed == fixed:
+def best_move(store: Store, slot: Slot, grid: Grid, t: int, soc: float) -> tuple[float, float]:
+    """The least cost of the day from interval `t` on, and the use that begins it. Idling wins a tie."""
+    limit, best, best_use = charge_limit(store, soc), math.inf, 0.0
+    for name in range(CORNERS):
+        exists, fixed, share = corner(store, slot, name)
+        if exists:
             use = feasible(store, slot, soc, limit, fixed + share * limit)
-            place = (soc_after(store, soc, use) - origin) * per_step
-            total = cheapest(slot, use, limit)[0] + value_at(ahead, grid.nodes, grid.wall, place)
+            place = place_of(grid, t + 1, soc_after(store, soc, use))
+            total = cheapest(slot, use, limit)[0] + value_at(grid, t + 1, place)
             if total < best:
                 best, best_use = total, use
-    low = (soc + gain_of(store, lowest_use(store, slot, soc)) - origin) * per_step
-    high = (soc + gain_of(store, highest_use(store, slot, limit)) - origin) * per_step
-    for i in range(int(math.ceil(larger(low, 0.0))), int(smaller(high + 1.0, float(grid.nodes)))):
-        use = use_for(store, origin + i * grid.step - soc)
-        total = cheapest(slot, use, limit)[0] + ahead[uint64(i)]
-        if total < best and math.fabs(use) >= store.least:
-            best, best_use = total, use
-    return best_use
+    low, high = lowest_use(store, slot, soc), highest_use(store, slot, limit)
+    first = node_below(grid, t + 1, soc + gain_of(store, low))
+    last = node_below(grid, t + 1, soc + gain_of(store, high))
+    dips = grid.dips[t + 1]
+    for node in range(first, last + 1):
+        for kink in range(2 if dips[uint64(node)] > 0.0 else 1):
+            target, value = point_at(grid, t + 1, node, kink == 1)
+            use = use_for(store, target - soc)
+            total = cheapest(slot, use, limit)[0] + value
+            if total < best and low <= use <= high and math.fabs(use) >= store.least:
+                best, best_use = total, use
+    return best, best_use
 
 
-@compiled
-def descend(store: Store, slots: Floats, grid: Grid, plan: Floats, first: int) -> None:
-    """Choose the moves from interval `first` on, by the grid's values."""
-    for t in range(first, len(slots)):
-        plan[USE, t] = best_move(store, slot_at(slots, t), grid, t, plan[SOC, t])
+@merged
+def descend(store: Store, slots: Floats, grid: Grid, plan: Floats) -> float:
+    """Choose each move by the grid's values, and return the cost that the grid promised."""
+    promise = 0.0
+    for t in range(len(slots)):
+        total, plan[USE, t] = best_move(store, slot_at(slots, t), grid, t, plan[SOC, t])
         plan[SOC, t + 1] = soc_after(store, plan[SOC, t], plan[USE, t])
+        promise = total if t == 0 else promise
+    return promise
 
 
 @compiled
@@ -85,7 +94,7 @@ def give_back(store: Store, slots: Floats, plan: Floats) -> None:
         less = smaller(larger(wanted, use_for(store, after - spare - soc)), use)
         if less < use:
             if math.fabs(less) < store.least:
-                less = 0.0 if after - soc * store.keep <= spare else 1.5 * store.least
+                less = 0.0 if after - soc * store.keep <= spare else 2.0 * store.least
             plan[USE, t] = use = less
             spare -= after - soc_after(store, soc, use)
         if use < 0.0:

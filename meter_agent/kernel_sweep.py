@@ -1,26 +1,34 @@
-"""The backward sweep: the cost of the rest of the day from each node of a grid over the charge.
+"""The backward sweep, which fills a grid from midnight to morning.
 
-From a node the home may move to any node of the next interval, or make a corner move, which lands between
-nodes and is valued by interpolation. Inner loops count with unsigned integers, because numba's check for a
-negative index would stop them from vectorising.
+From a node the home may jump to a node or a kink of the next row, or make a corner move, which lands
+anywhere and is valued by interpolation. A kink arises where a corner move lands on the floor or on a kink.
 """
 
 import math
 from typing import NamedTuple
 
-from numba import uint64
+from numba import int64, uint64
 
+from meter_agent.kernel_grid import NEVER, Grid, node_below, offer_kink, place_of, point_at, value_at
 from meter_agent.kernel_model import (
+    ALL_GRID,
+    FULLEST,
+    IDLE,
+    SWEPT,
+    TRACED,
     Slot,
     Store,
     charge_limit,
     cheapest,
     compiled,
+    corner,
     feasible,
+    gain_of,
     highest_use,
     inlined,
     larger,
     lowest_use,
+    merged,
     slot_at,
     smaller,
     soc_after,
@@ -28,132 +36,162 @@ from meter_agent.kernel_model import (
 )
 from protocol.tariff import Floats
 
-NEVER = 1e200
-"""The cost of what is not allowed. It is finite so that it can be interpolated."""
-
-CORNERS = 9
-
-
-class Grid(NamedTuple):
-    """Node i at the start of interval t is the charge `origins[t] + i * step`, and is worth `values[t, i]`."""
-
-    origins: Floats
-    values: Floats
-    step: float
-    nodes: int
-    wall: float  # the cost of leaving the grid
-
 
 class Scratch(NamedTuple):
-    """Rows to work in, each longer than twice the number of nodes."""
+    """Rows to work in, each three times as long as a row of the grid."""
 
-    socs: Floats
-    limits: Floats
+    socs: Floats  # each node's charge
+    limits: Floats  # its φ⁺
+    depths: Floats  # the kWh that it holds above the floor, as delivered
     costs: Floats
     places: Floats
+    flows: Floats
+    padded: Floats  # a row of values in the middle third, between NEVERs
 
 
-@inlined
-def value_at(values: Floats, nodes: int, wall: float, place: float) -> float:
-    """Interpolate at a place counted in nodes. The wall stands half a step beyond each end."""
-    inside = smaller(larger(place, -0.5), nodes - 0.5)
-    i = uint64(int(smaller(inside, nodes - 2.0)))
-    below = values[i]
-    value: float = below + (inside - i) * (values[i + uint64(1)] - below)
-    return value if inside == place and value > -0.5 * wall else value + wall
-
-
-@inlined
-def corner(store: Store, slot: Slot, number: int) -> tuple[float, float]:
-    """A use at which cost or limits have a corner, as (kWh, share of φ⁺). NaN kWh if the slot lacks it."""
-    low, high = -smaller(slot.demand, store.rate_out * store.yield_out), store.rate_in / store.inverter
-    if number == 0:  # idle
-        return 0.0, 0.0
-    if number == 1:  # a trickle, which unlike idling loses no charge
-        return 1.5 * store.least if store.keep < 1.0 else math.nan, 0.0
-    if number == 2:  # the deepest discharge
-        return low if low < 0.0 else math.nan, 0.0
-    if number == 3:  # the fullest charge
-        return high, 0.0
-    if number == 4:  # the fullest charge from the grid alone
-        return 0.0 if slot.squeeze > 0.0 and slot.valley > 0.0 else math.nan, 1.0
-    if number == 8:
-        return -1.5 * store.least if store.keep < 1.0 and low < 0.0 else math.nan, 0.0
-    # the load at the valley with no free energy, at zero with all of it, and at the valley with all of it
-    valley, free = slot.valley if number != 6 else 0.0, slot.free if number != 5 else 0.0
-    use = valley + free - slot.demand
-    distinct = valley + free > 0.0 and (number != 7 or smaller(valley, free) > 0.0)
-    return use if distinct and low < use < high else math.nan, 0.0
+@compiled
+def start_row(store: Store, grid: Grid, t: int, scratch: Scratch, moved: bool) -> None:
+    """Clear row `t`, and work out its nodes' charges and limits if they have moved since the last row."""
+    here, dips = grid.values[t], grid.dips[t]
+    for i in range(uint64(grid.nodes)):
+        here[i], dips[i] = NEVER if t + 1 < len(grid.origins) else 0.0, 0.0
+    if moved:
+        for node in range(grid.nodes):
+            scratch.socs[uint64(node)] = soc = grid.origins[t] + node * grid.step
+            scratch.limits[uint64(node)] = charge_limit(store, soc)
+            scratch.depths[uint64(node)] = (soc - store.floor + 1e-6 * grid.step) * store.yield_out
 
 
 @compiled
 def try_corners(store: Store, slot: Slot, grid: Grid, t: int, scratch: Scratch) -> None:
-    """Value each node of interval `t` by its best corner move."""
-    here, ahead = grid.values[t], grid.values[t + 1]
-    socs, limits, costs, places = scratch
-    origin, per_step, count = grid.origins[t + 1], 1.0 / grid.step, uint64(grid.nodes)
-    for i in range(count):
-        here[i] = NEVER
-    for number in range(CORNERS):
-        fixed, share = corner(store, slot, number)
-        if fixed != fixed:
-            continue
+    """Lower the value of each node of row `t` by its corner moves."""
+    here, count = grid.values[t], uint64(grid.nodes)
+    socs, limits, costs, places = scratch.socs, scratch.limits, scratch.costs, scratch.places
+    origin, per_step, last = grid.origins[t + 1], 1.0 / grid.step, uint64(grid.nodes - 1)
+    idle_is_a_jump = not grid.corridor and (1.0 - store.keep) * store.top < 0.02 * grid.step
+    for name in range(ALL_GRID if idle_is_a_jump else IDLE, SWEPT):
+        exists, fixed, share = corner(store, slot, name)
+        use = feasible(store, slot, socs[last], limits[last], fixed + share * limits[last])
+        landing = place_of(grid, t + 1, soc_after(store, socs[last], use))
+        if not exists or (grid.corridor and not -0.5 <= landing < 2.0 * grid.nodes):
+            continue  # no such corner, or it leaves the corridor from every node
         for i in range(count):
             use = feasible(store, slot, socs[i], limits[i], fixed + share * limits[i])
             costs[i] = cheapest(slot, use, limits[i])[0]
             places[i] = (soc_after(store, socs[i], use) - origin) * per_step
         for i in range(count):
-            here[i] = smaller(costs[i] + value_at(ahead, grid.nodes, grid.wall, places[i]), here[i])
+            here[i] = smaller(costs[i] + value_at(grid, t + 1, places[i]), here[i])
+
+
+@compiled
+def try_shifts(here: Floats, ahead: Floats, costs: Floats, flows: Floats, room: Floats) -> None:
+    """Lower `here[i]` to the least `costs[j] + ahead[i + j]` whose `flows[j]` fits `room[i]`.
+
+    This is the hottest loop, so it takes four j at a time: their number must be a multiple of four.
+    """
+    for j in range(0, len(costs), 4):
+        j0, j1, j2, j3 = uint64(j), uint64(j + 1), uint64(j + 2), uint64(j + 3)
+        c0, c1, c2, c3 = costs[j0], costs[j1], costs[j2], costs[j3]
+        f0, f1, f2, f3 = flows[j0], flows[j1], flows[j2], flows[j3]
+        for i in range(uint64(len(here))):
+            a = ahead[i + j0] + (c0 if f0 <= room[i] else NEVER)
+            b = ahead[i + j1] + (c1 if f1 <= room[i] else NEVER)
+            c = ahead[i + j2] + (c2 if f2 <= room[i] else NEVER)
+            d = ahead[i + j3] + (c3 if f3 <= room[i] else NEVER)
+            here[i] = smaller(smaller(smaller(a, b), smaller(c, d)), here[i])
 
 
 @compiled
 def try_jumps(store: Store, slot: Slot, grid: Grid, t: int, scratch: Scratch) -> None:
-    """Lower the value of each node of interval `t` by its moves to nodes of the next.
+    """Lower the value of each node of row `t` by its jumps to nodes of the next, if the rows are level.
 
-    A jump of j nodes is open to a run of nodes, and costs the same from all of them, except where a giver's
-    charge limit squeezes its load. Each bound of the run only falls as j grows.
+    A jump of j nodes then costs the same from every node that has the room for it. A jump of none is a
+    trickle.
     """
-    here, ahead, limits = grid.values[t], grid.values[t + 1], scratch.limits
-    nodes, offset = grid.nodes, grid.origins[t + 1] - grid.origins[t]
-    deepest = lowest_use(store, slot, math.inf) / store.yield_out
-    above_floor = int(math.ceil(larger((store.floor - grid.origins[t + 1]) / grid.step - 1e-6, 0.0)))
-    open_to = unsqueezed = nodes
-    for j in range(int(math.ceil(larger((deepest - offset) / grid.step, 1.0 - nodes))), nodes):
-        use = use_for(store, offset + j * grid.step)
-        while open_to > 0 and highest_use(store, slot, limits[uint64(open_to - 1)]) < use:
-            open_to -= 1
-        if open_to == 0:
-            break
-        if math.fabs(use) < store.least:
-            continue
-        cost, load = cheapest(slot, use, NEVER)
-        flow = use - (use - load) * (1.0 - store.inverter) if slot.surplus > 0.0 else use
-        while unsqueezed > 0 and limits[uint64(unsqueezed - 1)] < flow:
-            unsqueezed -= 1
-        first = (above_floor if use < 0.0 else 0) - j
-        first = first if first > 0 else 0
-        last = open_to if open_to < nodes - j else nodes - j
-        if first >= last:
-            continue
-        middle = first if unsqueezed < first else unsqueezed if unsqueezed < last else last
-        shift = uint64(j)
-        for i in range(uint64(first), uint64(middle)):
-            here[i] = smaller(cost + ahead[i + shift], here[i])
-        for i in range(uint64(middle), uint64(last)):
-            here[i] = smaller(cheapest(slot, use, limits[i])[0] + ahead[i + shift], here[i])
+    nodes, costs, flows, padded = grid.nodes, scratch.costs, scratch.flows, scratch.padded
+    here, ahead = grid.values[t, :nodes], grid.values[t + 1]
+    for i in range(uint64(nodes)):
+        padded[uint64(nodes) + i] = ahead[i]
+    bypass = 1.0 - store.inverter if slot.surplus > 0.0 else 0.0
+    for rising in range(2):
+        use = highest_use(store, slot, store.rate_in) if rising else lowest_use(store, slot, math.inf)
+        reach = int(smaller(math.fabs(gain_of(store, use)) / grid.step + rising, float(nodes)))
+        count = (reach + 3) & -4
+        first, deepest = 0 if rising else -count, smaller(use, 0.0)
+        for j in range(uint64(count)):
+            use = use_for(store, (first + int64(j)) * grid.step)
+            costs[j], load = cheapest(slot, use, NEVER)
+            flows[j] = (
+                larger(math.fabs(use - (use - load) * bypass), store.least) if use >= deepest else NEVER
+            )
+        room = scratch.limits if rising else scratch.depths
+        try_shifts(here, padded[nodes + first :], costs[:count], flows, room)
 
 
 @compiled
+def try_targets(store: Store, slot: Slot, grid: Grid, t: int, scratch: Scratch) -> None:
+    """Lower the value of each node of row `t` by its jumps to kinks of the next; in a corridor, nodes too."""
+    here, dips, socs, limits = grid.values[t], grid.dips[t + 1], scratch.socs, scratch.limits
+    rise = gain_of(store, highest_use(store, slot, store.rate_in))
+    fall = gain_of(store, lowest_use(store, slot, math.inf))
+    for node in range(grid.nodes):
+        for kink in range(0 if grid.corridor else 1, 2 if dips[uint64(node)] > 0.0 else 1):
+            target, value = point_at(grid, t + 1, node, kink == 1)
+            first = node_below(grid, t, target - rise) & -8  # whole blocks of 8 vectorise best
+            last = (node_below(grid, t, target - fall) + 8) & -8
+            deepest = fall * store.yield_out if target >= store.floor else 0.0
+            for i in range(uint64(first), uint64(last)):
+                use = use_for(store, target - socs[i])
+                total = cheapest(slot, use, limits[i])[0] + value
+                is_open = (deepest <= use) & (use <= highest_use(store, slot, limits[i]))
+                here[i] = smaller(total if is_open else NEVER, here[i])
+
+
+@inlined
+def fullest_from(store: Store, slot: Slot, grid: Grid, scratch: Scratch, target: float) -> float:
+    """The charge from which the fullest move ends at `target`, by bisection over the nodes."""
+    low, high = 0, grid.nodes - 1
+    short, past = -NEVER, NEVER
+    while high - low > 1:
+        middle = (low + high) >> 1
+        use = highest_use(store, slot, scratch.limits[uint64(middle)])
+        end = scratch.socs[uint64(middle)] + use * store.gain_in - target
+        low, short, high, past = (middle, end, high, past) if end < 0.0 else (low, short, middle, end)
+    soc: float = scratch.socs[uint64(low)]
+    return soc + grid.step * short / (short - past)
+
+
+@compiled
+def find_kinks(store: Store, slot: Slot, grid: Grid, t: int, scratch: Scratch) -> None:
+    """Trace the floor and the kinks of the next row back into row `t`, whose nodes must be final."""
+    for node in range(-1, grid.nodes - 1):  # -1 stands for the floor
+        if node >= 0 and grid.dips[uint64(t + 1), uint64(node)] == 0.0:
+            continue
+        target = store.floor if node < 0 else point_at(grid, t + 1, node, node >= 0)[0]
+        for name in range(FULLEST, TRACED):
+            exists, fixed, _ = corner(store, slot, name)
+            soc = (
+                fullest_from(store, slot, grid, scratch, target)
+                if name == FULLEST
+                else target - gain_of(store, fixed)
+            )
+            if exists and 0.0 < place_of(grid, t, soc) < grid.nodes - 1.0:
+                limit = charge_limit(store, soc)
+                use = feasible(store, slot, soc, limit, fixed)
+                ahead = value_at(grid, t + 1, place_of(grid, t + 1, soc_after(store, soc, use)))
+                offer_kink(grid, t, soc, cheapest(slot, use, limit)[0] + ahead)
+
+
+@merged
 def sweep(store: Store, slots: Floats, grid: Grid, scratch: Scratch) -> None:
-    """Fill the grid's values, from midnight back to the end of the first interval."""
+    """Fill every row but the first, which only the known starting charge needs."""
     count = len(slots)
-    for i in range(uint64(grid.nodes)):
-        grid.values[count, i] = 0.0
-    for t in range(count - 1, 0, -1):
-        if t == count - 1 or grid.origins[t] != grid.origins[t + 1]:
-            for i in range(uint64(grid.nodes)):
-                scratch.socs[i] = grid.origins[t] + i * grid.step
-                scratch.limits[i] = charge_limit(store, scratch.socs[i])
-        slot = slot_at(slots, t)
-        try_corners(store, slot, grid, t, scratch)
-        try_jumps(store, slot, grid, t, scratch)
+    for t in range(count, 0, -1):
+        start_row(store, grid, t, scratch, t == count or grid.origins[t] != grid.origins[t + 1])
+        if t < count:
+            slot = slot_at(slots, t)
+            try_corners(store, slot, grid, t, scratch)
+            if not grid.corridor:
+                try_jumps(store, slot, grid, t, scratch)
+            try_targets(store, slot, grid, t, scratch)
+            find_kinks(store, slot, grid, t, scratch)
