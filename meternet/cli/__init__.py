@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from meternet.cli import fleet, importing, init, meter, play, run, utility
+from meternet.cli import dashboard, fleet, importing, init, meter, play, run, utility, watch
 from meternet.cli.output import say
 from meternet.errors import mendable
 
@@ -17,6 +17,8 @@ app.command(rich_help_panel="Emulate")(play.play)
 app.command(rich_help_panel="Live community")(utility.utility)
 app.command(rich_help_panel="Live community")(meter.meter)
 app.command(rich_help_panel="Live community")(fleet.fleet)
+app.command(rich_help_panel="Live community")(watch.watch)
+app.command(rich_help_panel="Live community")(dashboard.dashboard)
 app.command(rich_help_panel="Your data")(init.init)
 app.command("import", rich_help_panel="Your data")(importing.import_file)
 

@@ -1,0 +1,83 @@
+"""Homes as JSON: one page of the list, and one home in full."""
+
+import re
+from collections import Counter
+from functools import lru_cache
+
+import numpy as np
+
+from meternet.dashboard.household import DayBill, Household
+from meternet.dashboard.picture import Picture
+from meternet.dashboard.views import Json
+from protocol import pool
+from protocol.limits import MAX_HOMES
+from protocol.tariff import Floats
+
+PAGE = 8
+
+
+@lru_cache(MAX_HOMES)
+def _natural(meter: str) -> str:
+    """A key that sorts home-2 before home-10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(8), meter.casefold())
+
+
+def _bill(bill: DayBill | None) -> Json | None:
+    return bill._asdict() if bill else None
+
+
+def _row(picture: Picture, home: Household) -> Json:
+    return {
+        "id": home.id,
+        "name": home.name,
+        "state": picture.state_of(home),
+        "charge_kwh": home.charge_kwh,
+        "bill": _bill(home.last_bill),
+    }
+
+
+def listing(picture: Picture, *, search: str, state: str, order: str, page: int) -> Json:
+    """`state` keeps only the homes in that state. `order` is `bill` for the dearest first, and else by id."""
+    wanted = search.casefold()
+    found = [
+        home
+        for home in picture.homes.values()
+        if (wanted in home.id.casefold() or wanted in (home.name or "").casefold())
+        and (not state or picture.state_of(home) == state)
+    ]
+    found.sort(key=lambda home: _natural(home.id))
+    if order == "bill":
+        found.sort(key=lambda home: -bill.amount if (bill := home.last_bill) else np.inf)
+    page = max(0, min(page, (len(found) - 1) // PAGE))
+    return {
+        "states": Counter(map(picture.state_of, picture.homes.values())),
+        "found": len(found),
+        "page": page,
+        "page_size": PAGE,
+        "rows": [_row(picture, home) for home in found[page * PAGE :][:PAGE]],
+    }
+
+
+def _flows(net: Floats, battery: Floats, share: Floats, **more: Floats) -> Json:
+    curves = {"load_kwh": pool.load_of(net, battery, share), "battery_kwh": battery, "share_kwh": share}
+    return {key: values.round(4).tolist() for key, values in (curves | more).items()}
+
+
+def detail(picture: Picture, meter: str) -> Json | None:
+    home = picture.homes.get(meter)
+    if home is None:
+        return None
+    schedule, actual = home.schedule, None
+    if schedule and schedule.day == home.reading_day:
+        demand, generation, battery, share, charge = home.readings[:, : schedule.flows.shape[1]]
+        actual = _flows(
+            demand - generation, battery, share, demand_kwh=demand, generation_kwh=generation, soc_kwh=charge
+        )
+    return _row(picture, home) | {
+        "synthetic": home.synthetic,
+        "day": schedule and schedule.day,
+        "plan": schedule and _flows(*schedule.flows),
+        "expected_bill": schedule and schedule.bill,
+        "actual": actual,
+        "bills": [_bill(home.bills[day]) for day in sorted(home.bills)],
+    }

@@ -1,0 +1,150 @@
+"""One community as the wire has shown it, in bounded memory.
+
+Retained messages arrive in any order, and some belong to yesterday or to an earlier run. So the newest of
+each kind is kept as it came, and they are matched by game and day only when they are read.
+"""
+
+from collections import deque
+from datetime import date
+from typing import TypeVar
+
+from meternet.dashboard.feed import Feed
+from meternet.dashboard.household import Household, State
+from meternet.watching.events import Event
+from protocol.limits import MAX_HOMES
+from protocol.messages import (
+    Billed,
+    Call,
+    Message,
+    Outcome,
+    Outlook,
+    Presence,
+    Refusal,
+    Round,
+    RoundSummary,
+    Status,
+    Tick,
+)
+from protocol.topics import Address
+
+M = TypeVar("M", bound=Message)
+
+DAYS_KEPT = 30
+ROUNDS_KEPT = 500
+_TRAIL = 6
+
+
+class Picture:
+    def __init__(self, community: str) -> None:
+        self.community = community
+        self.homes: dict[str, Household] = {}
+        self.feed = Feed()
+        self.rounds: deque[RoundSummary] = deque(maxlen=ROUNDS_KEPT)
+        """The newest game's rounds, as far as we saw them."""
+        self.trail: deque[list[float]] = deque(maxlen=_TRAIL)
+        """L after each of the rounds before the newest."""
+        self._broadcasts: dict[str, Message] = {}
+        self._billed: dict[date, Billed] = {}
+        self._frozen: frozenset[str] = frozenset()
+        self._ledger: str | None = None
+
+    def newest(self, kind: type[M]) -> M | None:
+        message = self._broadcasts.get(kind.kind)
+        return message if isinstance(message, kind) else None
+
+    @property
+    def live(self) -> bool:
+        status = self.newest(Status)
+        return status is not None and status.state not in ("finished", "offline")
+
+    @property
+    def billed(self) -> list[Billed]:
+        """The newest days' totals, oldest first. Days after today's are left over from an earlier run."""
+        outlook = self.newest(Outlook)
+        return [self._billed[day] for day in sorted(self._billed) if outlook is None or day <= outlook.day]
+
+    @property
+    def days_billed(self) -> int:
+        return max((day.days_billed for day in self.billed), default=0)
+
+    def state_of(self, home: Household) -> State:
+        return home.state(frozen=home.id in self._frozen)
+
+    def doubt(self) -> None:
+        """Forget who is there, after a gap in what we heard. Those who are will say so again."""
+        self._broadcasts.pop(Status.kind, None)
+        for home in self.homes.values():
+            home.presence, home.heard = None, False
+
+    def take(self, event: Event) -> None:
+        self.feed.add(event)
+        address, message, live = event.address, event.message, not event.packet.retain
+        if address is None or event.fault:
+            return
+        if message is None:
+            self._clear(address)
+        elif address.channel == "utility":
+            self._take_broadcast(message, live=live)
+        elif home := self._home(address, message):
+            home.take(message)
+            home.heard |= live and address.channel == "from"
+
+    def _home(self, address: Address, message: Message) -> Household | None:
+        if (
+            address.meter not in self.homes
+            and len(self.homes) < MAX_HOMES
+            and not isinstance(message, Refusal)
+        ):
+            self.homes[address.meter] = Household(address.meter)
+        return self.homes.get(address.meter)
+
+    def _clear(self, address: Address) -> None:
+        if (address.channel, address.kind) == ("from", Presence.kind):
+            self.homes.pop(address.meter, None)
+        elif (address.channel, address.kind) == ("utility", Status.kind):
+            self._broadcasts.pop(Status.kind, None)
+
+    def _take_broadcast(self, message: Message, *, live: bool) -> None:
+        if isinstance(message, Call | Tick):
+            self._check_calendar(message)
+        elif isinstance(message, Round):
+            self._take_round(message)
+        elif isinstance(message, Outcome):
+            self._take_outcome(message, live=live)
+        elif isinstance(message, Billed):
+            self._take_billed(message)
+        self._broadcasts[message.kind] = message
+
+    def _check_calendar(self, request: Call | Tick) -> None:
+        """Another ledger, or a billed day coming round again, means that a new run has begun."""
+        if self._ledger not in (None, request.ledger) or any(day >= request.day for day in self._billed):
+            self._broadcasts = {kind: x for kind, x in self._broadcasts.items() if kind == Status.kind}
+            self._billed, self._frozen = {}, frozenset()
+            for home in self.homes.values():
+                home.forget_days()
+        self._ledger = request.ledger
+
+    def _take_round(self, new: Round) -> None:
+        last = self.newest(Round)
+        if last is None or last.game != new.game:
+            self.rounds.clear()
+            self.trail.clear()
+        elif last.round == new.round:
+            return
+        else:
+            self.trail.append(last.load_kwh)
+        self.rounds.append(RoundSummary(**{key: getattr(new, key) for key in RoundSummary.model_fields}))
+
+    def _take_outcome(self, outcome: Outcome, *, live: bool) -> None:
+        last = self.newest(Outcome)
+        self._frozen = frozenset(outcome.frozen)
+        if live and (last is None or last.game != outcome.game):
+            for meter in self._frozen & self.homes.keys():
+                self.homes[meter].heard = False
+
+    def _take_billed(self, billed: Billed) -> None:
+        if billed.days_billed < self.days_billed:
+            self._billed.clear()  # the count never falls within one ledger
+        self._billed[billed.day] = billed
+        if len(self._billed) > DAYS_KEPT:
+            del self._billed[min(self._billed)]

@@ -1,0 +1,39 @@
+"""Whatever arrives, on whatever topic, becomes an event. Nothing here raises on a bad topic or payload."""
+
+from dataclasses import dataclass
+
+from protocol import topics
+from protocol.codec import Refused, decode_at
+from protocol.endpoint import Packet
+from protocol.limits import MAX_HOMES, MAX_MESSAGE_BYTES, MAX_NAME_LENGTH
+from protocol.messages import Message
+from protocol.topics import Address, Topics
+
+_MAX_BROADCAST_BYTES = MAX_MESSAGE_BYTES + MAX_HOMES * (MAX_NAME_LENGTH + 3)
+"""An outcome may name every home as frozen."""
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    packet: Packet
+    address: Address | None
+    """None for a topic that is not the protocol's."""
+    message: Message | None = None
+    fault: str | None = None
+    """Why the payload is not the message that belongs on its topic."""
+
+
+def read(packet: Packet) -> Event:
+    address = topics.parse(packet.topic)
+    if address is None or not packet.payload:
+        return Event(packet, address)
+    limit = _MAX_BROADCAST_BYTES if address.channel == "utility" else MAX_MESSAGE_BYTES
+    try:
+        return Event(packet, address, decode_at(address, packet.payload, limit))
+    except Refused as refused:
+        return Event(packet, address, fault=str(refused))
+
+
+def everything(community: str | None) -> str:
+    """The subscription to one community, or to all of them."""
+    return f"{topics.ROOT}/#" if community is None else Topics(community).everything

@@ -1,0 +1,171 @@
+"""Each message in one short line for people. Senders' text is cut short, and cannot steer a terminal."""
+
+from collections.abc import Callable
+from typing import Any
+
+from energy_data.text import printable
+from meternet.watching.events import Event
+from protocol import messages as m
+
+_LONGEST = 240
+
+
+def summary(event: Event) -> str:
+    payload = event.packet.payload
+    if event.message is not None:
+        text = _WRITERS[type(event.message)](event.message)
+    elif not payload:
+        text = "cleared"
+    else:
+        text = payload[: 4 * _LONGEST].decode(errors="backslashreplace")
+        if event.fault:
+            text = f"unreadable ({event.fault}): {text}"
+    return shortened(text)
+
+
+def shortened(text: str) -> str:
+    text = text if text.isprintable() else printable(text[: _LONGEST + 1])
+    return text if len(text) <= _LONGEST else text[: _LONGEST - 3] + "..."
+
+
+def _parts(*parts: object) -> str:
+    return ", ".join(str(part) for part in parts if part)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _kwh(values: list[float]) -> str:
+    return f"{sum(values):,.2f} kWh"
+
+
+def _clock(interval: int, intervals: int) -> str:
+    return "{:02}:{:02}".format(*divmod(interval * 1440 // intervals, 60))
+
+
+def _presence(x: m.Presence) -> str:
+    return _parts(x.state, x.name and f'"{x.name}"', x.synthetic and "synthetic data")
+
+
+def _status(x: m.Status) -> str:
+    return _parts(x.state, x.synthetic and "synthetic generation")
+
+
+def _call(x: m.Call) -> str:
+    return f"forecasts wanted for {x.day}, {x.intervals} intervals, within {x.answer_within_seconds:g} s"
+
+
+def _forecast(x: m.Forecast) -> str:
+    charge = x.soc_kwh is not None and f"charge {x.soc_kwh:.2f} kWh"
+    return _parts(f"demand {_kwh(x.demand_kwh)}", f"generation {_kwh(x.generation_kwh)}", charge)
+
+
+def _outlook(x: m.Outlook) -> str:
+    return (
+        f"{x.day}, {_count(x.homes, 'home')}, g {_kwh(x.utility_generation_kwh)}, "
+        f"load with no scheme {_kwh(x.no_scheme_load_kwh)}, {x.tariff.kind} tariff"
+    )
+
+
+def _turn(x: m.Turn) -> str:
+    return f"round {x.round}, turn {x.turn}: {x.task}"
+
+
+def _move(x: m.Move) -> str:
+    kept = x.battery_kwh is None and x.share_kwh is None
+    return f"turn {x.turn}: {'keeps its schedule' if kept else 'new schedule'}, gain {x.gain:.2%}"
+
+
+def _round(x: m.Round) -> str:
+    return _parts(
+        f"{x.day} round {x.round}: {x.changed:,} changed",
+        f"largest gain {x.max_gain:.2%}",
+        f"L - g {x.mismatch_rms_kwh:,.2f} kWh RMS",
+        x.restarts and _count(x.restarts, "restart"),
+    )
+
+
+def _outcome(x: m.Outcome) -> str:
+    return _parts(
+        f"{x.day}: {x.status} after {_count(x.rounds, 'round')}",
+        _count(x.turns, "turn"),
+        f"{x.seconds:,.2f} s",
+        x.frozen and f"{len(x.frozen):,} frozen ({', '.join(x.frozen[:5])}{', ...' * (len(x.frozen) > 5)})",
+    )
+
+
+def _plan(x: m.Plan) -> str:
+    return f"{x.day}: load {_kwh(x.load_kwh)}, expected bill {x.bill:,.2f}"
+
+
+def _ready(x: m.Ready) -> str:
+    return f"has the plan of game {x.game}"
+
+
+def _tick(x: m.Tick) -> str:
+    return f"{x.day} {_clock(x.through, x.intervals)}, readings wanted from {_clock(x.first, x.intervals)}"
+
+
+def _reading(x: m.Reading) -> str:
+    count = len(x.demand_kwh)
+    span = f"interval {x.first}" if count == 1 else f"{count} intervals from {x.first}"
+    return _parts(
+        f"{x.day} {span}: demand {sum(x.demand_kwh):.2f}",
+        f"generation {sum(x.generation_kwh):.2f}",
+        f"battery {sum(x.battery_kwh):+.2f}",
+        f"share {sum(x.share_kwh):+.2f} kWh",
+        x.soc_kwh and f"charge {x.soc_kwh[-1]:.2f} kWh",
+    )
+
+
+def _lived(x: m.Lived) -> str:
+    return _parts(
+        f"{x.day} after {_count(x.through, 'interval')}: load {_kwh(x.load_kwh)}",
+        f"shared {_kwh(x.drawn_kwh)}",
+        x.estimated and f"{x.estimated:,} estimated",
+    )
+
+
+def _revision(revision: int) -> str:
+    return f"corrected (revision {revision})" if revision > 1 else ""
+
+
+def _bill(x: m.Bill) -> str:
+    amount = f"{x.day}: {x.amount:,.2f} for {_kwh(x.load_kwh)}"
+    return _parts(amount, x.estimated and "estimated", _revision(x.revision))
+
+
+def _billed(x: m.Billed) -> str:
+    return _parts(
+        f"{x.day}: {_count(x.homes, 'home')}",
+        f"revenue {x.revenue:,.2f}",
+        f"L - g {x.mismatch_rms_kwh:,.2f} kWh RMS ({x.no_scheme_rms_kwh:,.2f} with no scheme)",
+        x.estimated and f"{x.estimated:,} estimated",
+        _revision(x.revision),
+    )
+
+
+def _refusal(x: m.Refusal) -> str:
+    return f"{x.refused} refused ({x.reason}): {x.detail}"
+
+
+_WRITERS: dict[type[m.Message], Callable[[Any], str]] = {
+    m.Presence: _presence,
+    m.Status: _status,
+    m.Call: _call,
+    m.Forecast: _forecast,
+    m.Outlook: _outlook,
+    m.Turn: _turn,
+    m.Move: _move,
+    m.Round: _round,
+    m.Outcome: _outcome,
+    m.Plan: _plan,
+    m.Ready: _ready,
+    m.Tick: _tick,
+    m.Reading: _reading,
+    m.Lived: _lived,
+    m.Bill: _bill,
+    m.Billed: _billed,
+    m.Refusal: _refusal,
+}
