@@ -62,6 +62,12 @@ def _serve_shard(
 ) -> None:
     roster = islice(community.scenario.roster(), shard.number - 1, None, shard.of)
     homes = [community.home(meter, table) for meter, table in roster]
+    if service.passwords is not None:
+        listed, homes = len(homes), [home for home in homes if home[0].id in service.passwords]
+        if not homes:
+            raise InputError("--logins: names no home of this shard; add a line id:password for each")
+        if len(homes) < listed:
+            log.warning("%d of %d homes have no login, and are left out", listed - len(homes), listed)
     if len(homes) > 1:  # a line for each bill would drown the rest
         logging.getLogger("meter_agent").setLevel(max(logging.WARNING, log.getEffectiveLevel()))
     path = state / f"fleet-{shard.number}-of-{shard.of}.sqlite"

@@ -5,13 +5,14 @@ import contextlib
 import gc
 import logging
 import signal
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from meter_agent.agent import Meter
 from meter_agent.home import Home, HomeSpec
 from meter_agent.state import MeterStore
+from meternet.access.fleet_logins import logged_in
 from meternet.launch import behind
 from meternet.runtime import Crew, allow_connections, run_to_end
 from protocol.broker import Broker
@@ -32,6 +33,8 @@ class Service:
     connect_seconds: float
     metrics_host: str
     metrics_port: int | None
+    passwords: Mapping[str, str] | None = field(default=None, repr=False)
+    """A login for each home, by id, in place of the broker's."""
 
 
 def state_folder(service: Service) -> Path:
@@ -39,12 +42,16 @@ def state_folder(service: Service) -> Path:
     return Path("state", level(service.topics.community).replace(".", "%2E"))
 
 
-def serve(service: Service, endpoints: Sequence[Endpoint], what: str) -> None:
+def serve(service: Service, endpoints: Sequence[Endpoint], what: str, ids: Sequence[str] = ()) -> None:
     """Keep the endpoints connected until all are done, one fails, or the process is told to stop."""
     allow_connections(len(endpoints))
+    brokers = [service.broker] * len(endpoints)
+    if service.passwords is not None:
+        brokers = [logged_in(service.broker, meter, service.passwords[meter]) for meter in ids]
 
     async def main() -> None:
-        links = [Link(each, service.broker, connect_seconds=service.connect_seconds) for each in endpoints]
+        pairs = zip(endpoints, brokers, strict=True)
+        links = [Link(each, broker, connect_seconds=service.connect_seconds) for each, broker in pairs]
         async with contextlib.AsyncExitStack() as stack:
             if service.metrics_port is not None:
                 from meternet.monitoring import monitored
@@ -84,4 +91,4 @@ def serve_homes(
         if len(ids) > 1:
             store.risk_power_cuts()
         warm_up()
-        serve(service, endpoints, f"meter {ids[0]}" if len(ids) == 1 else f"{len(ids)} meters")
+        serve(service, endpoints, f"meter {ids[0]}" if len(ids) == 1 else f"{len(ids)} meters", ids)

@@ -2,6 +2,7 @@
 
 import os
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -27,12 +28,16 @@ def fleet(
     state: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Where charges are kept. Without it, state/COMMUNITY.")
     ] = None,
+    logins: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Lines of id:password, a login for each home.")
+    ] = None,
     stop_with_utility: StopWithUtility = False,
     *,
     service: "Service",
     network: dict[str, Any],
 ) -> None:
     """Run a scenario's households against a broker, each with a connection of its own."""
+    from meternet.access.fleet_logins import read_logins
     from meternet.fleet import Shard, run_fleet
     from meternet.scenario import Scenario, load_scenario
     from meternet.services import state_folder
@@ -41,5 +46,7 @@ def fleet(
     if not match or not 1 <= int(match[1]) <= int(match[2]):
         raise InputError(f"--shard: {shard!r} is not K/N with K from 1 to N, such as 3/8")
     chosen = (load_scenario(scenario) if scenario else Scenario()).degraded(network)
+    if logins:
+        service = replace(service, passwords=read_logins(logins))
     shards = Shard(int(match[1]), int(match[2])).split(processes or os.cpu_count() or 1)
     run_fleet(service, chosen, shards, state or state_folder(service), stop_with_utility=stop_with_utility)
