@@ -29,6 +29,16 @@ _ZERO_BYTES = {
 _WESTERN_PAGES = ("cp1252", "mac-roman", "cp850")
 _WESTERN_LETTERS = frozenset("àâäáãåæçèéêëíîïñóôöõøùúûüßÄÅÇÉÖØÜ€£°")
 _SAMPLE = 65536
+_STRAY_BYTES = "meternet-cp1252"
+
+
+def _as_windows_letters(error: UnicodeError) -> tuple[str, int]:
+    """A letter that a Windows program added to a file marked as UTF-8."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_windows_letters)
 
 
 def read_text(path: Path) -> str:
@@ -58,13 +68,15 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     """The text, and the encoding that it was read in."""
     encoding = encoding or _unicode_form(data) or _code_page(data)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding, _STRAY_BYTES if encoding == "utf-8" else "strict")
     except UnicodeError as error:
         place = f" at byte {error.start}" if isinstance(error, UnicodeDecodeError) else ""
         raise DataError(f"{name}: is not valid {encoding}{place}. Save it again as UTF-8.") from None
     text = text.lstrip("\ufeff").rstrip("\0\x1a")
-    if "\0" in text:
-        raise DataError(f"{name}: is not a text file. Save it again as UTF-8 text.")
+    if "\0" in text:  # a few pad the fields of some exports
+        if re.search(r"[\x01-\x08\x0e-\x1a]", text):
+            raise DataError(f"{name}: is not a text file. Save it again as UTF-8 text.")
+        text = text.replace("\0", "")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding
 
 

@@ -45,6 +45,10 @@ def assemble(export: Export, account: Account) -> Series:
         for channel in flows
         if flows[channel] or backflows[channel]
     }
+    if len(choice) == 1 and len(channels) == 2 and len(readings) > 1:
+        # One phase's export offsets another's import.
+        both = np.minimum(channels["demand"], channels["generation"])
+        channels = {channel: np.round(kwh - both, 9) for channel, kwh in channels.items()}
     return Series(account.name, grid.start, grid.step, channels, clock)
 
 
@@ -53,7 +57,7 @@ def _counters(readings: dict[Track, Readings], account: Account) -> set[Track]:
     if account.options.values:
         return set(readings) if account.options.values == "counter" else set()
     verdicts = {
-        track: judge(track, found.values)
+        track: judge(track, found)
         for track, found in readings.items()
         if not track.per_interval and (account.options.unit or track.unit or "h").endswith("h")
     }
@@ -142,16 +146,14 @@ def _by_sign(spans: Spans, track: Track, channel: Channel, account: Account) -> 
     if channel == "generation" and total_back < 0.02 * total_ahead:
         account.note(f"set negative values of {name} to 0, {total_back:,.3f} kWh in all")
         return replace(spans, kwh=ahead), []
-    account.note(
-        f"negative values of {name}, {total_back:,.3f} kWh in all, were taken as {_OPPOSITE[channel]}"
-    )
+    account.note(f"negative values of {name}, {total_back:,.3f} kWh, were taken as {_OPPOSITE[channel]}")
     return replace(spans, kwh=ahead), [replace(spans, kwh=back)]
 
 
 def _total(
     channel: Channel, flows: list[Spans], backflows: list[Spans], grid: Grid, account: Account
 ) -> Floats:
-    """Registers that take turns stand in for each other. One that is mostly there beside the others is needed."""
+    """Registers that take turns stand in for each other. One that is mostly there beside others is needed."""
     parts = np.array([grid.lay(spans, account) for spans in flows or backflows])
     known = ~np.isnan(parts)
     present, total = known.sum(axis=0), np.nansum(parts, axis=0)

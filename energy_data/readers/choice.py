@@ -38,6 +38,7 @@ def choose(export: Export, account: Account) -> Choice:
             raise account.error(f"{listed(both)} cannot be both demand and generation. Name it once.")
     else:
         choice = _work_out(export, account)
+        _refuse_strangers(choice, export.tracks, account)
     used = choice["demand"] + choice["generation"]
     if unused := [track.label for track in export.tracks if track not in used]:
         account.facts["left out"] = listed(unused)
@@ -76,7 +77,8 @@ def _work_out(export: Export, account: Account) -> Choice:
     _resolve_feed(flows, account)
     unknown = flows.pop("unknown", [])
     if not flows.keys() & {"consumption", "import", "net"}:
-        measured = [track for track in unknown if track.unit]
+        units_named = any(track.unit for track in export.tracks)
+        measured = [track for track in unknown if track.unit or not units_named]
         if "export" in flows and measured:
             flows["import"] = measured
         elif "production" in flows and measured:
@@ -92,6 +94,16 @@ def _work_out(export: Export, account: Account) -> Choice:
         "demand": _one_flow(demand, "demand", account),
         "generation": _one_flow(generation, "generation", account),
     }
+
+
+def _refuse_strangers(choice: Choice, tracks: list[Track], account: Account) -> None:
+    """An unknown column may be a sub-meter, but an unknown register among known ones is likely a flow."""
+    used = choice["demand"] + choice["generation"]
+    units = {track.unit for track in used if track.in_rows}
+    for track in tracks:
+        unknown = track.in_rows and track.role == "unknown" and track.unit in units and track not in used
+        if unknown and np.nan_to_num(track.readings.values).any():
+            raise _which([*used, track], "demand", account)
 
 
 def _resolve_feed(flows: dict[Role, list[Track]], account: Account) -> None:
@@ -131,14 +143,17 @@ def _unnamed(tracks: list[Track], export: Export, account: Account) -> Choice:
         )
         return {"demand": [], "generation": tracks}
     if bool(gives) > bool(takes) or (solar and not takes):
-        raise _which(tracks, "generation", account)
+        raise account.error(
+            f"does not settle whether {quoted(tracks[0].label)} is demand or generation. "
+            f"Say which with {option('generation', tracks[0].label)}, or likewise with --demand."
+        )
     if not takes:
         account.note(f"{quoted(tracks[0].label)} names no flow, so it is demand; otherwise use --generation")
     return {"demand": tracks, "generation": []}
 
 
 def _looks_solar(track: Track) -> bool:
-    """Whether nearly all flows within ten hours of the day, and next to nothing in some six."""
+    """Whether the flow bunches round one time of day, with next to nothing for six hours on end."""
     readings = track.readings.take(~np.isnan(track.readings.values))
     if len(readings.values) < 12 or np.ptp(readings.moments) < DAY - HOUR:
         return False
@@ -147,10 +162,9 @@ def _looks_solar(track: Track) -> bool:
     if (steps < 0).sum() < 0.2 * (steps > 0).sum():  # a counter, whose greatest rises may be glitches
         flow = np.clip(steps, 0, np.quantile(steps[steps > 0], 0.98))
     hours = np.bincount((readings.moments % DAY // HOUR).astype(int), flow, minlength=24)
-    night, day = (np.convolve(np.tile(hours, 2), np.ones(width), "valid") for width in (6, 10))
-    return bool(
-        (hours > 0).sum() >= 6 and night.min() < 0.005 * hours.sum() and day.max() > 0.85 * hours.sum()
-    )
+    night = np.convolve(np.tile(hours, 2), np.ones(6), "valid").min()
+    bunching = abs(hours @ np.exp(2j * np.pi * np.arange(24) / 24))
+    return bool((hours > 0).sum() >= 6 and night < 0.005 * hours.sum() and bunching > 0.62 * hours.sum())
 
 
 def _one_flow(tracks: list[Track], channel: Channel, account: Account) -> list[Track]:
@@ -169,6 +183,9 @@ def _one_flow(tracks: list[Track], channel: Channel, account: Account) -> list[T
             main
         ):
             return tracks
+    live = [track for track in tracks if np.nan_to_num(track.readings.values).any()]
+    if 0 < len(live) < len(tracks):
+        return _one_flow(live, channel, account)
     raise _which(offered, channel, account)
 
 
@@ -189,8 +206,9 @@ def _best_kind(tracks: list[Track], channel: Channel, unit: str | None) -> list[
 
 def _stem(track: Track) -> str:
     """A track's name without its unit, tariff or phase."""
-    stem, tariffs = words.TARIFF.subn("", words.FILLER.sub("", words.without_unit(track.label)))
-    return " ".join(word for word in stem.split() if not (word.isdigit() and tariffs))
+    name = re.sub(r"\b(1 [01] )?[12] 8 0\b", "", words.without_unit(track.label))
+    stem, tariffs = words.TARIFF.subn("", name)
+    return " ".join(word for word in words.FILLER.sub("", stem).split() if not tariffs or len(word) > 1)
 
 
 def _sum(tracks: list[Track]) -> float:

@@ -11,8 +11,8 @@ import numpy as np
 
 from energy_data.readers import words
 from energy_data.readers.reading import Account, counted, quoted
-from energy_data.readers.tracks import Readings, Track
-from energy_data.series import HOUR, Clock, Mask
+from energy_data.readers.tracks import Readings, Track, kilo
+from energy_data.series import DAY, HOUR, Clock, Mask
 from energy_data.source import Floats
 
 Verdict = Literal["counter", "interval", "doubtful", "silent"]
@@ -21,25 +21,38 @@ _LONGEST_SPIKE = 12  # readings
 _BRIEF_DIP = 3  # readings
 _CREDIBLE_STEPS = 20  # times the usual rise
 _CREDIBLE_KW = 100
+_LEAST_TOTAL_KWH = 10  # below which rising values may as well be each interval's
 
 
-def judge(track: Track, values: Floats) -> Verdict:
-    """What values in order of time show themselves to be. Too few changes leave them "silent"."""
-    values = values[~np.isnan(values)]
-    steps = np.diff(values)
-    rises, changes = int((steps > 0).sum()), int((steps != 0).sum())
+def judge(track: Track, readings: Readings) -> Verdict:
+    """What readings in order of time show themselves to be. Too few changes leave them "silent"."""
+    readings = readings.take(~np.isnan(readings.values))
+    values, steps = readings.values, np.diff(readings.values)
+    falls, changes = int((steps < 0).sum()), int((steps != 0).sum())
     surely = any(words.says(words.SURELY_COUNTER, name) for name in (track.label, *track.aliases))
     named = surely or any(words.says(words.MAYBE_COUNTER, name) for name in (track.label, *track.aliases))
     if not changes:
         return "counter" if surely else "silent"
-    height = np.quantile(values, 0.25) / np.median(np.abs(steps[steps != 0]))
-    if rises < (0.7 if named or height > 200 else 0.85) * changes:
+    step = np.median(np.abs(steps[steps != 0]))
+    large = values.max() * kilo(track.unit or "kWh") >= _LEAST_TOTAL_KWH
+    height = np.quantile(values, 0.25) / step if large or named else 0  # in steps above nought
+    if falls > (0.3 if named or height > 200 else 0.15) * changes:
         return "doubtful" if surely and height > 200 else "interval"
     if surely or height > 1000 or (changes >= 3 and height > 50):
         return "counter"
+    if falls and not named and not _resets(readings, step):
+        return "interval"
     if changes < 12:
-        return "silent"
-    return "counter" if named or (changes >= 47 and changes - rises <= changes / 200) else "doubtful"
+        return "doubtful" if not falls and changes >= (3 if named or height > 10 else 8) else "silent"
+    steady = falls <= changes / 200 and (height > 20 or (large and changes >= 47))
+    return "counter" if named or steady else "doubtful"
+
+
+def _resets(readings: Readings, step: float) -> bool:
+    """Whether falls are as a counter's: about one a day at most, and to next to nothing or very rare."""
+    after = readings.values[1:][np.diff(readings.values) < 0]
+    rare = len(after) <= len(readings.values) / 200
+    return bool(len(after) <= np.ptp(readings.moments) / DAY + 2 and (rare or np.median(after) <= 3 * step))
 
 
 def differences(
@@ -60,7 +73,8 @@ def differences(
     steps[leapt] = np.nan
     for times, noun, mend in (
         (readings.moments[~sound], "false reading", "dropped"),
-        (moments[1:][fell], "reset", "counted on after"),
+        (moments[1:][fell & ~np.isnan(steps)], "reset", "counted on from nought at"),
+        (moments[1:][fell & np.isnan(steps)], "reset", "left a gap at"),
         (moments[1:][leapt], "impossible leap", "left a gap at"),
     ):
         if len(times):

@@ -32,7 +32,8 @@ def split_rows(text: str, separator: str, account: Account) -> Iterator[Row]:
         for cells in reader:
             if reader.line_num > line and any(_SWALLOWED_ROW.search(cell) for cell in cells):
                 raise csv.Error
-            yield line, cells
+            quoted_whole = len(cells) == 1 and separator != " "
+            yield line, cells[0].split(separator) if quoted_whole and '"' not in cells[0] else cells
             line = reader.line_num + 1
     except csv.Error:
         raise account.error("a quotation mark is never closed, or a cell is huge. Mend it.", line) from None

@@ -14,7 +14,7 @@ from energy_data.readers.tracks import choose_home, same_home
 from energy_data.series import Ints
 from energy_data.source import Floats
 
-MOST_LABELS = 1000
+MOST_LABELS = 2000
 
 
 def keep_one_home(table: Table, account: Account) -> tuple[Table, bool]:
@@ -74,7 +74,7 @@ def is_identifier(column: Column) -> bool:
     if words.unit(header) or words.says(words.VALUE, header):
         return False
     if words.says(words.HOME, header) and not words.says(words.MEASURED, header):
-        return column.mostly(str.isdigit) and len(column.cells) <= max(1, len(column.codes) / 10)
+        return column.mostly(str.isdigit) and len(column.cells) <= max(1, len(column.codes) / 2)
     named = any(words.says(p, header) for p in (words.IDENTIFIER, words.LABEL, words.STATUS))
     return named and words.role(header) in ("unknown", "other") and column.mostly(str.isdigit)
 

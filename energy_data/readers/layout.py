@@ -4,6 +4,7 @@ Readings are the rows that have a date in one place and a number in another. The
 joined with the one above that if it holds only units. All before it is the preamble.
 """
 
+import unicodedata
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -33,7 +34,7 @@ def clean(cell: str) -> str:
     cell = cell.strip().strip("\ufeff\u200b\u200e\u200f")
     if cell.startswith(('="', "'", '"')):
         cell = cell.removeprefix("=").strip("\"' ")
-    return cell if cell.isascii() else " ".join(cell.split())
+    return cell if cell.isascii() else " ".join(unicodedata.normalize("NFKC", cell).split())
 
 
 def find_layout(sample: list[Row]) -> Layout | None:

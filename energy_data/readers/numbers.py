@@ -7,25 +7,26 @@ in its column, then those in its table, then what the separator leaves possible.
 import re
 from collections.abc import Iterable
 
-_MISSING = frozenset(
-    ["", "null", "nan", "na", "n/a", "#n/a", "#nv", "n.a.", "n/e", "none", "nil", "unknown", "unavailable"]
-)
+_MISSING = frozenset(["", "null", "nan", "na", "n/a", "n.a.", "n/e", "none", "nil", "unknown", "unavailable"])
+_SHEET_ERRORS = ("#N", "#DIV", "#VAL", "#WERT", "#REF", "##")
 _NUMBER = re.compile(
     r"(?P<sign>[-+(]?) ?(?P<digits>\d{1,3}(?:[ ']\d{3})+(?:[.,]\d*)?|\d[\d.,]*|[.,]\d+)"
     r"(?P<exponent>e[-+]?\d{1,3})?(?P<after>[-)]?) ?(?P<unit>[kmg]?wh?)?",
     re.IGNORECASE | re.ASCII,
 )
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_MAYBE_EITHER = re.compile(r"\D*[1-9]\d{0,2}[.,]\d{3}\D*").fullmatch
 _WELL_FORMED = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}(,\d{2,3})*,\d{3})(\.\d*)?"),
     ",": re.compile(r"(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?"),
 }
+_PLAIN = {mark: re.compile(rf"-?[0-9]{{1,20}}(?:[{mark}][0-9]{{1,20}})?").fullmatch for mark in ".,"}
 _SIGNS = str.maketrans("−–’", "--'")
 _LONGEST = 60
 
 
 def is_missing(cell: str) -> bool:
-    return cell.lower() in _MISSING or not cell.strip("-–—?.* ")
+    return cell.lower() in _MISSING or not cell.strip("-–—?.* ") or cell.upper().startswith(_SHEET_ERRORS)
 
 
 def is_number(cell: str) -> bool:
@@ -39,12 +40,14 @@ def shown_marks(cells: Iterable[str]) -> set[str]:
 
 def either_way(cell: str) -> bool:
     """Whether a number's one mark could part decimals or thousands."""
-    parts = _parts(cell)
+    parts = _parts(cell) if _MAYBE_EITHER(cell) else None
     return bool(parts and not parts["exponent"] and _EITHER.fullmatch(parts["digits"]))
 
 
 def parse_number(cell: str, mark: str) -> tuple[float, str] | None:
     """The number and any unit after it. `mark` is the decimal mark of a number that shows none itself."""
+    if _PLAIN[mark](cell):
+        return float(cell.replace(",", ".")), ""
     parts = _parts(cell)
     if parts is None:
         return None

@@ -56,8 +56,8 @@ def in_order(track: Track, clock: Clock, account: Account) -> Readings:
 def counter_spans(readings: Readings, unit: str, label: str, clock: Clock, account: Account) -> Spans:
     moments, step = _rhythm(readings.moments + (0 if readings.lengths is None else readings.lengths))
     moments, kwh = differences(replace(readings, moments=moments), kilo(unit), label, clock, account)
-    if not len(kwh):
-        raise account.error(f"the counter {quoted(label)} has only one reading. Export a longer span.")
+    if np.isnan(kwh).all():
+        raise account.error(f"the counter {quoted(label)} has no two readings that count on. Export more.")
     lengths = np.diff(moments)
     _refuse_coarse(lengths, account)
     if (long := (lengths > max(6 * HOUR, 1.5 * (step or 0))) & (kwh > 0)).any():

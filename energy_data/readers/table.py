@@ -32,10 +32,14 @@ class Column:
     @cached_property
     def sample(self) -> list[str]:
         """Cells that are not missing, from rows all along the column."""
-        present = np.array([not is_missing(cell) for cell in self.cells], dtype=bool)
-        codes = self.codes[present[self.codes]]
-        spread = np.linspace(0, len(codes) - 1, min(len(codes), _SAMPLE_CELLS)).astype(int)
-        return [self.cells[code] for code in codes[spread]]
+        cells = [cell for cell in self._spread(self.codes) if not is_missing(cell)]
+        return cells if 2 * len(cells) > _SAMPLE_CELLS else self._spread(self.codes[~self.where(is_missing)])
+
+    def _spread(self, codes: Ints) -> list[str]:
+        """Steps of the golden ratio fall in time with no daily pattern."""
+        if len(codes) > _SAMPLE_CELLS:
+            codes = codes[(np.arange(_SAMPLE_CELLS) * 0.6180339887 % 1 * len(codes)).astype(int)]
+        return [self.cells[code] for code in codes]
 
     def mostly(self, test: Callable[[str], object]) -> bool:
         return 2 * sum(bool(test(cell)) for cell in self.sample) > len(self.sample)

@@ -1,7 +1,7 @@
 """A table as tracks: one for each column of numbers and each label that its rows carry."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -34,6 +34,8 @@ _AUSGRID_CATEGORIES = {"GC", "CL", "GG"}
 def read_table(table: Table, account: Account) -> Export:
     table, home_chosen = keep_one_home(table, account)
     table = lengthen(table, account)
+    if len(table.columns) > MOST_LABELS:
+        raise account.error(f"has more than the limit of {MOST_LABELS:,} columns. Split it.")
     found = find_time_columns(table, account)
     timeline = read_timeline(found, table, account)
     about_time = [column in found.all for column in table.columns]
@@ -60,8 +62,9 @@ def _vet_timeless(table: Table, found: TimeColumns, timeless: Mask, account: Acc
                 line,
             )
         if not has_value and words.says(words.TIME, time[0]):
-            for cell in (column.cell(row) for column in numeric if _renamed(column, row)):
-                raise account.error(f"another table begins, of {quoted(cell)}. Keep one to a file.", line)
+            renamed = [column.cell(row) for column in numeric if _renamed(column, row)]
+            if renamed:
+                raise account.error(f"another table begins, of {listed(renamed)}. Keep one to a file.", line)
     if lines := sorted({int(table.lines[row]) for row in rows if any(c.cell(row) for c in table.columns)}):
         account.note(f"skipped {counted(len(lines), 'row')} with no time, the first on line {lines[0]}")
 
@@ -97,13 +100,13 @@ class _Body:
         )
         numeric = [c for c in columns if c not in labels and _holds_values(c)]
         numeric = [self.table.values] if self.table.values else numeric
-        groups = combine(labels, len(self.table.lines))
-        if groups.max() >= MOST_LABELS:
+        groups = combine(list(map(_by_meaning, labels)), len(self.table.lines))
+        if (groups.max() + 1) * len(numeric) > MOST_LABELS:
             raise self.account.error(f"has more than the limit of {MOST_LABELS:,} registers. Split it.")
         by_group = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
         tracks: list[Track] = []
         for column in numeric:
-            filled = column.where(lambda cell: not is_missing(cell))
+            filled = ~column.where(is_missing)
             alone = len(numeric) == 1
             tracks += [self._track(column, labels, rows, alone) for rows in by_group if filled[rows].any()]
         if not tracks:
@@ -111,25 +114,20 @@ class _Body:
         return tracks
 
     def _track(self, column: Column, labels: list[Column], rows: Ints, alone: bool) -> Track:
-        """A row's label knows its flow better than the header does, and a type better than a name."""
-        labels = sorted(labels, key=lambda label: words.plain(label.header) != "type")
         units = [label.cell(rows[0]) for label in labels if names_units(label)]
-        marks = [label.cell(rows[0]) for label in labels if not names_units(label)]
-        roles = [words.role(text) for text in (*marks, column.header)]
-        own_unit = unit_in_cells(column) or words.unit(column.header)
-        if "other" in roles or (not own_unit and "other" in map(words.role, units)):
-            roles = ["other"]
-        role: words.Role = next((role for role in roles if role != "unknown"), "unknown")
-        unit = next(filter(None, [unit_in_cells(column), *map(words.unit, units + marks), own_unit]), None)
-        if not alone and own_unit:
-            unit = own_unit
-        label = " ".join(filter(None, marks if alone and any(marks) else [*marks, column.name]))
+        labels = [label for label in labels if not names_units(label)]
+        marks = [label.cell(rows[0]) for label in labels]
+        own = [unit_in_cells(column), words.unit(column.header)]
+        of_row = [words.unit(text) for text in units + marks]
+        unit = next(filter(None, own[:1] + of_row + own if alone else own + of_row), None)
+        foreign = not any(own) and "other" in map(words.role, units)
         return Track(
-            label,
-            role,
+            " ".join(filter(None, marks if alone and any(marks) else [*marks, column.name])),
+            "other" if foreign else _role(column, labels, rows[0]),
             unit or (None if any(units) else self._implied_unit(marks)),
             partial(self._readings, column, rows),
             (*marks, column.name, str(column.number)),
+            in_rows=any(len(label.cells) > 1 for label in labels),
             per_interval=column.header in _SERIES_COLUMNS,
         )
 
@@ -147,6 +145,23 @@ class _Body:
         lines = self.table.lines[rows]
         values = column_values(column.take(rows), lines, self.table, self.account)
         return place(self.timeline.take(rows), values, lines, self.clock, self.account)
+
+
+def _by_meaning(label: Column) -> Column:
+    """A label column in which "Import" and "import." are one."""
+    codes: dict[str, int] = {}
+    merged = np.array([codes.setdefault(words.plain(cell) or cell, len(codes)) for cell in label.cells])
+    return replace(label, cells=list(codes), codes=merged[label.codes])
+
+
+def _role(column: Column, labels: list[Column], row: int) -> words.Role:
+    """A label that varies knows a row's flow better than the header does, and a type better than a name."""
+    labels = sorted(labels, key=lambda label: words.plain(label.header) != "type")
+    varying, constant = (
+        [c.cell(row) for c in labels if (len(c.cells) > 1) == varies] for varies in (True, False)
+    )
+    roles = [words.role(text) for text in (*varying, column.header, *constant)]
+    return "other" if "other" in roles else next((role for role in roles if role != "unknown"), "unknown")
 
 
 def _holds_values(column: Column) -> bool:

@@ -46,15 +46,14 @@ def find_time_columns(table: Table, account: Account) -> TimeColumns:
         )
     times = [c for c in columns if c not in dated and _holds_times(c)]
     periods = [c for c in columns if c not in dated + times and _holds_periods(c, bool(told))]
-    full = [
-        column for column in dated if len({_time_of(cell) for cell in column.sample + column.cells[:9]}) > 1
-    ]
-    if best := _best([column for column in full if not words.says(words.ASIDE, column.header)] or full):
-        found = TimeColumns(best)
-    if not best or ((times or periods) and words.says(words.ASIDE, best.header)):
-        time = _best(times)
-        period = None if time or not periods else max(periods, key=lambda column: len(column.cells))
-        found = TimeColumns(_best([c for c in dated if c not in full]) or dated[0], time, period)
+    full = [c for c in dated if len({_time_of(cell) for cell in c.sample + c.cells[:9]}) > 1]
+    full = [column for column in full if not words.says(words.ASIDE, column.header)] or full
+    stamp, time = _best(full), _best(times)
+    period = None if time else max(periods, key=lambda column: len(column.cells), default=None)
+    date, within_day = _best([column for column in dated if column not in full]), time or period
+    found = TimeColumns(stamp) if stamp else TimeColumns(date or dated[0], time, period)
+    if stamp and date and within_day and _is_aside(stamp, within_day):
+        found = TimeColumns(date, time, period)
     found.end = _end(found, full + times)
     found.offset = next((c for c in table.columns if _holds_offsets(c)), None)
     others = [c for c in table.columns if told and (c.mostly(dates.is_stamp) or c.mostly(dates.is_time))]
@@ -64,6 +63,11 @@ def find_time_columns(table: Table, account: Account) -> TimeColumns:
 
 def names_end(column: Column) -> bool:
     return words.says(words.END, column.header) and not words.says(words.START, column.header)
+
+
+def _is_aside(stamp: Column, within_day: Column) -> bool:
+    """Whether full stamps tell when rows were issued rather than when they were measured."""
+    return words.says(words.ASIDE, stamp.header) or len(stamp.cells) < len(within_day.cells)
 
 
 def _named(name: str, table: Table, account: Account) -> Column:

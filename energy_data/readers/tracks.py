@@ -37,6 +37,7 @@ class Track:
     unit: str | None
     load: Callable[[], Readings]
     aliases: tuple[str, ...] = ()  # other names that an option may call it by
+    in_rows: bool = False  # whether it is one of several that share a column
     per_interval: bool = False  # whether the format rules out a counter
 
     @cached_property

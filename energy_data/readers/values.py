@@ -12,6 +12,7 @@ from energy_data.series import LARGEST_VALUE, Ints
 from energy_data.source import Floats
 
 _MARKS = {"point": ".", "comma": ","}
+_MANY = 20
 _PLACEHOLDERS = (-999, -999.9, -9999, -99999)
 
 
@@ -23,19 +24,12 @@ def unit_in_cells(column: Column) -> str | None:
 
 def column_values(column: Column, lines: Ints, table: Table, account: Account) -> Floats:
     mark, unit = _decimal_mark(column, lines, table, account), unit_in_cells(column)
-    values = np.full(len(column.cells), np.nan)
-    strange = []
-    for code, cell in enumerate(column.cells):
-        if (number := parse_number(cell, mark)) and abs(number[0]) < LARGEST_VALUE:
-            own = words.unit(number[1]) if number[1] else unit
-            if own == unit or (own and unit and own.endswith("h") == unit.endswith("h")):
-                values[code] = number[0] * (kilo(own) / kilo(unit) if own and unit else 1)
-                continue
-        if any(map(str.isdigit, cell)):
-            problem = f"{quoted(cell)} in {quoted(column.name)} is not a usable number. Mend or empty it."
-            raise account.error(problem, _line(column, cell, lines))
-        if not is_missing(cell):
-            strange.append(cell)
+    values = np.array([_value(cell, mark, unit) for cell in column.cells])
+    strange = [column.cells[code] for code in np.flatnonzero(~(np.abs(values) < LARGEST_VALUE))]
+    strange = [cell for cell in strange if not is_missing(cell)]
+    if broken := next((cell for cell in strange if any(map(str.isdigit, cell))), None):
+        problem = f"{quoted(broken)} in {quoted(column.name)} is not a usable number. Mend or empty it."
+        raise account.error(problem, _line(column, broken, lines))
     negative = values < 0
     if negative.any() and np.isin(values[negative], _PLACEHOLDERS).all():
         strange += [column.cells[code] for code in np.flatnonzero(negative)]
@@ -46,8 +40,24 @@ def column_values(column: Column, lines: Ints, table: Table, account: Account) -
     return values[column.codes]
 
 
+def _value(cell: str, mark: str, unit: str | None) -> float:
+    number, suffix = parse_number(cell, mark) or (np.nan, "")
+    if not suffix:
+        return number
+    own = words.unit(suffix)
+    if own and unit and own.endswith("h") == unit.endswith("h"):
+        return number * kilo(own) / kilo(unit)
+    return np.nan
+
+
 def _line(column: Column, cell: str, lines: Ints) -> int:
     return int(lines[np.argmax(column.codes == column.cells.index(cell))])
+
+
+def _parts_thousands(bare: list[str], column: Column) -> bool:
+    """Many whole numbers, none over 999, and many marks, each before three digits: decimals would vary."""
+    marked = sum(map(either_way, column.cells))
+    return min(len(bare), marked) >= _MANY and all(len(cell.lstrip("-")) <= 3 for cell in bare)
 
 
 def _decimal_mark(column: Column, lines: Ints, table: Table, account: Account) -> str:
@@ -57,14 +67,16 @@ def _decimal_mark(column: Column, lines: Ints, table: Table, account: Account) -
     if doubtful is None:
         return "."
     others = (cell for other in table.columns if other.mostly(is_number) for cell in other.sample)
-    marks = shown_marks(column.cells) or shown_marks(others)
+    marks = shown_marks(column.sample) or shown_marks(column.cells) or shown_marks(others)
     if len(marks) == 1:
         return marks.pop()
     mark = "," if "," in doubtful else "."
-    throughout = all(mark in cell for cell in column.cells if is_number(cell) and cell != "0")
-    if not marks and mark == "." and (table.separator == "," or (throughout and table.separator != ";")):
+    bare = [cell for cell in column.cells if mark not in cell and is_number(cell) and cell != "0"]
+    if not marks and _parts_thousands(bare, column):
+        return "." if mark == "," else ","
+    if not marks and mark == "." and (table.separator == "," or (not bare and table.separator != ";")):
         return mark
-    if not marks and mark == "," and table.separator == ";" and throughout:
+    if not marks and mark == "," and table.separator == ";" and not bare:
         return mark
     raise account.error(
         f"the mark in {quoted(doubtful)} could part decimals or thousands. "

@@ -8,7 +8,7 @@ import numpy as np
 
 from energy_data.readers import dates, words
 from energy_data.readers.reading import Account
-from energy_data.readers.table import Column, Table
+from energy_data.readers.table import MAX_CELLS, Column, Table
 
 _TIME = re.compile(
     r"(?<![\d:])\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?(?: ?(?:-|–|to) ?\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?)?", re.I
@@ -28,6 +28,10 @@ def lengthen(table: Table, account: Account) -> Table:
             wide = {column: time[2] for column, time in found.items() if time[0] == kind}
             if len(wide) > number and len({words.role(time[1]) for time in found.values()}) > 1:
                 raise account.error("has several sets of columns for the times of a day. Keep only one.")
+            if len(table.lines) * len(wide) * (len(table.columns) - len(wide) + 2) > 2 * MAX_CELLS:
+                raise account.error(f"has more than the limit of {MAX_CELLS:,} cells. Split it.")
+            if kind == "time" and _runs_backwards(list(wide.values())):
+                wide = dict(reversed(wide.items()))
             return _melt(table, wide, kind, rest)
     return table
 
@@ -43,6 +47,11 @@ def _as_time(header: str) -> tuple[str, str, str] | None:
     if numbered := _NUMBERED.fullmatch(words.without_unit(header)):
         return "period", f"{numbered[1]} {words.unit(header) or ''}", numbered[2]
     return None
+
+
+def _runs_backwards(times: list[str]) -> bool:
+    parsed = filter(None, (dates.parse_time(dates.split_range(time)[0]) for time in times))
+    return bool(np.sign(np.diff([time.seconds for time in parsed])).sum() < 0)
 
 
 def _melt(table: Table, wide: dict[Column, str], kind: str, rest: str) -> Table:

@@ -11,7 +11,7 @@ from typing import Literal
 Role = Literal["consumption", "import", "production", "export", "net", "feed", "other", "unknown"]
 
 _UNIT = re.compile(
-    r"(?:(?<![a-z])(k|m|g|kilo ?|mega ?|giga ?)?|(k)(?=wh))"
+    r"(?:(?<![a-z])(k ?|[mg](?: (?=wh))?|kilo ?|mega ?|giga ?)?|(k)(?=wh))"
     r"(?:watts?|w)( ?hrs?| ?hs?| ?hours?| ?stunden?| ?heures?| ?uur)?(?![a-z])"
 )
 _LONGEST = 300
@@ -24,10 +24,10 @@ def _any(choices: str, stems: str = "") -> re.Pattern[str]:
 
 
 _OTHER = _any(
-    r"costs? prices? rate charges standing cout prix montant eur euros? gbp usd aud chf pence cents? tax "
+    r"costs? prices? charges standing cout prix montant eur euros? gbp usd aud chf pence cents? tax "
     r"compensation v volts? current(?!_power) amps? hz pf k?va k?vah k?varh? factor gas gaz therms? m3 ccf "
     r"(?<!hot_)water temp max (?<!\d_)min(?=_|$) maximum minimum capacity co2 carbon soc remaining device "
-    r"self_use direct duration dauer duree percent share profile [qk]\d [3-8]_(?:8|9|29)_\d calculated",
+    r"self_use direct duration dauer duree percent share [qk]\d [3-8]_(?:8|9|29)_\d calculated",
     r"kosten preis prijs bedrag betrag voltage spannung tension frequen reactive blind apparent schein "
     r"temperat forecast prognos prevision batter accu\b akku powerwall speicher discharg self_?consum "
     r"eigenverbr eigendeck direktverbr direkt_verbr autoconso zelfverbr residual irradia gasverbr",
@@ -61,12 +61,11 @@ _WEAK: dict[Role, re.Pattern[str]] = {
 TARIFF = _any(
     r"t_?\d l_?\d [eb]\d tariff?e?s? tarief rate phase fase day night dag nacht tag jour nuit peak off "
     r"offpeak on mid shoulder ht nt hp hc heures pleines creuses normaal normal laag low high hoog dal piek "
-    r"(?:hoch|nieder)tarif (?:dal|normaal|dag|nacht)tarief gc cl\d? general controlled [12]_8_[1-9] ^[abc]"
+    r"(?:hoch|nieder)tarif (?:dal|normaal|dag|nacht)tarief gc cl\d? general controlled [12]_8_[1-9]"
+    r" ^[abc](?=_total|_act|_fund) mains_[abc]"
 )
 CONTROLLED = _any(r"cl\d?", "controlled")
-FILLER = _any(
-    "total totale? totaal gesamt summe sum energy energie active act electricity (?:1_[01]_)?[12]_8_0"
-)
+FILLER = _any("total totale? totaal gesamt summe sum energy energie active act electricity")
 SURELY_COUNTER = _any(
     "counter index lifetime stand meter_reading",
     "cumul kumul zahlerstand zaehlerstand meterstand tellerstand",
@@ -99,7 +98,7 @@ END = _any("end ends ending until to till bis ende fin tot eind einde he", "^end
 ENDING = _any("(?:interval|period|hour)_ending end_of_(?:the_|each_)?(?:interval|period) intervallende")
 END_BY_CUSTOM = _any("horodate messzeitpunkt")
 HOUR = _any("hour hours hr he stunde heure uur")
-ASIDE = _any("created updated published publish modified reset load_date export_date billing")
+ASIDE = _any("created updated revision published publish modified reset load_date export_date billing")
 PERIOD = _any(
     "periods? periode sp interval intervall hour hours hr he hh slot stunde heure uur isp ptu", "viertel"
 )

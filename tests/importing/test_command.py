@@ -79,7 +79,8 @@ def test_another_command_takes_the_same_flags():
 def test_a_series_file_is_read_without_heavy_libraries(tmp_path):
     (path := tmp_path / "a.csv").write_text(hourly("demand_kwh", [1, 2]).replace("time", "timestamp"))
     script = (
-        "import sys, pathlib, energy_data.readers as r; assert r.read_series(pathlib.Path(sys.argv[1])).is_plain;"
+        "import sys, pathlib, energy_data.readers as r;"
+        "assert r.read_series(pathlib.Path(sys.argv[1])).is_plain;"
         "assert not {'pandas', 'openpyxl', 'nemreader'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, path], check=True)

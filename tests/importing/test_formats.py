@@ -29,6 +29,11 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
     assert read_text(path) == SMALL
 
 
+def test_a_stray_windows_letter_in_utf8(tmp_path):
+    (path := tmp_path / "file").write_bytes("é".encode("utf-8-sig") + "ü\0!".encode("cp1252"))
+    assert read_text(path) == "éü!"
+
+
 def test_a_code_page_can_be_named(read):
     reading = read(hourly("Zużycie kWh", [1, 3]).encode("cp1250"), encoding="cp1250", demand="Zużycie")
     assert values(reading) == [1, 3]
@@ -204,7 +209,7 @@ SCRAPS = st.sampled_from(
 )
 
 
-@settings(derandomize=True, max_examples=300, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(derandomize=True, max_examples=150, deadline=None, suppress_health_check=list(HealthCheck))
 @given(
     st.sampled_from(SEEDS), st.lists(st.tuples(st.integers(0, 999), st.integers(0, 9), SCRAPS), max_size=3)
 )

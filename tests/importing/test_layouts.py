@@ -68,6 +68,14 @@ BOTH = {
         "Date time,Home (kW),Solar (kW),Powerwall (kW),Grid (kW),Energy Remaining (%)",
         lambda s: f"{s.start.isoformat()},{s.used * 2},{s.made * 2},-0.3,{s.used - s.made:.3f},55",
     ),
+    "stamps of revision beside a date and a time": (
+        "ESIID,USAGE_DATE,REVISION_DATE,USAGE_START_TIME,USAGE_KWH,CONSUMPTION_SURPLUSGENERATION",
+        lambda s: (
+            f"'10443,{s.start:%m/%d/%Y},01/20/2025 03:{s.start:%d}, {s.start:%R},{s.used},Consumption\n"
+            f"'10443,{s.start:%m/%d/%Y},01/20/2025 03:{s.start:%d}, {s.start:%R},{s.made},Surplus Generation"
+        ),
+    ),
+    "whole lines in quotes": ('"time,A+ (kWh),A- (kWh)"', lambda s: f'"{s.start},{s.used},{s.made}"'),
     "UTC in the header, and an import that is not named": (
         "Date/time UTC,Active energy Wh (1),Returned energy Wh (1),Min V,Max V",
         lambda s: (
@@ -88,7 +96,7 @@ BOTH = {
         lambda s: f"{s.start:%d-%b-%Y},{s.period},{s.used / 1000:.6f},{s.made / 1000:.6f}".upper(),
     ),
     "a range of times in one cell": (
-        '"MTU","Day-ahead Total Load Forecast [MW]","Actual Total Load [MW]","Solar - Actual Aggregated [MW]"',
+        '"MTU","Total Load Forecast [MW]","Actual Total Load [MW]","Solar - Actual Aggregated [MW]"',
         lambda s: f'"{span(s, "%d.%m.%Y %H:%M")} (CET/CEST)","9","{s.used / 500:.6f}","{s.made / 500:.6f}"',
     ),
     "a date and a range of times": (

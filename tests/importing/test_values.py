@@ -34,7 +34,7 @@ def test_bare_decimal_commas_between_commas_are_refused(refusal):
 
 
 def test_words_and_placeholders_are_gaps(read):
-    reading = read(hourly("kWh", [1, "Null", "N/A", "-", "", "fault", -9999, "inf", 2]))
+    reading = read(hourly("kWh", [1, "Null", "N/A", "-", "#DIV/0!", "fault", -9999, "inf", 2]))
     assert values(reading) == [1, *[None] * 7, 2]
     assert '"fault"' in said(reading) and "lacks 7 h" in said(reading)
 
@@ -60,6 +60,24 @@ def test_a_missing_unit_is_asked_for(refusal, preamble):
 def test_a_net_column_is_split_by_its_sign(read):
     reading = read(hourly("Net (kWh)", [1, -2, "", 0.5]))
     assert (values(reading), values(reading, "generation")) == ([1, 0, None, 0.5], [0, 2, None, 0])
+
+
+def test_phases_of_a_net_meter_offset_each_other(read):
+    reading = read(
+        hourly("Panel-Mains_A (kWhs),Panel-Mains_B (kWhs),Panel-Oven (kWhs)", ["2,-1,1", "-3,1,0"])
+    )
+    assert (values(reading), values(reading, "generation")) == ([1, 0], [0, 2])
+
+
+def test_a_long_column_shows_its_thousands(read):
+    energy = [37 * n % 1900 for n in range(0, 900, 7)]
+    assert values(read(hourly("K Wh", [f'"{kwh:,}"' for kwh in energy]))) == energy
+
+
+def test_registers_are_matched_loosely_but_an_unknown_one_is_asked_about(read, refusal):
+    text = hourly("Register,kWh", ["Import,1", "IMPORT.,3", "Import,2"]) + "2024-01-15T00:00Z,Export,4\n"
+    assert values(read(text)) == [1, 3, 2]
+    assert "Boiler" in refusal(text + "2024-01-15T00:00Z,Boiler,2\n")
 
 
 def test_an_inverter_on_standby_generates_nothing(read):
@@ -105,6 +123,17 @@ def test_values_that_rise_from_nought_could_be_either(read, refusal):
     assert "--values" in refusal(text)
     assert values(read(text, values="counter")) == [1] * 19
     assert values(read(text, values="interval")) == list(range(20))
+
+
+def test_a_sawtooth_is_no_counter_but_a_few_rising_readings_may_be(read, refusal):
+    teeth = [1 + hour % 24 / 8 for hour in range(72)]
+    assert values(read(hourly("Usage kWh", teeth))) == teeth
+    assert "--values" in refusal(hourly("reading_kwh", [10, 11, 13, 14, 16]))
+
+
+def test_an_import_that_names_neither_flow_nor_unit_is_not_lost(read):
+    reading = read(hourly("Electricity 1,Electricity 1 Returned,Gas", ["3,1,9", "2,0,9"]), unit="kWh")
+    assert (values(reading), values(reading, "generation")) == ([3, 2], [1, 0])
 
 
 def test_rival_columns_are_chosen_and_added_by_name(read, refusal):
