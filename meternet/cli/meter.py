@@ -1,6 +1,8 @@
 """`meternet meter`."""
 
 import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,9 +11,12 @@ import typer
 from energy_data.readers.options import ReadOptions
 from meternet.cli import groups
 from meternet.cli.importing import with_read_options
+from meternet.errors import InputError
 
 if TYPE_CHECKING:
+    from meter_agent.agent import Meter
     from meternet.services import Service
+    from protocol.endpoint import Endpoint
 
 log = logging.getLogger(__name__)
 
@@ -76,6 +81,15 @@ def meter(
         typer.Option(metavar="DIR", help="Where its charge is kept. Without it, state/COMMUNITY."),
     ] = None,
     stop_with_utility: StopWithUtility = False,
+    home_assistant: Annotated[
+        bool,
+        typer.Option(
+            "--home-assistant", envvar="METERNET_HOME_ASSISTANT", help="Announce it to Home Assistant."
+        ),
+    ] = False,
+    currency: Annotated[
+        str, typer.Option(metavar="CODE", envvar="METERNET_CURRENCY", help="Home Assistant's unit of money.")
+    ] = "EUR",
     *,
     read: ReadOptions,
     household: dict[str, Any],
@@ -102,4 +116,21 @@ def meter(
         spec.battery.capacity_kwh,
     )
     path = (state or state_folder(service)) / f"meter-{level(meter_id)}.sqlite"
-    serve_homes(service, [(spec, link)], path, seed=chosen.seed, stop_with_utility=stop_with_utility)
+    with _sensors(meter_id, path, currency) if home_assistant else nullcontext(lambda meter: meter) as dress:
+        homes = [(spec, link)]
+        serve_homes(service, homes, path, seed=chosen.seed, stop_with_utility=stop_with_utility, dress=dress)
+
+
+@contextmanager
+def _sensors(meter_id: str, state: Path, currency: str) -> Iterator[Callable[["Meter"], "Endpoint"]]:
+    """Gives a meter its sensors. Their totals are kept beside the file `state`."""
+    from meter_agent.home_assistant import check
+    from meter_agent.sensors import WithSensors
+    from meter_agent.totals import Totals
+
+    try:
+        check(meter_id, currency.upper())
+    except ValueError as error:
+        raise InputError(f"--home-assistant: {error}") from None
+    with Totals(state.with_name(f"totals-{meter_id}.sqlite")) as totals:
+        yield lambda meter: WithSensors(meter, totals, currency.upper())

@@ -21,7 +21,7 @@ _BRANCHES = (*CHANNELS, "home")
 
 def _patterns(topic: str) -> list[str]:
     if topic in KINDS:
-        return [f"{ROOT}/+/utility/{topic}", f"{ROOT}/+/+/+/{topic}"]
+        return [f"{ROOT}/+/utility/{topic}", f"{ROOT}/+/to/+/{topic}", f"{ROOT}/+/from/+/{topic}"]
     levels = topic.split("/")
     if len(levels) == 1 and topic != "#":
         near = "".join(f"did you mean {kind}? " for kind in get_close_matches(topic, KINDS, 1))
@@ -48,10 +48,9 @@ class Selection:
     ) -> None:
         self._patterns = [pattern for topic in topics for pattern in _patterns(topic)]
         self._retained = retained
-        branch = everything(community) if community else f"{ROOT}/+/#"
-        self.subscriptions = tuple(sorted({f"{branch[:-1]}+/{level(meter)}/+" for meter in meters})) or (
-            everything(community),
-        )
+        prefix = f"{ROOT}/{level(community) if community else '+'}"
+        of_meters = {f"{prefix}/+/{level(meter)}/+" for meter in meters}
+        self.subscriptions = tuple(sorted(of_meters)) or (everything(community),)
         """The broker picks the community and the meters, so that the rest never travels."""
 
     def admits(self, packet: Packet) -> bool:
