@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from meternet.cli import dashboard, fleet, importing, init, meter, play, run, utility, watch
+from meternet.cli import access, dashboard, fleet, importing, init, meter, play, run, utility, watch
 from meternet.cli.output import say
 from meternet.errors import mendable
 
@@ -21,6 +21,7 @@ app.command(rich_help_panel="Live community")(watch.watch)
 app.command(rich_help_panel="Live community")(dashboard.dashboard)
 app.command(rich_help_panel="Your data")(init.init)
 app.command("import", rich_help_panel="Your data")(importing.import_file)
+app.add_typer(access.app)
 
 
 def _show_version(wanted: bool) -> None:
