@@ -1,0 +1,18 @@
+import { showBills } from "./bills.js";
+import { showCommunity } from "./community.js";
+import { showFeed } from "./feed.js";
+import { showHome } from "./home.js";
+import { showHomes } from "./homes.js";
+import { follow } from "./source.js";
+import { showCondition, showHeadlines } from "./status.js";
+
+follow((view) => {
+  showCondition(view);
+  if (!view) return;
+  showHeadlines(view);
+  showCommunity(view);
+  showHomes(view.homes, view.home?.id);
+  showHome(view.home);
+  showBills(view.billed);
+  showFeed(view.feed, view.messages);
+});
