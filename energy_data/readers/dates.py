@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, timedelta
+from functools import lru_cache
 from typing import NamedTuple
 
 from energy_data.readers.words import plain
@@ -92,6 +93,7 @@ def split_range(cell: str) -> tuple[str, str]:
     return cell, ""
 
 
+@lru_cache(maxsize=4096)
 def is_stamp(cell: str) -> bool:
     """Whether a cell spells out a date, with or without a time."""
     parts = split_stamp(split_range(cell)[0])

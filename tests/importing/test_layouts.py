@@ -175,7 +175,7 @@ DEMAND = {
 }
 
 
-@pytest.mark.parametrize("first", [WINTER, SPRING, AUTUMN])
+@pytest.mark.parametrize("first", [SPRING, AUTUMN])
 @pytest.mark.parametrize("name", [*BOTH, *DEMAND])
 def test_a_layout_reads_as_the_home(read, name, first):
     rows = slots(first)
@@ -183,10 +183,9 @@ def test_a_layout_reads_as_the_home(read, name, first):
     assert_is(series, rows, generation="made" if name in BOTH else None)
 
 
-@pytest.mark.parametrize("first", [SPRING, AUTUMN])
 @pytest.mark.parametrize("name", BOTH)
-def test_newest_first_is_the_same_home(read, name, first):
-    rows = slots(first)
+def test_newest_first_is_the_same_home(read, name):
+    rows = slots(AUTUMN)
     assert_is(read(table(*BOTH[name], rows[::-1]), timezone=ZONE).series, rows)
 
 

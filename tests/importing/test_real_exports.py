@@ -1,10 +1,11 @@
 """Files as people downloaded them, against the totals that come with them."""
 
-from datetime import date, timedelta
+import csv
+import subprocess
+import sys
 
 import pytest
 
-from energy_data.file_source import FileSource
 from energy_data.readers import ReadOptions, read_series
 from energy_data.source import DataError
 from tests.shared import SHARED, needs_shared
@@ -49,11 +50,15 @@ def test_what_a_file_does_not_settle_is_asked_for(name, zone, flag):
         series(name, timezone=zone)
 
 
-def test_a_week_across_a_clock_change_has_every_row_once():
-    found = series("enphase.csv", timezone="Europe/Amsterdam")
-    source = FileSource(found, intervals=24, utc_offset=timedelta(hours=1))
+def test_a_week_runs_across_a_clock_change_with_every_row_once(tmp_path):
+    (scenario := tmp_path / "week.toml").write_text(
+        f"start = 2023-10-26\ndays = 7\nutc_offset = '+01:00'\n[[households]]\nfile = '{EXPORTS}/enphase.csv'\n"
+        "read = { timezone = 'Europe/Amsterdam' }\n"
+    )
+    command = [sys.executable, "-m", "meternet", "run", scenario, "--broker", "memory"]
+    subprocess.run([*command, "--out", tmp_path / "run"], check=True)
+    lived = csv.DictReader((tmp_path / "run" / "intervals.csv").read_text().splitlines())
     rows = (EXPORTS / "enphase.csv").read_text().splitlines()
     first = next(n for n, row in enumerate(rows) if row.startswith("10/26/2023 01:00"))  # 00:00 at +01:00
-    week = [kwh for n in range(7) for kwh in source.day(date(2023, 10, 26) + timedelta(n)).demand_kwh]
-    assert source.check(date(2023, 10, 26), 7) == []
-    assert week == pytest.approx([int(row.split(",")[2]) / 1000 for row in rows[first : first + 168]])
+    expected = [int(row.split(",")[2]) / 1000 for row in rows[first : first + 168]]
+    assert [float(row["demand_kwh"]) for row in lived] == pytest.approx(expected)

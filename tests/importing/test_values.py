@@ -75,7 +75,8 @@ def test_a_long_column_shows_its_thousands(read):
 
 
 def test_registers_are_matched_loosely_but_an_unknown_one_is_asked_about(read, refusal):
-    text = hourly("Register,kWh", ["Import,1", "IMPORT.,3", "Import,2"]) + "2024-01-15T00:00Z,Export,4\n"
+    text = hourly("Register,kWh", ["Import,1", "IMPORT.,3", "Import,2"])
+    text += "2024-01-15T00:00Z,Export,4\n2024-01-15T01:00Z,Export,0\n"
     assert values(read(text)) == [1, 3, 2]
     assert "Boiler" in refusal(text + "2024-01-15T00:00Z,Boiler,2\n")
 
