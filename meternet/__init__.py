@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from meternet.game_file import Game, GameResult, load_game
     from meternet.results import Run, load_run
     from meternet.scenario import Scenario, load_scenario
+    from meternet.studies.comparing import compare
+    from meternet.studies.records import Comparison
+    from meternet.studies.sweeping import sweep
     from protocol.broker import Broker
     from protocol.database import StorageError
     from protocol.endpoint import LinkError
@@ -29,6 +32,9 @@ _HOMES = {
     "meternet.game_file": ("Game", "GameResult", "load_game"),
     "meternet.results": ("Run", "load_run"),
     "meternet.scenario": ("Scenario", "load_scenario"),
+    "meternet.studies.comparing": ("compare",),
+    "meternet.studies.records": ("Comparison",),
+    "meternet.studies.sweeping": ("sweep",),
     "protocol.broker": ("Broker",),
     "protocol.database": ("StorageError",),
     "protocol.endpoint": ("LinkError",),
@@ -37,6 +43,7 @@ _HOMES = {
 __all__ = [
     "Battery",
     "Broker",
+    "Comparison",
     "DataError",
     "DayProfile",
     "ForecastRequest",
@@ -50,12 +57,14 @@ __all__ = [
     "Situation",
     "StorageError",
     "StrategyError",
+    "compare",
     "history_forecaster",
     "load_game",
     "load_run",
     "load_scenario",
     "play",
     "run",
+    "sweep",
 ]
 
 

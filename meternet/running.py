@@ -14,6 +14,7 @@ from meternet.community import Community
 from meternet.errors import InputError
 from meternet.folder import LEDGER, METERS, RUN_FILES, write_games, write_tables
 from meternet.launch import Venue, launch
+from meternet.report.run import write_report
 from meternet.scenario import Scenario
 from protocol.database import StorageError
 from utility_broker.ledger import Ledger
@@ -67,6 +68,7 @@ def running(
 def write_folder(ledger: Ledger, folder: Path, *, save_games: bool = False) -> dict[str, Any]:
     """Write a run's files from its ledger, and return its summary."""
     summary = write_tables(ledger, folder)
+    write_report(ledger, folder)
     if save_games:
         write_games(ledger, folder)
     return summary

@@ -6,7 +6,21 @@ from typing import Annotated
 
 import typer
 
-from meternet.cli import access, dashboard, fleet, importing, init, meter, play, run, utility, watch
+from meternet.cli import (
+    access,
+    compare,
+    dashboard,
+    fleet,
+    importing,
+    init,
+    meter,
+    play,
+    report,
+    run,
+    sweep,
+    utility,
+    watch,
+)
 from meternet.cli.output import say
 from meternet.errors import mendable
 
@@ -14,6 +28,9 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 
 app.command(rich_help_panel="Emulate")(run.run)
 app.command(rich_help_panel="Emulate")(play.play)
+app.command(rich_help_panel="Study")(compare.compare)
+app.command(rich_help_panel="Study")(sweep.sweep)
+app.command(rich_help_panel="Study")(report.report)
 app.command(rich_help_panel="Live community")(utility.utility)
 app.command(rich_help_panel="Live community")(meter.meter)
 app.command(rich_help_panel="Live community")(fleet.fleet)

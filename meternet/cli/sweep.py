@@ -1,0 +1,111 @@
+"""`meternet sweep`."""
+
+import re
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from meternet.cli import groups, studying
+from meternet.cli.output import say
+from meternet.errors import InputError
+
+if TYPE_CHECKING:
+    from meternet.studies.records import Sweep, Value
+
+_COLUMNS = {"mismatch_rms_kwh": "RMS L-g kWh", "mismatch_ratio": "of none", "mean_bill": "mean bill"}
+_MOST_LINES = 40
+
+
+@groups.with_groups(logs=groups.logs(groups.Level.ERROR))
+def sweep(
+    scenario: studying.ScenarioFile = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=A,B,...",
+            help="A scenario key and its values, such as battery.capacity_kwh=0,5,10 or network.drop=0,0.1; "
+            "or scheme=battery,marginal. Repeat it to run every combination.",
+        ),
+    ] = None,
+    seeds: Annotated[
+        str | None, typer.Option(metavar="1-5|1,4,9", help="Without it, the scenario's seed.")
+    ] = None,
+    out: studying.Out = None,
+    days: studying.Days = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Finish the sweep in the folder.")] = False,
+    jobs: studying.Jobs = None,
+    retail_price: studying.RetailPrice = None,
+    feed_in_price: studying.FeedInPrice = None,
+) -> None:
+    """Run a community at many values of any scenario keys, into a table and plots."""
+    from meternet.report.page import REPORT
+    from meternet.studies.records import SWEEP, Sweep, read_record
+    from meternet.studies.sweeping import checked, plan_sweep, run_sweep
+
+    if resume and out is None:
+        raise InputError("--resume: give the sweep's folder with --out")
+    folder = out or studying.new_folder("sweep")
+    if resume and all(flag is None for flag in (scenario, vary, seeds, days, retail_price, feed_in_price)):
+        planned = checked(read_record(Sweep, folder / SWEEP))
+    elif vary or seeds:
+        values, seed_list = [_key_and_values(text) for text in vary or ()], _seeds(seeds) if seeds else None
+        community = studying.community_of(scenario, days=days)
+        planned = plan_sweep(community, values, seed_list, retail_price, feed_in_price)
+    else:
+        raise InputError("say what to vary, such as --vary battery.capacity_kwh=0,5,10 --seeds 1-3")
+    say(planned.description)
+    try:
+        with studying.progress() as progress:
+            rows = run_sweep(planned, folder, jobs, progress, resume=resume)
+    except KeyboardInterrupt:
+        say(f"Stopped. To finish: meternet sweep --resume --out {shlex.quote(str(folder))}", error=True)
+        raise
+    _show(planned, rows, folder)
+    say(f"Wrote {folder}; open {folder / REPORT}")
+
+
+def _key_and_values(text: str) -> tuple[str, list["Value"]]:
+    key, _, listed = text.partition("=")
+    values = [value.strip().strip("\"'") for value in listed.strip().strip("[]").split(",")]
+    if not key.strip() or not all(values):
+        raise InputError(f"--vary {text}: write a key and its values, such as battery.capacity_kwh=0,5,10")
+    return key.strip(), [_value(value) for value in values]
+
+
+def _value(text: str) -> "Value":
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    if re.fullmatch(r"[+-]?[0-9]{1,30}", text):
+        return int(text)
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _seeds(text: str) -> list[int]:
+    from meternet.studies.sweeping import MAX_RUNS
+
+    seeds: list[int] = []
+    for part in text.split(","):
+        found = re.fullmatch(r"\s*([0-9]{1,19})\s*(?:-\s*([0-9]{1,19})\s*)?", part)
+        if not found or not 0 <= int(found[2] or found[1]) - int(found[1]) < MAX_RUNS:
+            raise InputError(
+                f"--seeds {text}: write a range such as 1-5, or a list such as 1,4,9, of at most {MAX_RUNS:,}"
+            )
+        seeds += range(int(found[1]), int(found[2] or found[1]) + 1)
+    return seeds
+
+
+def _show(planned: "Sweep", rows: list[dict[str, Any]], folder: Path) -> None:
+    from meternet.report.sweep import cautions, summary_rows
+
+    keys = list(planned.vary) or ["seed"]
+    lines = summary_rows(keys, rows, list(_COLUMNS))
+    studying.say_columns([[*keys, *_COLUMNS.values()], *lines[:_MOST_LINES]])
+    if len(lines) > _MOST_LINES:
+        say(f"  and {len(lines) - _MOST_LINES:,} more in {folder / 'sweep.csv'}")
+    for caution in cautions(planned, rows):
+        say(caution)

@@ -1,0 +1,201 @@
+"""The report of a comparison."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from meternet.errors import InputError
+from meternet.report import thinning
+from meternet.report.labels import LABELS, metric_rows, number
+from meternet.report.page import (
+    Html,
+    controls,
+    figure,
+    grid,
+    note,
+    page,
+    repeating,
+    section,
+    table,
+    tag,
+    warning,
+)
+from meternet.scenario import Scenario
+from meternet.studies.records import COMPARISON, LOADS, Comparison, Loads
+from meternet.validation import validate
+
+SCHEME_NOTES = {
+    "none": "Batteries are idle, and nothing is shared.",
+    "battery": "Each home stores its own surplus and uses it at once.",
+    "sharing": "The paper's game and tariff, with no batteries.",
+    "paper": "The full game under the paper's tariff.",
+    "marginal": "The full game under the marginal tariff.",
+    "trading": "As battery, and neighbours trade surplus at the mid-market rate.",
+    "planner": "A bound: a central optimiser that knows the whole period, in a convex relaxation.",
+}
+_MONEY = ("revenue", "mean_bill", "standing_charge", "winners", "losers")
+_MOST_DAILY_POINTS = 62
+
+
+def comparison_page(comparison: Comparison, loads: Loads, folder: Path) -> str:
+    """`folder` is only named in errors."""
+    scenario = validate(Scenario, comparison.scenario, f"{folder / COMPARISON}: scenario")
+    lengths = {len(curve) for curve in (loads.g_kwh, loads.actual_g_kwh, *loads.load_kwh.values())}
+    if lengths != {scenario.days * scenario.intervals} or loads.load_kwh.keys() != comparison.schemes.keys():
+        raise InputError(f"{folder / LOADS}: does not belong with {COMPARISON}; run the comparison again")
+    prices = comparison.prices
+    command = "meternet compare scenario.toml"
+    command += f" --retail-price {prices.retail_price} --feed-in-price {prices.feed_in_price}"
+    if len(comparison.schemes) < len(SCHEME_NOTES):
+        command += "".join(f" --scheme {name}" for name in comparison.schemes)
+    return page(
+        title="Comparison of schemes",
+        about=f"{comparison.description}; seed {scenario.seed}",
+        synthetic=comparison.synthetic,
+        script="comparison.js",
+        data=_data(comparison, loads, scenario),
+        parts=[
+            *map(warning, cautions(comparison)),
+            _energy(comparison),
+            _curves(),
+            _money(comparison),
+            *([_forecast_error(comparison)] if comparison.forecast_error else []),
+            repeating(comparison.meternet, comparison.scenario, command),
+        ],
+    )
+
+
+def cautions(comparison: Comparison) -> Iterator[str]:
+    for name, each in comparison.schemes.items():
+        if each.incomplete_bills:
+            yield (
+                f"{name}: {each.incomplete_bills:,} daily bills lack readings, so its figures rest partly on "
+                "plans, which the planner's bound does not cover."
+            )
+    if comparison.planner_groups:
+        yield f"planner: batteries were put in {comparison.planner_groups} groups, so the bound is looser."
+
+
+def _metrics_table(comparison: Comparison, names: list[str]) -> Html:
+    header = [f"{name} (bound)" if name == "planner" else name for name in comparison.schemes]
+    return table(["", *header], metric_rows(names, comparison.table()))
+
+
+def _energy(comparison: Comparison) -> Html:
+    key = (tag("li", tag("b", name), " ", SCHEME_NOTES.get(name, "")) for name in comparison.schemes)
+    return section(
+        "How closely the load follows the generation",
+        grid(
+            figure(
+                "mismatch",
+                "Mismatch",
+                "L is the community's load, and g the utility's generation as it was broadcast.",
+            ),
+            tag("ul", *key, class_="key"),
+        ),
+        _metrics_table(comparison, [name for name in LABELS if name not in _MONEY]),
+        note(
+            "Of the planner's figures, only the mismatches are bounds. It settles L, not what each home does."
+        ),
+    )
+
+
+def _curves() -> Html:
+    return section(
+        "Day by day",
+        controls("days"),
+        grid(
+            figure("loads", "Load", "Click on a scheme in the legend to show or hide it.", wide=True),
+            figure(
+                "daily",
+                "Mismatch through the period",
+                "Each day's RMS of L − g. Click on a day to see it above.",
+            ),
+            figure(
+                "duration",
+                "Duration of the mismatch",
+                "Above zero, homes buy beyond g. Below it, some of g goes unused.",
+            ),
+        ),
+    )
+
+
+def _money(comparison: Comparison) -> Html:
+    prices, billed = (
+        comparison.prices,
+        {name: each for name, each in comparison.schemes.items() if each.bills},
+    )
+    homes = list(next((each.bills for each in billed.values()), None) or ())
+    rows = ([home, *(number((each.bills or {}).get(home)) for each in billed.values())] for home in homes)
+    return section(
+        "Who wins and who loses",
+        note(
+            f"Without a game, homes pay {prices.retail_price:g} per kWh and are paid "
+            f"{prices.feed_in_price:g} for surplus; the planner is priced on its purchases alone. Each game "
+            "has its own tariff. An equal standing charge brings every scheme's revenue to what it is under "
+            "“none”, so the gains sum to zero: they show how a scheme "
+            "moves money between homes, and leave out what the utility saves."
+        ),
+        _metrics_table(comparison, list(_MONEY)),
+        grid(
+            figure(
+                "gains",
+                "Gain at equal revenue",
+                "A home's bill under none, less its bill and the standing charge under the scheme.",
+                wide=True,
+            )
+        ),
+        table(["Bill before the standing charge", *billed], rows)
+        if len(homes) <= thinning.MOST_NAMED_HOMES
+        else note("Every home's bill and gain are in bills.csv."),
+    )
+
+
+def _forecast_error(comparison: Comparison) -> Html:
+    rows = (
+        [
+            name,
+            *map(
+                number, (cost.perfect_rms_kwh, cost.history_rms_kwh, cost.cost_kwh, cost.homes_only_rms_kwh)
+            ),
+        ]
+        for name, cost in comparison.forecast_error.items()
+    )
+    caption = (
+        "With forecasts from history, homes follow a g that is itself a forecast. "
+        "Measuring against that g leaves the utility's own error out."
+    )
+    return section(
+        "The cost of forecast error",
+        grid(
+            figure("forecasts", "History against perfect forecasts", caption),
+            table(["RMS of L − g (kWh)", "Perfect", "History", "Cost", "History, broadcast g"], rows),
+        ),
+    )
+
+
+def _data(comparison: Comparison, loads: Loads, scenario: Scenario) -> dict[str, Any]:
+    days = [scenario.start + timedelta(days=day) for day in range(scenario.days)]
+    named = {"g": loads.g_kwh, "actual_g": loads.actual_g_kwh, **loads.load_kwh}
+    curves = {name: np.reshape(values, (len(days), -1)) for name, values in named.items()}
+    mismatch = {name: curves[name] - curves["g"] for name in comparison.schemes}
+    daily = {name: thinning.daily_rms(values) for name, values in mismatch.items()}
+    gains = {name: each.gains for name, each in comparison.schemes.items() if each.gains and name != "none"}
+    return {
+        "offset": scenario.utc_offset,
+        "mismatch": {name: each.mismatch_rms_kwh for name, each in comparison.schemes.items()},
+        "timeline": thinning.timeline(days, curves, next(iter(daily.values()))),
+        "overview": thinning.overview(days, daily, _MOST_DAILY_POINTS),
+        "duration": {
+            name: thinning.listed(np.percentile(values, np.linspace(100, 0, 201)))
+            for name, values in mismatch.items()
+        },
+        "gains": thinning.by_home(
+            list(next(iter(gains.values()), ())),
+            {name: np.array([*each.values()]) for name, each in gains.items()},
+        ),
+        "forecasts": {name: cost.model_dump() for name, cost in comparison.forecast_error.items()},
+    }

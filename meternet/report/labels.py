@@ -1,0 +1,53 @@
+"""The words and the number formats for metrics."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+LABELS = {
+    "mismatch_rms_kwh": "RMS of L − g (kWh)",
+    "mismatch_ratio": "RMS of L − g, over no scheme's",
+    "actual_mismatch_rms_kwh": "RMS of L − actual g (kWh)",
+    "peak_to_average": "Peak-to-average of L",
+    "g_used": "Share of g used",
+    "bought_kwh": "Bought (kWh)",
+    "beyond_g_kwh": "Bought beyond g (kWh)",
+    "self_sufficiency": "Self-sufficiency",
+    "self_consumption": "Self-consumption",
+    "shared_kwh": "Shared (kWh)",
+    "spilled_kwh": "Spilled (kWh)",
+    "battery_cycles": "Battery cycles",
+    "mean_rounds": "Rounds per game",
+    "unsettled_days": "Unsettled days",
+    "mean_game_seconds": "Seconds per game",
+    "messages": "Messages",
+    "incomplete_bills": "Incomplete daily bills",
+    "revenue": "Utility's revenue",
+    "mean_bill": "Mean bill",
+    "standing_charge": "Standing charge per home",
+    "winners": "Homes that gain",
+    "losers": "Homes that lose",
+}
+SHARES = ("g_used", "self_sufficiency", "self_consumption")
+
+
+def number(value: float | None) -> str:
+    """At least three significant digits, down to a ten-thousandth."""
+    if value is None:
+        return "–"
+    whole = isinstance(value, int) or abs(value) < 5e-5
+    decimals = 0 if whole else min(4, max(0, 2 - math.floor(math.log10(abs(value)))))
+    return f"{round(value, decimals) + 0:,.{decimals}f}" if abs(value) >= 5e-5 else "0"
+
+
+def shown(name: str, value: float | None) -> str:
+    return f"{100 * value:.1f} %" if name in SHARES and value is not None else number(value)
+
+
+def metric_rows(names: Sequence[str], columns: Sequence[Mapping[str, Any]]) -> list[list[str]]:
+    """A row for each metric that any column has."""
+    return [
+        [LABELS[name], *(shown(name, column.get(name)) for column in columns)]
+        for name in names
+        if any(column.get(name) is not None for column in columns)
+    ]

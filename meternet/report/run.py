@@ -1,0 +1,263 @@
+"""The report of a run, or of the days that a live utility has billed."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from meternet.files import write_text
+from meternet.folder import equipment
+from meternet.report import thinning
+from meternet.report.digest import Digest, digest
+from meternet.report.labels import LABELS, metric_rows, number
+from meternet.report.page import (
+    REPORT,
+    Html,
+    cards,
+    controls,
+    figure,
+    grid,
+    note,
+    page,
+    repeating,
+    section,
+    table,
+    toml_block,
+    warning,
+)
+from meternet.studies import metrics
+from meternet.summary import network_counts
+from protocol.messages import Outcome
+from protocol.tariff import rms
+from utility_broker.ledger import Ledger
+
+_MOST_ROUNDS = 40
+_HOME_COLUMNS = {
+    "demand": "Demand (kWh)",
+    "generation": "Generation (kWh)",
+    "load": "Bought (kWh)",
+    "offered": "Offered (kWh)",
+    "drawn": "Drawn (kWh)",
+    "bill": "Bill",
+    "no_scheme_bill": "Bill, all idle",
+}
+_FORECASTS = {
+    "Homes' demand": ("forecast_demand", "demand"),
+    "Homes' generation": ("forecast_generation", "generation"),
+    "Utility's generation": ("g", "actual_g"),
+    "Load L": ("planned", "load"),
+}
+
+
+def write_report(ledger: Ledger, folder: Path) -> None:
+    """The ledger must hold at least one billed day."""
+    run = digest(ledger)
+    found, scenario, version = _metrics(run, ledger), ledger.fact("scenario"), ledger.fact("meternet")
+    about = ledger.fact("description") or f"{len(run.households):,} homes, {run.days[0]} to {run.days[-1]}"
+    parts = [
+        cards(_headlines(run, found)),
+        *_cautions(run, ledger),
+        _day_by_day(),
+        _whole_period(found, run),
+        _bills(run),
+        section("Network", table(["Counted by the utility", "Total"], _network_rows(network_counts(ledger)))),
+        repeating(version, scenario, "meternet run scenario.toml")
+        if equipment(ledger)
+        else _live(version, scenario),
+    ]
+    text = page(
+        title="Run report",
+        about=about + (f"; seed {scenario['seed']}" if scenario else ""),
+        synthetic=bool(ledger.fact("synthetic")),
+        script="run.js",
+        data=_data(run),
+        parts=parts,
+    )
+    write_text(folder / REPORT, text)
+
+
+def _live(version: str | None, scenario: dict[str, Any] | None) -> Html:
+    settings = {key: value for key, value in (scenario or {}).items() if key not in ("households", "days")}
+    return section(
+        "The utility's settings",
+        note(
+            f"A live utility (meternet {version}) kept this ledger. Its homes ran elsewhere, so their "
+            "batteries and the source of their data, which may be synthetic, are not on record."
+        ),
+        toml_block(settings),
+    )
+
+
+def _metrics(run: Digest, ledger: Ledger) -> dict[str, Any]:
+    curves, total = run.curves, {name: float(values.sum()) for name, values in run.totals.items()}
+    found = metrics.load_metrics(
+        curves["load"], curves["no_scheme"], curves["g"], curves["actual_g"], total["demand"]
+    )
+    found |= metrics.sharing_metrics(
+        total["generation"], total["offered"], float(curves["pool"].sum()), total["drawn"]
+    )
+    if known := equipment(ledger):
+        homes = [known[meter] for meter in run.households]
+        efficiencies = np.array([battery.discharge_efficiency * inverter for battery, inverter in homes])
+        capacities = np.array([battery.capacity_kwh for battery, _ in homes])
+        found["battery_cycles"] = metrics.battery_cycles(
+            run.totals["battery"][:, None], efficiencies, capacities
+        )
+    return found | {"revenue": total["bill"], "mean_bill": total["bill"] / len(run.households)}
+
+
+def _headlines(run: Digest, found: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
+    settled = sum(outcome.status == "equilibrium" for outcome in run.outcomes)
+    rounds = np.mean([outcome.rounds for outcome in run.outcomes])
+    yield (
+        "RMS of L − g",
+        f"{number(found['mismatch_rms_kwh'])} kWh",
+        f"{number(found['mismatch_ratio'])} of no scheme's",
+    )
+    yield "Games in equilibrium", f"{settled:,} of {len(run.days):,}", f"{rounds:.1f} rounds on average"
+    yield "Shared", f"{number(found['shared_kwh'])} kWh", f"{number(found['spilled_kwh'])} kWh spilled"
+    bills = run.totals["bill"]
+    yield "Mean bill", number(found["mean_bill"]), f"from {number(bills.min())} to {number(bills.max())}"
+
+
+def _cautions(run: Digest, ledger: Ledger) -> Iterator[Html]:
+    if estimated := len(ledger.owed()):
+        yield warning(
+            f"{estimated:,} daily bills lack readings. The homes' plans stand in for them throughout."
+        )
+    if frozen := sum(bool(outcome.frozen) for outcome in run.outcomes):
+        yield warning(
+            f"In {frozen:,} of the games some meters did not answer, and their schedules were frozen."
+        )
+
+
+def _day_by_day() -> Html:
+    return section(
+        "Day by day",
+        controls("days"),
+        grid(
+            figure(
+                "generation",
+                "Generation",
+                "The utility's forecast g, which prices follow, and what it went on to generate.",
+            ),
+            figure(
+                "demand",
+                "Demand",
+                "Each home's demand beyond its own generation. The sum is the load with no scheme.",
+            ),
+            figure(
+                "outcome",
+                "Outcome of the game",
+                "The community's load L against g, and against the load with no scheme.",
+                wide=True,
+            ),
+            figure(
+                "charge",
+                "Charge",
+                "The energy in the batteries at the end of each interval, where meters report it.",
+            ),
+            figure(
+                "sharing",
+                "Sharing",
+                "Surplus that homes offer, less line losses, is drawn by neighbours or spilled.",
+            ),
+            figure("price", "Price", "The tariff's price at the load as it was lived."),
+            figure("convergence", "Convergence", "The chosen day's game, round by round, on forecasts."),
+            figure(
+                "forecasts",
+                "Forecasts",
+                "What the homes together expected a day ahead, and what came.",
+                wide=True,
+            ),
+        ),
+    )
+
+
+def _whole_period(found: dict[str, Any], run: Digest) -> Html:
+    return section(
+        "The whole period",
+        grid(
+            figure(
+                "mismatch", "Mismatch", "Each day's RMS of L − g. Click on a day to see it above.", wide=True
+            ),
+            figure("rounds", "Rounds", "The rounds that each day's game took."),
+            figure(
+                "errors",
+                "Forecast error",
+                "Each day's RMS of the forecast less what came, for the community as a whole.",
+            ),
+            table(["Metric", "Value"], metric_rows(list(LABELS), [found])),
+            table(["Forecast (kWh per interval)", "RMS error", "Mean error", "Mean value"], _error_rows(run)),
+        ),
+    )
+
+
+def _error_rows(run: Digest) -> Iterator[list[str]]:
+    for label, (forecast, truth) in _FORECASTS.items():
+        error = run.curves[forecast] - run.curves[truth]
+        yield [label, *map(number, (rms(error), error.mean(), run.curves[truth].mean()))]
+
+
+def _bills(run: Digest) -> Html:
+    rows = (
+        [meter, *(number(run.totals[name][row]) for name in _HOME_COLUMNS)]
+        for row, meter in enumerate(run.households)
+    )
+    caption = (
+        "“All idle” is the same tariff with no battery used and nothing shared. The utility's revenue "
+        "differs between the two; meternet compare levels it."
+    )
+    return section(
+        "Bills",
+        grid(figure("bills", "Bills for the period", caption, wide=True)),
+        table(["Home", *_HOME_COLUMNS.values()], rows)
+        if len(run.households) <= thinning.MOST_NAMED_HOMES
+        else note("Every home's daily bills are in bills.csv."),
+    )
+
+
+def _network_rows(counts: dict[str, Any]) -> Iterator[list[str]]:
+    for name, count in counts.items():
+        if name != "refused":
+            yield [name.replace("_", " ").capitalize(), number(count)]
+    yield ["Refused", number(sum(counts["refused"].values()))]
+    for reason, count in counts["refused"].items():
+        yield [f"Refused as {reason.replace('_', ' ')}", number(count)]
+
+
+def _data(run: Digest) -> dict[str, Any]:
+    curves = run.curves
+    daily = {
+        name: thinning.daily_rms(curves[name] - curves["g"]) for name in ("load", "planned", "no_scheme")
+    }
+    daily |= {
+        f"error/{truth}": thinning.daily_rms(curves[forecast] - curves[truth])
+        for forecast, truth in _FORECASTS.values()
+    }
+    daily["rounds"] = np.array([outcome.rounds for outcome in run.outcomes], dtype=float)
+    daily["unsettled"] = np.array([outcome.status != "equilibrium" for outcome in run.outcomes], dtype=float)
+    return {
+        "offset": run.utc_offset,
+        "timeline": thinning.timeline(run.days, curves, daily["load"] / (daily["no_scheme"] + 1e-12)),
+        "overview": thinning.overview(run.days, daily),
+        "games": [_game(run.outcomes[day]) for day in thinning.detailed_days(*curves["g"].shape)],
+        "bills": thinning.by_home(
+            run.households, {name: run.totals[name] for name in ("bill", "no_scheme_bill")}
+        ),
+    }
+
+
+def _game(outcome: Outcome) -> dict[str, Any]:
+    count = len(outcome.history)
+    rounds = [
+        outcome.history[n] for n in np.linspace(0, count - 1, min(count, _MOST_ROUNDS)).round().astype(int)
+    ]
+    return {
+        "status": outcome.status,
+        "restarts": outcome.restarts,
+        "round": [each.round for each in rounds],
+        "changed": [each.changed for each in rounds],
+        "rms": thinning.listed(np.array([each.mismatch_rms_kwh for each in rounds])),
+    }

@@ -1,0 +1,59 @@
+// The figures of a comparison.
+
+const SCHEMES = Object.keys(DATA.mismatch);
+const AT_FIRST = SCHEMES.length > 4 ? ["none", "paper", "marginal", "planner"] : SCHEMES;
+const RMS = `RMS of L − g (${energy()})`;
+const styleOf = (name) => STYLE[name] ?? { color: INK };
+
+function drawMismatch() {
+  const values = Object.values(DATA.mismatch);
+  const marker = {
+    color: SCHEMES.map((name) => (name === "planner" ? "#ffffff" : styleOf(name).color)),
+    line: { color: INK, width: SCHEMES.map((name) => (name === "planner" ? 1.5 : 0)) },
+  };
+  const text = values.map((value) => Number(value.toPrecision(3)).toLocaleString("en", { maximumFractionDigits: 4 }));
+  const more = { orientation: "h", marker, text, textposition: "outside", cliponaxis: false, hoverinfo: "skip" };
+  draw("mismatch", [bars("", values, SCHEMES.map(schemeLabel), INK, more)], {
+    xaxis: amounts(RMS, { range: [0, 1.12 * Math.max(...values) || 1] }),
+    yaxis: axis("", { type: "category", autorange: "reversed" }),
+    margin: { l: 60, r: 16, t: 10, b: 58 },
+  });
+}
+
+function drawLoads(view) {
+  const curve = (label, name, style, shown) =>
+    line(label, view.middles, view.curve(name), style, { visible: shown || "legendonly" });
+  const traces = [
+    ...SCHEMES.map((name) => curve(schemeLabel(name), name, styleOf(name), AT_FIRST.includes(name))),
+    curve("g, as broadcast", "g", STYLE.g, true),
+    curve("generated", "actual_g", STYLE.actual_g, false),
+  ];
+  const legend = { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", uirevision: "kept" };
+  draw("loads", traces, { xaxis: view.axis(), yaxis: amounts(`Energy (${energy()})`), legend });
+}
+
+function drawDuration() {
+  const traces = SCHEMES.map((name) => {
+    const y = DATA.duration[name];
+    return line(schemeLabel(name), y.map((_, n) => (100 * n) / (y.length - 1)), y, styleOf(name));
+  });
+  draw("duration", traces, { xaxis: axis("Share of the time above (%)"), yaxis: amounts(`L − g (${energy()})`) });
+}
+
+function drawForecasts() {
+  const names = Object.keys(DATA.forecasts);
+  const kind = (label, key, color) => bars(label, names.map(plain), names.map((name) => DATA.forecasts[name][key]), color);
+  const traces = [
+    kind("perfect", "perfect_rms_kwh", "#b8c2cf"),
+    kind("history, broadcast g", "homes_only_rms_kwh", "#748297"),
+    kind("history, actual g", "history_rms_kwh", "#2f3b4d"),
+  ];
+  if (names.length) draw("forecasts", traces, { xaxis: axis("Scheme", { type: "category" }), yaxis: amounts(RMS) });
+}
+
+drawMismatch();
+const daily = SCHEMES.map((name) => overviewLine(schemeLabel(name), name, styleOf(name)));
+dayPicker(drawLoads, draw("daily", daily, { xaxis: overviewAxis(), yaxis: amounts(RMS) }));
+drawDuration();
+drawByHome("gains", DATA.gains, "Gain over the period", schemeLabel, styleOf);
+drawForecasts();

@@ -1,0 +1,83 @@
+// The figures of a sweep. One key runs along x, a second has a line for each value, and the rest are held.
+
+const KEYS = DATA.vary.map(([key]) => key);
+const VALUES = DATA.vary.map(([, values]) => values);
+const METRICS = Object.keys(DATA.labels);
+const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "x"];
+const isNumeric = (key) => VALUES[key].every((value) => typeof value === "number");
+
+const chosen = { x: Math.max(0, [...KEYS.keys()].findIndex(isNumeric)), lines: -1, held: KEYS.map(() => 0) };
+const plotted = [...DATA.plotted];
+
+function lineStyle(value, n) {
+  const scheme = KEYS[chosen.lines] === "scheme" || KEYS[chosen.lines] === "tariff.kind";
+  return (scheme && STYLE[value]) || { color: LINES[n % LINES.length] };
+}
+
+function trace(metric, value, n) {
+  const inView = (setting) =>
+    setting.every((each, key) => key === chosen.x || each === (key === chosen.lines ? value : VALUES[key][chosen.held[key]]));
+  const points = DATA.settings.filter(([setting, found]) => inView(setting) && metric in found);
+  const numeric = isNumeric(chosen.x);
+  if (numeric) points.sort(([one], [other]) => one[chosen.x] - other[chosen.x]);
+  const scale = DATA.shares.includes(metric) ? 100 : 1;
+  const spreads = points.map(([, found]) => found[metric].map((each) => scale * each));
+  const x = points.map(([setting]) => (numeric ? setting[chosen.x] : plain(setting[chosen.x])));
+  const y = spreads.map(([mean]) => mean);
+  const error_y = {
+    array: spreads.map(([mean, , most]) => most - mean),
+    arrayminus: spreads.map(([mean, least]) => mean - least),
+    visible: spreads.some(([, least, most]) => most > least),
+    thickness: 1,
+    width: 3,
+  };
+  const style = lineStyle(value, n);
+  const name = KEYS[chosen.lines] === "scheme" ? schemeLabel(value) : plain(value);
+  if (!numeric) return bars(name, x, y, style.color, { error_y: { ...error_y, color: INK } });
+  const marker = { color: style.color, size: 7, symbol: SYMBOLS[n % SYMBOLS.length] };
+  return line(name, x, y, style, { mode: "lines+markers", marker, error_y: { ...error_y, color: style.color } });
+}
+
+function drawPlot(n) {
+  const metric = plotted[n];
+  const values = VALUES[chosen.x];
+  const spansDecades = Math.min(...values) > 0 && Math.max(...values) >= 100 * Math.min(...values);
+  const type = isNumeric(chosen.x) ? (spansDecades ? "log" : "linear") : "category";
+  const traces = (VALUES[chosen.lines] ?? [DATA.labels[metric]]).map((value, place) => trace(metric, value, place));
+  const title = { text: plain(KEYS[chosen.lines] ?? "") };
+  draw(`plot-${n}`, traces.filter((each) => each.x.length), {
+    xaxis: axis(plain(KEYS[chosen.x]), { type, ...(type === "log" && values.length <= 8 ? { tickvals: values } : {}) }),
+    yaxis: amounts(DATA.labels[metric] + (DATA.shares.includes(metric) ? " (%)" : "")),
+    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", font: { size: 12 }, title },
+    showlegend: chosen.lines >= 0,
+  });
+}
+
+function update() {
+  const others = [...KEYS.keys()].filter((key) => key !== chosen.x);
+  if (!others.includes(chosen.lines)) chosen.lines = others[0] ?? -1;
+  const pick = (label, texts, index, keep) =>
+    labelled(label, choice(texts, index, (event) => {
+      keep(event.target.selectedIndex);
+      update();
+    }));
+  const choices = [
+    pick("Along x", KEYS, chosen.x, (n) => (chosen.x = n)),
+    pick("Apart by", others.map((key) => KEYS[key]), others.indexOf(chosen.lines), (n) => (chosen.lines = others[n])),
+    ...others
+      .filter((key) => key !== chosen.lines)
+      .map((key) => pick(`At ${KEYS[key]}`, VALUES[key].map(String), chosen.held[key], (n) => (chosen.held[key] = n))),
+  ];
+  document.getElementById("axes").replaceChildren(...(others.length ? choices : []));
+  plotted.forEach((_, n) => drawPlot(n));
+}
+
+plotted.forEach((metric, n) => {
+  const select = choice(Object.values(DATA.labels), METRICS.indexOf(metric), () => {
+    plotted[n] = METRICS[select.selectedIndex];
+    drawPlot(n);
+  });
+  select.ariaLabel = "Metric";
+  document.getElementById(`plot-${n}`).closest("figure").querySelector("h3").replaceChildren(select);
+});
+update();

@@ -1,0 +1,1 @@
+"""Studies: one community under several schemes, or under many settings."""

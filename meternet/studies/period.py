@@ -1,0 +1,62 @@
+"""What every scheme is given: the same homes, days and generation. Energy is in kWh per step."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+import numpy as np
+
+from meter_agent.battery import Battery
+from meter_agent.state import Calendar
+from meternet.community import Community
+from protocol.tariff import Floats
+
+
+@dataclass(frozen=True, kw_only=True)
+class Period:
+    households: list[str]
+    batteries: list[Battery]
+    inverter_efficiencies: list[float]
+    line_efficiency: float
+    hours: float
+    """The length of a step."""
+    demand: Floats
+    """Homes by steps, as is `generation`."""
+    generation: Floats
+    g: Floats
+    """The utility's generation as it is broadcast, a day ahead."""
+    actual_g: Floats
+
+    @property
+    def need(self) -> Floats:
+        """Each home's demand beyond its own generation: its load with no scheme."""
+        return np.maximum(self.demand - self.generation, 0)
+
+    @property
+    def surplus(self) -> Floats:
+        return np.maximum(self.generation - self.demand, 0)
+
+
+def period_of(community: Community) -> Period:
+    """The days that a run of this community lives."""
+    scenario, plant = community.scenario, community.plant()
+    specs = [spec for spec, _ in community.homes()]
+    calendar = Calendar("", scenario.intervals, scenario.utc_offset, scenario.start)
+    sources = [spec.source(calendar) for spec in specs]
+    days = [scenario.start + timedelta(days=number) for number in range(scenario.days)]
+    truth = np.empty((2, len(specs), len(days), scenario.intervals))
+    for number, day in enumerate(days):  # days outermost, since synthetic homes share each day's weather
+        for row, source in enumerate(sources):
+            profile = source.day(day)
+            truth[:, row, number] = profile.demand_kwh, profile.generation_kwh
+    demand, generation = truth.reshape(2, len(specs), -1)
+    return Period(
+        households=[spec.id for spec in specs],
+        batteries=[spec.battery for spec in specs],
+        inverter_efficiencies=[spec.inverter_efficiency for spec in specs],
+        line_efficiency=scenario.line_efficiency,
+        hours=24 / scenario.intervals,
+        demand=demand,
+        generation=generation,
+        g=np.concatenate([plant.forecast(day, len(specs)) for day in days]),
+        actual_g=np.concatenate([plant.actual(day, len(specs)) for day in days]),
+    )

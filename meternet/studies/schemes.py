@@ -1,0 +1,128 @@
+"""Runs one scenario under one scheme, and measures it."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from meter_agent.battery import NO_BATTERY
+from meternet.community import Community
+from meternet.errors import InputError
+from meternet.launch import Venue
+from meternet.results import Run, run_of
+from meternet.running import running
+from meternet.scenario import Scenario
+from meternet.studies import flat, metrics
+from meternet.studies.flat import Lived, Prices
+from meternet.studies.metrics import Metrics
+from meternet.studies.period import Period, period_of
+from meternet.studies.planner import plan
+from meternet.studies.varying import varied
+from meternet.validation import unknown_key, validate_flags
+from protocol import pool
+from protocol.tariff import Floats, rms
+
+SCHEMES = ("none", "battery", "sharing", "paper", "marginal", "trading", "planner")
+GAMES = ("sharing", "paper", "marginal")
+_FLAT = {"none": flat.no_scheme, "battery": flat.own_battery, "trading": flat.trading}
+
+
+class Result(NamedTuple):
+    metrics: Metrics
+    load: Floats
+    """L in each step, in kWh."""
+
+
+def check_scheme(name: object) -> str:
+    if not isinstance(name, str) or name not in SCHEMES:
+        problem = unknown_key(str(name), list(SCHEMES)).replace("key", "scheme")
+        raise InputError(f"{name!r}: {problem}")
+    return name
+
+
+def prices_for(scenario: Scenario, retail: float | None, feed_in: float | None) -> Prices:
+    """Unless given, the retail price is the tariff's base price, and the feed-in price a part of it."""
+    retail = scenario.tariff.base_price if retail is None else retail
+    feed_in = flat.FEED_IN_SHARE * retail if feed_in is None else feed_in
+    return validate_flags(Prices, {"retail_price": retail, "feed_in_price": feed_in})
+
+
+def evaluate(scenario: Scenario, scheme: str, prices: Prices) -> Result:
+    period = period_of(Community(scenario))
+    reference = flat.no_scheme(period, prices)
+    if scheme == "planner":
+        return _planned(period, prices, reference)
+    if scheme == "sharing":
+        period = replace(period, batteries=[NO_BATTERY] * len(period.batteries))
+    lived, game = _play(scenario, scheme, period) if scheme in GAMES else (_FLAT[scheme](period, prices), {})
+    load = lived.load.sum(axis=0)
+    bills = metrics.bill_metrics(period.households, lived.bills, reference.bills)
+    return Result(Metrics(**_of_load(period, load), **_of_homes(period, lived), **game, **bills), load)
+
+
+def _planned(period: Period, prices: Prices, reference: Lived) -> Result:
+    """Each mismatch is a bound, from a plan for its own g. The rest is of the plan for the broadcast g."""
+    load, bound = plan(period, period.g)
+    same = np.array_equal(period.g, period.actual_g)
+    found = _of_load(period, load) | {
+        "mismatch_rms_kwh": bound,
+        "mismatch_ratio": metrics.ratio(bound, rms(reference.load.sum(axis=0) - period.g)),
+        "actual_mismatch_rms_kwh": bound if same else plan(period, period.actual_g).mismatch_rms_kwh,
+    }
+    revenue = metrics.revenue_metrics(prices.retail_price * float(load.sum()), reference.bills)
+    return Result(Metrics(**found, **revenue), load)
+
+
+def game_scenario(scenario: Scenario, scheme: str) -> Scenario:
+    """A scale has the units of its own tariff, so the other tariff takes `auto`."""
+    kind = "marginal" if scheme == "marginal" else "paper"
+    if kind != scenario.tariff.kind:
+        scenario = scenario.changed(tariff={"kind": kind, "scale": "auto"})
+    return varied(scenario, {"households.battery": False}) if scheme == "sharing" else scenario
+
+
+def _play(scenario: Scenario, scheme: str, period: Period) -> tuple[Lived, dict[str, Any]]:
+    with running(Community(game_scenario(scenario, scheme)), Venue(), None) as ledger:
+        run = run_of(ledger)
+    load = _by_home(run, run.load_kwh, period)
+    absent = np.isnan(load)  # a home that the utility never heard from buys its need
+    lived = Lived(
+        battery=np.nan_to_num(_by_home(run, run.battery_kwh, period)),
+        share=np.nan_to_num(_by_home(run, run.share_kwh, period)),
+        load=np.where(absent, period.need, load),
+        bills=np.nansum(_by_home(run, run.cost, period), axis=1),
+    )
+    return lived, {
+        "mean_rounds": run.summary["mean_rounds"],
+        "unsettled_days": run.summary["days"] - run.summary["equilibria"],
+        "mean_game_seconds": float(np.mean([outcome.seconds for outcome in run.outcomes])),
+        "messages": run.summary["network"]["messages"],
+        "incomplete_bills": run.summary["estimated_bills"] + int(absent.sum()) // scenario.intervals,
+    }
+
+
+def _by_home(run: Run, values: Floats, period: Period) -> Floats:
+    """A run's array with its rows in the period's order."""
+    rows = {meter: row for row, meter in enumerate(period.households)}
+    ordered = np.full_like(period.demand, np.nan)
+    ordered[[rows[meter] for meter in run.households]] = values
+    return ordered
+
+
+def _of_load(period: Period, load: Floats) -> dict[str, Any]:
+    no_scheme, demand = period.need.sum(axis=0), float(period.demand.sum())
+    return metrics.load_metrics(load, no_scheme, period.g, period.actual_g, demand)
+
+
+def _of_homes(period: Period, lived: Lived) -> dict[str, Any]:
+    offered, drawn = (float(total.sum()) for total in pool.pool_totals(lived.share, 1))
+    efficiencies = np.array([battery.discharge_efficiency for battery in period.batteries])
+    capacities = np.array([battery.capacity_kwh for battery in period.batteries])
+    return {
+        **metrics.sharing_metrics(
+            float(period.generation.sum()), offered, period.line_efficiency * offered, drawn
+        ),
+        "battery_cycles": metrics.battery_cycles(
+            lived.battery, efficiencies * period.inverter_efficiencies, capacities
+        ),
+    }

@@ -1,0 +1,90 @@
+"""Scenario keys by their dotted names.
+
+`tariff.scale` is a key of a table. `households.count` is that key in every households table, and may be
+shortened to `count` unless the scenario has a key of that name itself. `households[0].count` is that key in
+the first table alone. A key of `network` is also set on the links that households have of their own.
+"""
+
+import difflib
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pydantic import BaseModel
+
+from meternet.errors import InputError
+from meternet.scenario import Scenario
+from meternet.validation import _models, validate
+from protocol.faults import PRESETS
+
+_ONE_TABLE = re.compile(r"households\[(\d{1,9})\]")
+
+
+def _dotted(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
+    for name, field in model.model_fields.items():
+        inner = next(_models(field.annotation), None)
+        if inner is None or name == "battery":  # which may be false
+            yield prefix + name
+        if inner and name != "outages":
+            yield from _dotted(inner, f"{prefix}{name}.")
+
+
+KEYS = tuple(key for key in _dotted(Scenario) if key != "version")
+
+
+def full_key(key: str, *, others: tuple[str, ...] = ()) -> str:
+    """A key's whole name. Raises InputError, which suggests the nearest of the keys and `others`."""
+    general = _ONE_TABLE.sub("households", key, count=1)
+    if general in (*KEYS, *others):
+        return key
+    if f"households.{key}" in KEYS:
+        return f"households.{key}"
+    spellings = {
+        name.split(".", depth)[-1]: name for depth in (2, 1, 0) for name in (*reversed(KEYS), *others)
+    }
+    inside = [name for name in spellings if name.startswith(general)]
+    near = difflib.get_close_matches(general.lower(), spellings, 1, 0.8) or inside
+    near = near or difflib.get_close_matches(general.lower(), spellings, 1, 0.5)
+    hint = (
+        f"did you mean {spellings[near[0]]!r}?" if near else "write one of a scenario's, such as tariff.scale"
+    )
+    raise InputError(f"{key}: unknown key; {hint}")
+
+
+def varied(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
+    """A copy with keys replaced, each given by its whole name. Raises InputError."""
+    data = scenario.given()
+    data["households"] = [
+        table.model_dump(mode="json", exclude_unset=True, exclude_none=True) for table in scenario.households
+    ]
+    for key, value in values.items():
+        first, *rest = key.split(".")
+        if first.startswith("households"):
+            for table in _tables(data["households"], first):
+                _put(table, rest, value)
+        else:
+            _put(data, [first, *rest], value)
+        if first == "network" and rest != ["patience_seconds"]:
+            for table in data["households"]:
+                if "link" in table:
+                    _put(table["link"], rest, value)
+    return validate(Scenario, data, ", ".join(f"{key}={value}" for key, value in values.items()))
+
+
+def _tables(tables: list[dict[str, Any]], name: str) -> list[dict[str, Any]]:
+    if (one := _ONE_TABLE.fullmatch(name)) is None:
+        return tables
+    if int(one[1]) >= len(tables):
+        raise InputError(f"{name}: the scenario's households tables are numbered 0 to {len(tables) - 1}")
+    return [tables[int(one[1])]]
+
+
+def _put(table: dict[str, Any], path: list[str], value: Any) -> None:
+    for name in path[:-1]:
+        table[name] = table.get(name) or {}
+        table = table[name]
+    if path[-1] == "preset" and table.get("preset") in PRESETS:  # what the old preset filled in goes with it
+        for name, filled in PRESETS[table["preset"]].items():
+            if table.get(name) == filled:
+                del table[name]
+    table[path[-1]] = value
