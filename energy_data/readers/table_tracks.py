@@ -28,7 +28,7 @@ from energy_data.readers.wide import lengthen
 from energy_data.series import Clock, Ints, Mask
 
 _SERIES_COLUMNS = ("demand_kwh", "generation_kwh")
-_AUSGRID_CATEGORIES = {"GC", "CL", "GG"}
+_AUSGRID_CATEGORIES = {"gc", "cl", "gg"}
 
 
 def read_table(table: Table, account: Account) -> Export:
@@ -124,15 +124,16 @@ class _Body:
         return Track(
             " ".join(filter(None, marks if alone and any(marks) else [*marks, column.name])),
             "other" if foreign else _role(column, labels, rows[0]),
-            unit or (None if any(units) else self._implied_unit(marks)),
+            unit or (None if any(units) else self._implied_unit(labels)),
             partial(self._readings, column, rows),
             (*marks, column.name, str(column.number)),
             in_rows=any(len(label.cells) > 1 for label in labels),
             per_interval=column.header in _SERIES_COLUMNS,
         )
 
-    def _implied_unit(self, marks: list[str]) -> str | None:
-        if self.table.values and _AUSGRID_CATEGORIES.intersection(mark.upper() for mark in marks):
+    def _implied_unit(self, labels: list[Column]) -> str | None:
+        marks = (words.plain(cell) for label in labels for cell in label.cells)
+        if self.table.values and _AUSGRID_CATEGORIES.intersection(marks):
             stated = _preamble_unit(self.table.preamble)
             if not stated and not self.account.options.unit:
                 self.account.note(

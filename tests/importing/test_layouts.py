@@ -241,6 +241,13 @@ def test_a_day_per_row_with_46_or_50_periods(read, first):
     assert_is(read(text, timezone=ZONE, unit="kWh").series, rows, generation=None)
 
 
+def test_ausgrid_categories_imply_kwh_and_an_unknown_one_is_asked_about(read, refusal):
+    header = "Consumption Category,date," + ",".join(f"{s.end:%H:%M}" for s in slots()[:48])
+    text = table(header, lambda category: f"{category},2024-01-14" + ",1" * 48, ["GC", "cl."])
+    assert read(text, timezone=ZONE).series.total_kwh("demand") == 96
+    assert "XY" in refusal(text.replace("cl.", "XY"), timezone=ZONE)
+
+
 def test_a_column_for_each_time(read):
     rows = slots()
     lines = {

@@ -52,7 +52,8 @@ def test_what_a_file_does_not_settle_is_asked_for(name, zone, flag):
 
 def test_a_week_runs_across_a_clock_change_with_every_row_once(tmp_path):
     (scenario := tmp_path / "week.toml").write_text(
-        f"start = 2023-10-26\ndays = 7\nutc_offset = '+01:00'\n[[households]]\nfile = '{EXPORTS}/enphase.csv'\n"
+        "start = 2023-10-26\ndays = 7\nutc_offset = '+01:00'\n"
+        f"[[households]]\nfile = '{EXPORTS}/enphase.csv'\n"
         "read = { timezone = 'Europe/Amsterdam' }\n"
     )
     command = [sys.executable, "-m", "meternet", "run", scenario, "--broker", "memory"]
