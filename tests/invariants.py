@@ -33,7 +33,8 @@ def check_ledger(ledger, batteries=None, *, complete=False):
 
 
 def _rows(ledger, table, day):
-    query = f"SELECT meter, interval, demand_kwh - generation_kwh, battery_kwh, share_kwh FROM {table} WHERE day = ?"
+    columns = "meter, interval, demand_kwh - generation_kwh, battery_kwh, share_kwh"
+    query = f"SELECT {columns} FROM {table} WHERE day = ?"
     rows = defaultdict(dict)
     for meter, interval, *values in ledger.sql.execute(query, (day,)):
         assert interval not in rows[meter], f"{meter} has interval {interval} of {day} twice"

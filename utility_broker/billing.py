@@ -8,6 +8,7 @@ import logging
 from datetime import date
 
 from protocol.codec import Refused, curves, display
+from protocol.limits import ABSENT_DAYS
 from protocol.messages import Bill, Billed, Lived, Reading, Tick
 from protocol.tariff import rms
 from utility_broker.book import Book, Settlement
@@ -40,16 +41,20 @@ class Billing:
             self._corrected[book.day] = book
         return book
 
-    def chase(self, meter: str | None = None) -> bool:
-        """Ask one meter, or all that may be listening, for the readings still owed. False if none are."""
-        exchange, asked = self._exchange, False
+    def chase(self, meter: str | None = None) -> set[str]:
+        """Ask one meter, or all, for the readings still owed. Returns who was asked.
+
+        A former member is asked too, for a while, in case word of its return was lost.
+        """
+        exchange, asked = self._exchange, set()
         intervals = exchange.settings.intervals
         for who, day, missing in self._ledger.owed(meter):
-            if who in exchange.roster.members and exchange.roster.members[who].enrolled:
+            assert self.latest is not None
+            if exchange.roster.is_member(who) or (self.latest.day - day).days <= ABSENT_DAYS:
                 exchange.send(
                     who, Tick(**exchange.heading(day), first=intervals - missing, through=intervals)
                 )
-                asked = True
+                asked.add(who)
         return asked
 
     def correct(self) -> None:

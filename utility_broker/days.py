@@ -167,8 +167,12 @@ class Days:
         yield from exchange.poll(Reading, behind, ask, take)
 
     def _await_late_readings(self) -> Script[None]:
-        end = self._exchange.now + self._settings.grace_seconds
+        """Members get the whole grace period, and those who have left one chance."""
+        exchange, grace = self._exchange, self._settings.grace_seconds
+        end = exchange.now + grace
         self.billing.correct()
-        while self._exchange.now < end and self.billing.chase():
-            yield from self._exchange.pause(max(_ROLL_CALL_SECONDS, self._settings.grace_seconds / 200))
+        while exchange.now < end and (debtors := self.billing.chase()):
+            yield from exchange.pause(max(_ROLL_CALL_SECONDS, grace / 200))
             self.billing.correct()
+            if not any(map(self._roster.is_member, debtors)):
+                break

@@ -42,7 +42,7 @@ def plan_day(
     settings = exchange.settings
     call = Call(
         **exchange.heading(day),
-        game=f"{day}.{secrets.token_hex(2)}",
+        game=f"{day}.{secrets.token_hex(4)}",
         seed=settings.seed,
         answer_within_seconds=settings.patience_seconds,
     )

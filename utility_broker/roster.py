@@ -92,6 +92,9 @@ class Roster:
         for member in self.members.values():
             member.returns = 0
 
+    def is_member(self, meter: str) -> bool:
+        return meter in self.members and self.members[meter].enrolled
+
     def active(self) -> list[str]:
         return [meter for meter, member in self.members.items() if member.active]
 

@@ -125,6 +125,8 @@ class Utility(Endpoint):
             status = decode(Status, packet.payload)
         except Refused:
             return
+        if self.done:
+            return
         if self._claim.hear(
             status, alive=status.state not in ("offline", "finished"), retained=packet.retain, now=now
         ):

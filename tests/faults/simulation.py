@@ -1,0 +1,213 @@
+"""Random fault schedules on the simulated clock. One seed fixes the community, its links and every mishap.
+
+python -m tests.faults.simulation              # seeds 0 to 999
+python -m tests.faults.simulation --seed 123   # replay one, with its log
+"""
+
+import argparse
+import logging
+import random
+from collections import Counter
+from datetime import date, timedelta
+
+import numpy as np
+
+from meter_agent.state import Calendar
+from protocol.endpoint import Packet
+from tests.world import TOPICS, World
+
+START = date(2025, 5, 5)
+log = logging.getLogger(__name__)
+
+
+def random_link(rng, days):
+    link = {
+        "drop": rng.choice([0, 0, 0.05, 0.2, 0.4]),
+        "duplicate": rng.choice([0, 0.1, 0.5]),
+        "reorder": rng.choice([0, 0.1, 0.5]),
+        "delay_ms": rng.choice([0, 5, 200]),
+        "jitter_ms": rng.choice([0, 100]),
+    }
+    outages = [
+        {
+            "day": START + timedelta(days=rng.randrange(days)),
+            "step": rng.choice(["call", "turn", "plan", "tick"]),
+            "after_seconds": rng.choice([0, rng.uniform(0, 20)]),
+            "seconds": rng.choice([1, 15, 100]),
+        }
+        for _ in range(rng.choice([0, 0, 1, 2]))
+    ]
+    return link | {"outages": outages}
+
+
+class Simulation:
+    def __init__(self, seed):
+        self.rng = rng = random.Random(seed)
+        days = rng.randint(2, 3)
+        households = [
+            {
+                "id": f"m-{n}",
+                "generator": rng.choice(["pv", "pv", "wind", "none"]),
+                "battery": {"capacity_kwh": rng.choice([0, 5, 10]), "initial_soc_kwh": 0},
+                "policy": rng.choice(["follow", "hold"]),
+                "link": random_link(rng, days),
+            }
+            for n in range(rng.randint(1, 5))
+        ]
+        self.world = World(
+            seed=seed,
+            start=START,
+            days=days,
+            intervals=rng.choice([6, 12]),
+            tariff={"kind": rng.choice(["paper", "marginal"])},
+            game={"window": rng.choice([1, 1, 3]), "max_rounds": rng.choice([4, 30])},
+            households=households,
+            settings={
+                "day_seconds": rng.choice([0, 60]),
+                "wait_for": rng.randint(1, len(households)),
+                "grace_seconds": 3000,
+            },
+        )
+        self.happened = Counter()
+        self.restarts_due = 0
+        kinds = [
+            self.kill_meter,
+            self.kill_utility,
+            self.kill_broker,
+            self.stop_meter,
+            self.replay,
+            self.babble,
+        ]
+        self.mishaps = sorted(
+            (
+                (rng.randrange(150 * days * len(households)), rng.choice(kinds))
+                for _ in range(rng.randint(1, 8))
+            ),
+            key=lambda mishap: -mishap[0],
+        )
+
+    def later(self, action, seconds=None):
+        def act():
+            self.restarts_due -= 1
+            action()
+
+        self.restarts_due += 1
+        self.world.hub.at(self.world.hub.now + (seconds or self.rng.choice([0.01, 2, 30, 150])), act)
+
+    def living_meter(self):
+        world = self.world
+        alive = [name for name, meter in world.meters.items() if meter in world.hub]
+        return self.rng.choice(alive) if alive else None
+
+    def die(self, endpoint, restart):
+        """At once, or after it has acted on its next message but before it has sent anything."""
+        world = self.world
+        if self.rng.random() < 0.5:
+            world.kill(endpoint)
+            self.later(restart)
+            return
+
+        def last_act(packet, now):
+            type(endpoint).receive(endpoint, packet, now)
+            world.kill(endpoint)
+            self.later(restart)
+            return []
+
+        endpoint.receive = last_act
+
+    def kill_meter(self):
+        if name := self.living_meter():
+            self.die(self.world.meters[name], lambda: self.world.start_meter(name))
+
+    def stop_meter(self):
+        if name := self.living_meter():
+            self.world.hub.detach(self.world.meters[name], clean=True)
+            self.later(lambda: self.world.start_meter(name))
+
+    def kill_utility(self):
+        if self.world.utility in self.world.hub:
+            self.die(self.world.utility, self.world.start_utility)
+
+    def kill_broker(self):
+        hub, down = self.world.hub, self.rng.choice([0.5, 5, 60])
+        for endpoint in hub.crash():
+            if endpoint is self.world.tap:
+                hub.attach(endpoint)
+            else:
+                self.later(lambda endpoint=endpoint: hub.attach(endpoint), down + self.rng.uniform(0, 5))
+
+    def replay(self):
+        """Old messages come again, from both sides."""
+        old = self.world.tap.packets
+        for packet in self.rng.sample(old, min(len(old), 10)):
+            self.world.hub.publish(packet)
+
+    def babble(self):
+        topic = TOPICS.from_meter(
+            self.rng.choice(list(self.world.homes)), self.rng.choice(["move", "reading"])
+        )
+        for _ in range(self.rng.choice([1, 400])):
+            self.world.hub.publish(Packet(topic, self.rng.randbytes(30)))
+
+    def step(self):
+        world = self.world
+        if self.mishaps and self.mishaps[-1][0] <= world.steps:
+            mishap = self.mishaps.pop()[1]
+            log.info("at %.2f s: %s", world.hub.now, mishap.__name__)
+            self.happened[mishap.__name__] += 1
+            mishap()
+        return not self.restarts_due and world.utility in world.hub and world.utility.done
+
+    def play(self):
+        world = self.world
+        self.later(world.start_utility, self.rng.uniform(0.01, 3))
+        for name in world.homes:
+            self.later(lambda name=name: world.start_meter(name), self.rng.uniform(0.01, 3))
+        world.run(self.step)
+        while world.ledger.owed():  # a meter that had left is back, but only after the utility finished
+            self.mishaps.clear()
+            world.hub.detach(world.utility, clean=True)
+            world.start_utility()
+            world.run(self.step)
+        self.check()
+        return self.happened
+
+    def check(self):
+        world = self.world
+        assert world.check(complete=True) == world.settings.days
+        for book in world.books():
+            calendar = Calendar("", book.intervals, book.outlook.utc_offset, START)
+            for row, name in enumerate(book.meters):
+                truth = world.homes[name][0].source(calendar).day(book.day)
+                assert np.array_equal(book.readings[0, row], truth.demand_kwh), (
+                    f"{name} is billed for other demand"
+                )
+            self.happened["games with someone frozen"] += bool(book.outcome.frozen)
+            self.happened["days corrected"] += book.revision > 1
+        self.happened["messages refused"] += world.utility.counters.refused.total()
+
+
+def simulate(seed):
+    """What happened. Raises AssertionError, with the way to replay it, if an invariant breaks."""
+    try:
+        return Simulation(seed).play()
+    except Exception as error:
+        replay = f"python -m tests.faults.simulation --seed {seed}"
+        raise AssertionError(f"{type(error).__name__}: {error}; replay it with: {replay}") from error
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--seed", type=int)
+    parser.add_argument("--count", type=int, default=1000)
+    options = parser.parse_args()
+    logging.basicConfig(level=logging.ERROR if options.seed is None else logging.INFO, format="%(message)s")
+    seeds = range(options.count) if options.seed is None else [options.seed]
+    happened = sum(map(simulate, seeds), Counter())
+    print(f"{len(seeds)} fault schedules kept every invariant:")
+    for what, count in sorted(happened.items()):
+        print(f"{count:8,} {what.replace('_', ' ')}")
+
+
+if __name__ == "__main__":
+    main()
