@@ -1,6 +1,7 @@
 """`meternet watch`."""
 
 import contextlib
+import io
 import os
 import sys
 from typing import TYPE_CHECKING, Annotated
@@ -69,11 +70,10 @@ def watch(
     write = lines.as_json if as_json else lines.as_text if community else lines.as_text_with_community
     watcher = Watcher(selection, lambda event: typer.echo(write(event)), count)
 
-    async def listen() -> None:
-        await Link(watcher, broker, connect_seconds=connect_seconds).run()
-
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may be beyond the terminal's encoding
     try:
         with contextlib.suppress(KeyboardInterrupt):
-            run_to_end(listen())
+            run_to_end(Link(watcher, broker, connect_seconds=connect_seconds).run())
     except BrokenPipeError:  # the reader has had enough; the flush at exit must not complain either
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,6 +1,5 @@
 """The routes. /healthz and /api/state are for anyone to rely on; the rest belong to the page."""
 
-from collections.abc import Mapping
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -11,12 +10,9 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
-from meternet.dashboard import home_views, views
+from meternet.dashboard import page, views
 from meternet.dashboard.observer import Observer
-from meternet.dashboard.picture import Picture
 from protocol.mqtt import Link
-
-_FEED_LINES = 40
 
 
 def _json(body: views.Json) -> Response:
@@ -28,28 +24,6 @@ def _plotly_folder() -> Path:
     spec = find_spec("plotly")
     assert spec is not None and spec.origin is not None
     return Path(spec.origin).with_name("package_data")
-
-
-def _sections(picture: Picture, asked: Mapping[str, str]) -> views.Json:
-    page = asked.get("page", "")
-    homes = home_views.listing(
-        picture,
-        search=asked.get("search", ""),
-        state=asked.get("state", ""),
-        order=asked.get("order", ""),
-        page=int(page[:9]) if page.isdecimal() else 0,
-    )
-    first = homes["rows"][0]["id"] if homes["rows"] else ""
-    return {
-        "calling": views.calling(picture),
-        "game": views.game(picture),
-        "living": views.living(picture),
-        "billed": picture.billed,
-        "homes": homes,
-        "home": home_views.detail(picture, asked.get("home") or first),
-        "feed": [line._asdict() for line in picture.feed.latest(_FEED_LINES, asked.get("topic", ""))],
-        "messages": picture.feed.count,
-    }
 
 
 def build(observer: Observer, link: Link) -> Starlette:
@@ -64,7 +38,7 @@ def build(observer: Observer, link: Link) -> Starlette:
 
     async def view(request: Request) -> Response:
         summary = views.state(observer.picture, connected=link.connected)
-        sections = _sections(observer.picture, request.query_params)
+        sections = page.sections(observer.picture, request.query_params)
         return _json({"state": summary, "broker": str(link.broker)} | sections)
 
     return Starlette(

@@ -42,15 +42,15 @@ class Household:
         self.presence: PresenceState | None = None
         self.heard = False
         """Whether it has spoken since we connected, and since a game last ended with it frozen."""
-        self.forget_days()
+        self.bills: dict[date, DayBill] = {}
+        self.forget_today()
 
-    def forget_days(self) -> None:
+    def forget_today(self) -> None:
         self.schedule: Schedule | None = None
         self.reading_day: date | None = None
         self.readings: Floats = np.empty((5, 0))
         """Demand, generation, battery, share and charge by intervals, in kWh; NaN where none was seen."""
         self.charge_kwh: float | None = None
-        self.bills: dict[date, DayBill] = {}
 
     def state(self, *, frozen: bool) -> State:
         """A retained `online` can outlive its meter, so one that is frozen and silent counts as offline."""
@@ -90,8 +90,9 @@ class Household:
         if rows is None or not count or end > MAX_INTERVALS:
             return
         if reading.day != self.reading_day:
-            if self.schedule and self.reading_day == self.schedule.day:
-                return  # a late reading of another day does not displace the day in hand
+            planned = self.schedule and self.schedule.day == reading.day
+            if self.reading_day and reading.day < self.reading_day and not planned:
+                return  # a late reading does not displace the day in hand
             self.reading_day, self.readings = reading.day, np.empty((5, 0))
         if (lacking := end - self.readings.shape[1]) > 0:
             self.readings = np.concatenate([self.readings, np.full((5, lacking), np.nan)], axis=1)

@@ -15,11 +15,14 @@ from protocol.limits import MAX_HOMES
 from protocol.messages import (
     Billed,
     Call,
+    FromMeter,
+    Lived,
     Message,
+    Move,
     Outcome,
     Outlook,
+    Plan,
     Presence,
-    Refusal,
     Round,
     RoundSummary,
     Status,
@@ -45,7 +48,7 @@ class Picture:
         """L after each of the rounds before the newest."""
         self._broadcasts: dict[str, Message] = {}
         self._billed: dict[date, Billed] = {}
-        self._frozen: frozenset[str] = frozenset()
+        self._frozen: set[str] = set()
         self._ledger: str | None = None
 
     def newest(self, kind: type[M]) -> M | None:
@@ -85,18 +88,18 @@ class Picture:
             self._clear(address)
         elif address.channel == "utility":
             self._take_broadcast(message, live=live)
-        elif home := self._home(address, message):
+        elif home := self._home(event, address.meter):
             home.take(message)
             home.heard |= live and address.channel == "from"
+            if isinstance(message, Move):
+                self._frozen.discard(home.id)
 
-    def _home(self, address: Address, message: Message) -> Household | None:
-        if (
-            address.meter not in self.homes
-            and len(self.homes) < MAX_HOMES
-            and not isinstance(message, Refusal)
-        ):
-            self.homes[address.meter] = Household(address.meter)
-        return self.homes.get(address.meter)
+    def _home(self, event: Event, meter: str) -> Household | None:
+        """A meter that has been removed may still be sent a last bill, which must not bring it back."""
+        proof = event.packet.retain or isinstance(event.message, FromMeter | Plan)
+        if proof and meter not in self.homes and len(self.homes) < MAX_HOMES:
+            self.homes[meter] = Household(meter)
+        return self.homes.get(meter)
 
     def _clear(self, address: Address) -> None:
         if (address.channel, address.kind) == ("from", Presence.kind):
@@ -116,13 +119,22 @@ class Picture:
         self._broadcasts[message.kind] = message
 
     def _check_calendar(self, request: Call | Tick) -> None:
-        """Another ledger, or a billed day coming round again, means that a new run has begun."""
-        if self._ledger not in (None, request.ledger) or any(day >= request.day for day in self._billed):
-            self._broadcasts = {kind: x for kind, x in self._broadcasts.items() if kind == Status.kind}
-            self._billed, self._frozen = {}, frozenset()
+        """Another ledger, or a past day coming round again, means that a new run has begun."""
+        calling, lived = isinstance(request, Call), self.newest(Lived)
+        past = [*self._billed, *([lived.day] if calling and lived else [])]
+        if self._ledger not in (None, request.ledger) or any(day >= request.day for day in past):
+            self._billed.clear()
             for home in self.homes.values():
-                home.forget_days()
+                home.bills.clear()
+            if calling:  # by a tick, the new run has replaced all the rest
+                self._forget_today()
         self._ledger = request.ledger
+
+    def _forget_today(self) -> None:
+        self._broadcasts = {kind: x for kind, x in self._broadcasts.items() if kind == Status.kind}
+        self._frozen.clear()
+        for home in self.homes.values():
+            home.forget_today()
 
     def _take_round(self, new: Round) -> None:
         last = self.newest(Round)
@@ -137,9 +149,9 @@ class Picture:
 
     def _take_outcome(self, outcome: Outcome, *, live: bool) -> None:
         last = self.newest(Outcome)
-        self._frozen = frozenset(outcome.frozen)
-        if live and (last is None or last.game != outcome.game):
-            for meter in self._frozen & self.homes.keys():
+        if last is None or last.game != outcome.game:
+            self._frozen = set(outcome.frozen)
+            for meter in self._frozen & self.homes.keys() if live else ():
                 self.homes[meter].heard = False
 
     def _take_billed(self, billed: Billed) -> None:

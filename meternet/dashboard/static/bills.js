@@ -1,7 +1,7 @@
 // The days that have been billed, newest first.
 
-import { byId, element, whenChanged } from "./dom.js";
-import { amount, billRemark, day, number } from "./format.js";
+import { byId, element, whenChanged, write } from "./dom.js";
+import { amount, billRemark, count, day, number } from "./format.js";
 
 function row(billed) {
   const remark = (billed.estimated ? `${number(billed.estimated, 0)} ` : "") + billRemark(billed);
@@ -14,7 +14,9 @@ function row(billed) {
   );
 }
 
-export const showBills = whenChanged((days) => {
+export const showBills = whenChanged((days, total) => {
+  const some = `The last ${count(days.length, "day")} of ${number(total, 0)}; the utility's ledger has them all`;
+  write("billed-note", days.length < total ? some : total ? "Every day so far" : "");
   byId("billed").replaceChildren(...days.map(row).reverse());
   byId("billed-empty").hidden = days.length > 0;
 });

@@ -27,7 +27,7 @@ function verdict({ outcome, rounds }) {
 }
 
 function showGame(game) {
-  if (!game) return nothing("The first game has not begun.", "game");
+  if (!game) return nothing("No game has been heard yet.", "game");
   const intervals = game.generation_kwh.length;
   const axis = dayAxis(intervals);
   const trail = {

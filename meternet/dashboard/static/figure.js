@@ -10,14 +10,14 @@ function legend(series) {
   return item;
 }
 
-function table({ axis, unit, series, whole }) {
+function table({ axis, series, whole }) {
   const columns = series.filter((each) => !each.x);
   const row = (tag, cells) => element("tr", "", ...cells.map((cell) => element(tag, "", cell)));
   const values = (index) => columns.map((each) => number(each.y[index], whole ? 0 : 3));
   return element(
     "table",
     "",
-    element("thead", "", row("th", [axis.title, ...columns.map((each) => `${each.name} (${unit})`)])),
+    element("thead", "", row("th", [axis.title, ...columns.map((each) => each.name)])),
     element("tbody", "", ...axis.labels.map((label, index) => row("td", [label, ...values(index)]))),
   );
 }
@@ -77,9 +77,15 @@ export class Figure {
     this.#plot.hidden = empty || this.#tabular;
     this.#table.hidden = empty || !this.#tabular;
     this.#toggle.setAttribute("aria-pressed", this.#tabular);
-    this.#legend.replaceChildren(...(empty ? [] : chart.series.map(legend)));
-    if (empty) write(this.#empty, chart);
-    else if (this.#tabular) this.#table.replaceChildren(table(chart));
-    else plot(this.#plot, chart);
+    if (empty) {
+      this.#legend.replaceChildren();
+      write(this.#empty, chart);
+    } else if (this.#tabular) {
+      this.#legend.replaceChildren(element("li", "unit", chart.unit));
+      this.#table.replaceChildren(table(chart));
+    } else {
+      this.#legend.replaceChildren(...chart.series.map(legend));
+      plot(this.#plot, chart);
+    }
   }
 }

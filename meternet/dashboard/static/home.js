@@ -46,7 +46,7 @@ function showBills(days) {
     return y.some(Number.isFinite) ? y : [];
   };
   bills.show({
-    axis: rowAxis("Day", days.map((bill) => day(bill.day, {})), 5, 4),
+    axis: rowAxis("Day", days.map((bill) => day(bill.day, {})), 4, 4),
     unit: "Bill per day",
     series: [
       { name: "Bill", colour: "price", style: "bars", y: amounts("") },

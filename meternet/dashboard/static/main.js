@@ -13,6 +13,6 @@ follow((view) => {
   showCommunity(view);
   showHomes(view.homes, view.home?.id);
   showHome(view.home);
-  showBills(view.billed);
+  showBills(view.billed, view.state.days_billed);
   showFeed(view.feed, view.messages);
 });

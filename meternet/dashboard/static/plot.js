@@ -105,7 +105,8 @@ function layout({ axis, unit, series, now, stacked, whole }, width, height) {
       zeroline: false,
       spikecolor: muted,
       spikethickness: 1,
-      unifiedhovertitle: { text: "%{customdata}" },
+      hoverformat: ".3f",
+      labelalias: Object.fromEntries(axis.x.map((at, index) => [at.toFixed(3), axis.labels[index]])),
     },
     yaxis: {
       ...titled(unit),
@@ -121,6 +122,6 @@ function layout({ axis, unit, series, now, stacked, whole }, width, height) {
 }
 
 export function plot(node, chart) {
-  const traces = chart.series.map((series) => ({ ...trace(series, chart.axis), customdata: chart.axis.labels }));
+  const traces = chart.series.map((series) => trace(series, chart.axis));
   Plotly.react(node, traces, layout(chart, node.clientWidth, node.clientHeight), { displayModeBar: false });
 }

@@ -84,7 +84,7 @@ export function showHeadlines(view) {
   write("phase", doing);
   byId("progress").value = lived;
   const frozen = state.meters_frozen && `${number(state.meters_frozen, 0)} frozen`;
-  if (state.broker_connected) figure("online", number(state.meters_online, 0), list(`of ${number(state.meters, 0)}`, frozen));
+  if (state.broker_connected) figure("online", number(state.meters_online, 0), list(state.meters && `of ${number(state.meters, 0)}`, frozen));
   else figure("online", "–", "unknown");
   showMismatch(game);
   showPrice(living);

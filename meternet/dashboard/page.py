@@ -1,0 +1,31 @@
+"""All that the page shows, as one JSON object whose size does not grow with the community."""
+
+from collections.abc import Mapping
+
+from meternet.dashboard import home_views, views
+from meternet.dashboard.picture import Picture
+
+_FEED_LINES = 40
+
+
+def sections(picture: Picture, asked: Mapping[str, str]) -> views.Json:
+    """`asked` is the browser's query. With no home chosen, the first in the list is shown."""
+    page = asked.get("page", "")
+    homes = home_views.listing(
+        picture,
+        search=asked.get("search", ""),
+        state=asked.get("state", ""),
+        order=asked.get("order", ""),
+        page=int(page[:9]) if page.isdecimal() else 0,
+    )
+    first = homes["rows"][0]["id"] if homes["rows"] else ""
+    return {
+        "calling": views.calling(picture),
+        "game": views.game(picture),
+        "living": views.living(picture),
+        "billed": picture.billed,
+        "homes": homes,
+        "home": home_views.detail(picture, asked.get("home") or first),
+        "feed": [line._asdict() for line in picture.feed.latest(_FEED_LINES, asked.get("topic", ""))],
+        "messages": picture.feed.count,
+    }
