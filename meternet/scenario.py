@@ -159,11 +159,13 @@ class Scenario(Table):
 
     @model_validator(mode="before")
     @classmethod
-    def _known_version(cls, data: Any) -> Any:
+    def _catch_early_slips(cls, data: Any) -> Any:
         if isinstance(data, dict) and data.get("version", FORMAT_VERSION) != FORMAT_VERSION:
             raise ValueError(
                 f"version is {data['version']!r}, and this meternet reads {FORMAT_VERSION}; upgrade it"
             )
+        if isinstance(data, dict) and isinstance(data.get("households"), dict):
+            raise ValueError("households is a list of tables; write [[households]], with two brackets")
         return data
 
     @model_validator(mode="after")

@@ -53,8 +53,8 @@ class Sources:
 
     def understood(self) -> list[str]:
         """What was made of each file read so far, but for plain series files, which leave no doubt."""
-        exports = (r for r in self._readings.values() if r.account.facts.get("format") != "series file")
-        return [line for reading in exports for line in reading.describe()]
+        readings = self._readings.values()
+        return [line for reading in readings if not reading.is_plain for line in reading.describe()]
 
     def file(
         self,

@@ -74,6 +74,7 @@ class Game:
         self._window = Window(self._rules.window, len(meters))
         self._history: list[RoundSummary] = []
         self._restarts = self._turns = self._silences = 0
+        self._unanswered: dict[str, Turn] = {}
         self._moved_at: dict[int, int] = {}
         self._whims = Counter[int]()
 
@@ -138,7 +139,8 @@ class Game:
             elif not frozen[row]:
                 self._profile.freeze(row)
             elif probe and member.enrolled and row not in self._barred:
-                self._exchange.send(self._meters[row], self._call)  # any answer is a sign of life
+                meter = self._meters[row]  # ask without waiting: any answer is a sign of life
+                self._exchange.send(meter, self._unanswered.get(meter, self._call))
 
     def _count_losses(self, rows: list[int]) -> Script[None]:
         """After a second silence in a round, call everyone, so that a dead fleet costs one more wait."""
@@ -168,7 +170,8 @@ class Game:
 
         for meter in seats:
             ask(meter)
-        yield from exchange.poll(Move, seats, ask, take)
+        for meter in (yield from exchange.poll(Move, seats, ask, take)):
+            self._unanswered[meter] = seats[meter].turn
         return [answers[meter] for meter in seats if meter in answers]
 
     def _seat(self, row: int, task: Task) -> _Seat:

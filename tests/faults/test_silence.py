@@ -69,13 +69,13 @@ def test_a_game_that_everyone_has_fallen_out_of_is_not_an_equilibrium():
 def test_missed_ticks_give_an_estimate_and_then_the_bills_of_a_clean_link():
     outage = {"outages": [{"day": date(2025, 5, 5), "step": "tick", "seconds": 25}]}
     homes = [{"id": "m-1"}, {"id": "m-2", "link": outage}]
-    world = World(days=1, households=homes).start().finish()
+    world = World(days=1, households=homes, policy="follow").start().finish()
     estimate, corrected = world.tap.heard("m-2/bill")
     assert [(bill["estimated"], bill["revision"]) for bill in (estimate, corrected)] == [
         (True, 1),
         (False, 2),
     ]
-    clean = World(2, days=1).start().finish()
+    clean = World(2, days=1, policy="follow").start().finish()
     assert estimate["amount"] != corrected["amount"] == clean.tap.heard("m-2/bill")[0]["amount"]
     assert world.tap.heard("m-1/bill")[-1]["amount"] == clean.tap.heard("m-1/bill")[0]["amount"]
 
