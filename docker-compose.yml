@@ -79,7 +79,9 @@ services:
 
   utility:
     <<: *app
-    command: [meternet, utility, /scenarios/community.toml, --wait-for, "1", --out, /var/lib/meternet/ledger]
+    entrypoint: [python, -m, meternet.access.entry, utility]
+    command: [/scenarios/community.toml, --out, /var/lib/meternet/ledger]
+    depends_on: [mosquitto, meter] # so that it can count them
     environment:
       <<: *environment
       METERNET_USERNAME: utility
@@ -95,7 +97,7 @@ services:
 
   meter:
     <<: *app
-    entrypoint: [python, -m, meternet.access.replica, meter]
+    entrypoint: [python, -m, meternet.access.entry, meter]
     command: [--scenario, /scenarios/community.toml]
     deploy:
       replicas: 6
@@ -128,7 +130,7 @@ services:
   fleet:
     <<: *app
     profiles: [large]
-    entrypoint: [python, -m, meternet.access.replica, fleet]
+    entrypoint: [python, -m, meternet.access.entry, fleet]
     command: [/scenarios/large.toml]
     deploy:
       replicas: ${METERNET_FLEETS:-4}

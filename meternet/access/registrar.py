@@ -38,7 +38,7 @@ class Registrar:
         self.token = layout.token.read_text()
 
     def admit(self, container: str, fleets: int) -> dict[str, Any]:
-        """What `meternet.access.replica` needs to start. Raises InputError, saying why it may not."""
+        """What `meternet.access.entry` needs to start. Raises InputError, saying why it may not."""
         match = _CONTAINER.fullmatch(container)
         if match is None:
             raise InputError(f"{container!r} is not a replica of meter or fleet; start it with 'compose up'")

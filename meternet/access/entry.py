@@ -1,11 +1,13 @@
-"""A replica's entry point: `python -m meternet.access.replica meter|fleet [ARGUMENTS]`.
+"""The containers' entry point: `python -m meternet.access.entry meter|fleet|utility [ARGUMENTS]`.
 
-It asks the registrar who it is, for as long as that takes, and then becomes `meternet meter` or
-`meternet fleet`. No password appears in its arguments or in its container's settings.
+It finds out what Compose cannot tell a container, and then becomes that `meternet` command. A replica asks
+the registrar who it is, for as long as that takes; no password appears in its arguments or its container's
+settings. The utility counts the replicas, so that the first day waits for them all.
 """
 
 import json
 import os
+import socket
 import sys
 import tempfile
 import time
@@ -31,7 +33,7 @@ def _ask(fleets: int) -> dict[str, Any] | str:
         connection.close()
 
 
-def main(command: str, *arguments: str) -> None:
+def _replica_flags(command: str) -> list[str]:
     fleets, said = int(os.environ.get("METERNET_FLEETS", "1")), None
     while isinstance(answer := _ask(fleets), str):
         if answer != said:
@@ -46,7 +48,19 @@ def main(command: str, *arguments: str) -> None:
     else:
         write_file(secret, "".join(f"{meter}:{word}\n" for meter, word in answer["passwords"].items()))
         own = ["--shard", f"{answer['number']}/{fleets}", "--logins", str(secret)]
-    os.execvp("meternet", ["meternet", command, *arguments, *own, "--state", answer["folder"]])
+    return [*own, "--state", answer["folder"]]
+
+
+def _replicas() -> int:
+    try:
+        return len(socket.gethostbyname_ex("meter")[2])
+    except OSError:
+        return 1
+
+
+def main(command: str, *arguments: str) -> None:
+    flags = ["--wait-for", str(_replicas())] if command == "utility" else _replica_flags(command)
+    os.execvp("meternet", ["meternet", command, *flags, *arguments])
 
 
 if __name__ == "__main__":
