@@ -166,13 +166,13 @@ def _forecast_error(comparison: Comparison) -> Html:
     )
     caption = (
         "With forecasts from history, homes follow a g that is itself a forecast. "
-        "Measuring against that g leaves the utility's own error out."
+        "Measuring against that g leaves only the homes' own error."
     )
     return section(
         "The cost of forecast error",
         grid(
             figure("forecasts", "History against perfect forecasts", caption),
-            table(["RMS of L − g (kWh)", "Perfect", "History", "Cost", "History, broadcast g"], rows),
+            table(["RMS of L − g (kWh)", "Perfect", "History", "Cost", "Homes' error only"], rows),
         ),
     )
 

@@ -84,8 +84,14 @@ def group_count(batteries: int, steps: int) -> int:
 
 
 def _groups(stores: list[_Store], steps: int) -> list[list[_Store]]:
-    """Batteries that are alike in size, and in their homes' need, go together."""
-    ordered = sorted(stores, key=lambda store: store.need.sum() / store.battery.capacity_kwh)
+    """Batteries go together that are alike in efficiency, and then in size beside their homes' need."""
+
+    def likeness(store: _Store) -> tuple[float, float]:
+        battery = store.battery
+        round_trip = battery.charge_efficiency * battery.discharge_efficiency * store.inverter**2
+        return round_trip, store.need.sum() / battery.capacity_kwh
+
+    ordered = sorted(stores, key=likeness)
     count = group_count(len(stores), steps)
     return [ordered[len(stores) * n // count : len(stores) * (n + 1) // count] for n in range(count)]
 

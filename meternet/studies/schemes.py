@@ -1,11 +1,9 @@
 """Runs one scenario under one scheme, and measures it."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from meter_agent.battery import NO_BATTERY
 from meternet.community import Community
 from meternet.errors import InputError
 from meternet.launch import Venue
@@ -48,13 +46,12 @@ def prices_for(scenario: Scenario, retail: float | None, feed_in: float | None) 
 
 
 def evaluate(scenario: Scenario, scheme: str, prices: Prices) -> Result:
-    period = period_of(Community(scenario))
+    community = Community(game_scenario(scenario, scheme) if scheme in GAMES else scenario)
+    period = period_of(community)
     reference = flat.no_scheme(period, prices)
     if scheme == "planner":
         return _planned(period, prices, reference)
-    if scheme == "sharing":
-        period = replace(period, batteries=[NO_BATTERY] * len(period.batteries))
-    lived, game = _play(scenario, scheme, period) if scheme in GAMES else (_FLAT[scheme](period, prices), {})
+    lived, game = _play(community, period) if scheme in GAMES else (_FLAT[scheme](period, prices), {})
     load = lived.load.sum(axis=0)
     bills = metrics.bill_metrics(period.households, lived.bills, reference.bills)
     return Result(Metrics(**_of_load(period, load), **_of_homes(period, lived), **game, **bills), load)
@@ -81,8 +78,8 @@ def game_scenario(scenario: Scenario, scheme: str) -> Scenario:
     return varied(scenario, {"households.battery": False}) if scheme == "sharing" else scenario
 
 
-def _play(scenario: Scenario, scheme: str, period: Period) -> tuple[Lived, dict[str, Any]]:
-    with running(Community(game_scenario(scenario, scheme)), Venue(), None) as ledger:
+def _play(community: Community, period: Period) -> tuple[Lived, dict[str, Any]]:
+    with running(community, Venue(), None) as ledger:
         run = run_of(ledger)
     load = _by_home(run, run.load_kwh, period)
     absent = np.isnan(load)  # a home that the utility never heard from buys its need
@@ -97,7 +94,8 @@ def _play(scenario: Scenario, scheme: str, period: Period) -> tuple[Lived, dict[
         "unsettled_days": run.summary["days"] - run.summary["equilibria"],
         "mean_game_seconds": float(np.mean([outcome.seconds for outcome in run.outcomes])),
         "messages": run.summary["network"]["messages"],
-        "incomplete_bills": run.summary["estimated_bills"] + int(absent.sum()) // scenario.intervals,
+        "incomplete_bills": run.summary["estimated_bills"]
+        + int(absent.sum()) // community.scenario.intervals,
     }
 
 

@@ -47,7 +47,7 @@ function bars(name, x, y, color, more = {}) {
 
 function axis(title, more = {}) {
   return {
-    title: { text: title, standoff: 8 }, automargin: true, showline: true, linecolor: INK, ticks: "outside",
+    title: { text: title, standoff: 8, font: { size: 13 } }, automargin: true, showline: true, linecolor: INK, ticks: "outside",
     ticklen: 4, gridcolor: "#eceff3", zerolinecolor: "#c3cad4", exponentformat: "none", ...more,
   };
 }
@@ -69,9 +69,10 @@ function draw(id, traces, layout) {
   const plot = document.getElementById(id);
   const annotations = [...(layout.annotations ?? [])];
   if (!traces.length) annotations.push(remark("Nothing to show", { x: 0.5, y: 0.5 }));
-  if (DATA.synthetic) annotations.push(remark("synthetic data", { x: 1, y: 0, yanchor: "top", yshift: -38 }));
+  const corner = { x: 0, y: 0, xanchor: "left", yanchor: "top", xshift: -54, yshift: -38 };
+  if (DATA.synthetic) annotations.push(remark("synthetic data", corner));
   const whole = {
-    font: { family: "Arial, Helvetica, sans-serif", size: 13, color: INK },
+    font: { family: "Arial, Helvetica, sans-serif", size: 12, color: INK },
     margin: { l: 60, r: 16, t: 34, b: 58 },
     legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", font: { size: 12 } },
     showlegend: traces.length > 1,

@@ -3,6 +3,7 @@
 const SCHEMES = Object.keys(DATA.mismatch);
 const AT_FIRST = SCHEMES.length > 4 ? ["none", "paper", "marginal", "planner"] : SCHEMES;
 const RMS = `RMS of L − g (${energy()})`;
+const THREE_DIGITS = { minimumSignificantDigits: 3, maximumSignificantDigits: 3 };
 const styleOf = (name) => STYLE[name] ?? { color: INK };
 
 function drawMismatch() {
@@ -11,7 +12,7 @@ function drawMismatch() {
     color: SCHEMES.map((name) => (name === "planner" ? "#ffffff" : styleOf(name).color)),
     line: { color: INK, width: SCHEMES.map((name) => (name === "planner" ? 1.5 : 0)) },
   };
-  const text = values.map((value) => Number(value.toPrecision(3)).toLocaleString("en", { maximumFractionDigits: 4 }));
+  const text = values.map((value) => value.toLocaleString("en", value < 1e-4 ? {} : THREE_DIGITS));
   const more = { orientation: "h", marker, text, textposition: "outside", cliponaxis: false, hoverinfo: "skip" };
   draw("mismatch", [bars("", values, SCHEMES.map(schemeLabel), INK, more)], {
     xaxis: amounts(RMS, { range: [0, 1.12 * Math.max(...values) || 1] }),
@@ -45,8 +46,8 @@ function drawForecasts() {
   const kind = (label, key, color) => bars(label, names.map(plain), names.map((name) => DATA.forecasts[name][key]), color);
   const traces = [
     kind("perfect", "perfect_rms_kwh", "#b8c2cf"),
-    kind("history, broadcast g", "homes_only_rms_kwh", "#748297"),
-    kind("history, actual g", "history_rms_kwh", "#2f3b4d"),
+    kind("history, homes' error only", "homes_only_rms_kwh", "#748297"),
+    kind("history", "history_rms_kwh", "#2f3b4d"),
   ];
   if (names.length) draw("forecasts", traces, { xaxis: axis("Scheme", { type: "category" }), yaxis: amounts(RMS) });
 }

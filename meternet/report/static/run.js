@@ -18,7 +18,7 @@ function drawDay(view) {
   const x = view.middles;
   const curve = (label, name, style) => line(label, x, view.curve(name), style);
   const timed = (title, more = {}) => ({ xaxis: view.axis(), yaxis: amounts(title, more), showlegend: true });
-  const beside = { legend: { font: { size: 11 }, traceorder: "reversed", tracegroupgap: 0 } };
+  const beside = { legend: { font: { size: 10 }, traceorder: "reversed", y: 1.1, maxheight: 350 } };
   const g = () => curve("g, as broadcast", "g", STYLE.g);
   const none = () => curve("no scheme", "no_scheme", STYLE.none);
   const top = 1.06 * Math.max(...["g", "actual_g", "no_scheme"].flatMap(view.curve));
