@@ -12,7 +12,6 @@ x-app: &app
   <<: *confined
   image: ${METERNET_IMAGE:-meternet:local}
   pull_policy: never # the registrar builds it
-  depends_on: [mosquitto]
 
 x-environment: &environment
   METERNET_BROKER: mqtt://mosquitto:1883
@@ -32,8 +31,7 @@ x-scenarios: &scenarios ${METERNET_SCENARIOS:-./docker/scenarios}:/scenarios:ro
 services:
   # Makes the secrets at first start, and gives each replica its identity and its login.
   registrar:
-    <<: *confined
-    image: ${METERNET_IMAGE:-meternet:local}
+    <<: *app
     build:
       context: .
       args:
@@ -99,6 +97,7 @@ services:
     <<: *app
     entrypoint: [python, -m, meternet.access.entry, meter]
     command: [--scenario, /scenarios/community.toml]
+    depends_on: [mosquitto]
     deploy:
       replicas: 6
     environment:
@@ -113,6 +112,7 @@ services:
   dashboard:
     <<: *app
     command: [meternet, dashboard, --host, 0.0.0.0, --port, "8080"]
+    depends_on: [mosquitto]
     environment:
       <<: *environment
       METERNET_USERNAME: dashboard
@@ -132,6 +132,7 @@ services:
     profiles: [large]
     entrypoint: [python, -m, meternet.access.entry, fleet]
     command: [/scenarios/large.toml]
+    depends_on: [mosquitto]
     deploy:
       replicas: ${METERNET_FLEETS:-4}
     environment:

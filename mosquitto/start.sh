@@ -4,7 +4,10 @@ access=/mosquitto/access
 
 until [ -e $access/passwords ]; do sleep 1; done
 
-ulimit -n "$(ulimit -H -n)" || true  # each home takes one descriptor
-trap '' HUP                          # until Mosquitto has its own handler, the signal would end it
+# Each home takes one descriptor.
+ulimit -n 262144 2>/dev/null || ulimit -n "$(ulimit -H -n)"
+
+# Until Mosquitto has its own handler, the signal would end it.
+trap '' HUP
 while read -r _; do kill -HUP $$; done <>$access/reload &
 exec /usr/sbin/mosquitto -c /mosquitto/config/mosquitto.conf
