@@ -69,7 +69,8 @@ def detail(picture: Picture, meter: str) -> Json | None:
         return None
     schedule, actual = home.schedule, None
     if schedule and schedule.day == home.reading_day:
-        demand, generation, battery, share, charge = home.readings[:, : schedule.flows.shape[1]]
+        demand, generation, battery, asked, charge = home.readings[:, : schedule.flows.shape[1]]
+        share = picture.settled(schedule.day, asked)
         actual = _flows(
             demand - generation, battery, share, demand_kwh=demand, generation_kwh=generation, soc_kwh=charge
         )

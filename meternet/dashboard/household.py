@@ -65,6 +65,17 @@ class Household:
     def last_bill(self) -> DayBill | None:
         return self.bills[max(self.bills)] if self.bills else None
 
+    def draws(self, day: date, count: int) -> Floats:
+        """What it asked of the pool in a day's first intervals, in kWh. Its plan stands in for a reading."""
+        share = np.zeros(count)
+        if self.schedule and self.schedule.day == day:
+            planned = self.schedule.flows[2, :count]
+            share[: len(planned)] = planned
+        if self.reading_day == day:
+            read = self.readings[3, :count]
+            np.copyto(share[: len(read)], read, where=~np.isnan(read))
+        return np.maximum(-share, 0)
+
     def take(self, message: Message) -> None:
         if isinstance(message, Presence):
             self.presence, self.name, self.synthetic = message.state, message.name, message.synthetic

@@ -8,10 +8,12 @@ from collections import deque
 from datetime import date
 from typing import TypeVar
 
+import numpy as np
+
 from meternet.dashboard.feed import Feed
 from meternet.dashboard.household import Household, State
 from meternet.watching.events import Event
-from protocol.limits import MAX_HOMES
+from protocol.limits import MAX_HOMES, MAX_INTERVALS
 from protocol.messages import (
     Billed,
     Call,
@@ -28,6 +30,7 @@ from protocol.messages import (
     Status,
     Tick,
 )
+from protocol.tariff import Floats
 from protocol.topics import Address
 
 M = TypeVar("M", bound=Message)
@@ -50,6 +53,8 @@ class Picture:
         self._billed: dict[date, Billed] = {}
         self._frozen: set[str] = set()
         self._ledger: str | None = None
+        self._granted: Floats | None = None
+        """The part of the draws that the pool met in each interval, once it has been worked out."""
 
     def newest(self, kind: type[M]) -> M | None:
         message = self._broadcasts.get(kind.kind)
@@ -72,6 +77,19 @@ class Picture:
 
     def state_of(self, home: Household) -> State:
         return home.state(frozen=home.id in self._frozen)
+
+    def settled(self, day: date, share: Floats) -> Floats:
+        """A home's sharing as reported, with its draws cut as the utility cut everyone's."""
+        lived = self.newest(Lived)
+        if lived is None or lived.day != day:
+            return share
+        if self._granted is None:
+            count = len(lived.drawn_kwh)
+            asked = sum((home.draws(day, count) for home in self.homes.values()), np.zeros(count))
+            drawn = np.clip(lived.drawn_kwh, 0, asked)
+            self._granted = np.ones(MAX_INTERVALS)
+            np.divide(drawn, asked, out=self._granted[:count], where=asked > 0)
+        return np.where(share < 0, share * self._granted[: len(share)], share)
 
     def doubt(self) -> None:
         """Forget who is there, after a gap in what we heard. Those who are will say so again."""
@@ -116,6 +134,8 @@ class Picture:
             self._take_outcome(message, live=live)
         elif isinstance(message, Billed):
             self._take_billed(message)
+        elif isinstance(message, Lived):
+            self._granted = None
         self._broadcasts[message.kind] = message
 
     def _check_calendar(self, request: Call | Tick) -> None:

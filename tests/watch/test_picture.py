@@ -51,6 +51,18 @@ def test_a_late_observer_has_the_same_picture_as_one_that_saw_everything(town):
     assert view(late)["home"]["actual"]["soc_kwh"] == [None] * 12 + [pytest.approx(charge[12], abs=1e-4)]
 
 
+def test_a_homes_draws_are_shown_as_settled_and_not_as_asked(town):
+    observer = observe(town)
+    town.until("utility/billed")
+    cut = 0
+    for meter in town.homes:
+        (bill,), actual = town.sent(f"{meter}/bill"), home_views.detail(observer.picture, meter)["actual"]
+        assert actual["load_kwh"] == pytest.approx(bill["load_kwh"], abs=1e-4)
+        assert actual["share_kwh"] == pytest.approx(bill["share_kwh"], abs=1e-4)
+        cut += sum(bill["share_kwh"]) - sum(each["share_kwh"][0] for each in town.sent(f"{meter}/reading"))
+    assert cut > 0.1
+
+
 def test_yesterdays_retained_messages_are_not_shown_as_todays(town):
     town.until("utility/billed")
     outlook = town.until("utility/outlook")

@@ -40,7 +40,7 @@ function showCharge({ plan, actual }) {
 }
 
 function showBills(days) {
-  if (!days.length) return bills.show("It has had no bill yet.");
+  if (!days.length) return bills.show("No bill has been heard yet.");
   const amounts = (remark) => {
     const y = days.map((bill) => (billRemark(bill) === remark ? bill.amount : null));
     return y.some(Number.isFinite) ? y : [];
