@@ -22,6 +22,7 @@ lint: $(INSTALLED_DEV)  ## Style, types and the direction of imports
 	$(BIN)/lint-imports
 
 bench: $(INSTALLED_DEV)  ## The benchmarks; name some with ARGS="solver turn"
+	$(BIN)/pip install --quiet --editable '.[bench]'
 	$(BIN)/python -m benchmarks $(ARGS)
 
 schemas: $(INSTALLED)  ## Write the messages' JSON Schemas again

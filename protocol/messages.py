@@ -46,7 +46,7 @@ ROUTINE: frozenset[Reason] = frozenset({"stale", "replayed", "out_of_turn"})
 
 
 class Message(BaseModel):
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, defer_build=True, cache_strings="keys")
     kind: ClassVar[str]
 
     v: Literal[1] = Field(default=1, description="The protocol's version.")

@@ -1,0 +1,53 @@
+"""`python -m benchmarks [NAME ...]` runs the named benchmarks, or all, each in a process of its own."""
+
+import os
+import platform
+import subprocess
+import sys
+from pathlib import Path
+
+from tests.shared import SHARED
+
+MODULES = {
+    name: f"benchmarks.{name}"
+    for name in (
+        "solver",
+        "turn",
+        "latency",
+        "year",
+        "thousand",
+        "fleets",
+        "games",
+        "mismatch",
+        "forecast",
+        "importing",
+    )
+} | {"faults": "tests.faults.simulation"}
+NEED_NO_DATA = {"fleets", "importing", "faults"}
+
+
+def processor() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    return next(
+        (line.partition(": ")[2] for line in lines if line.startswith("model name")), platform.processor()
+    )
+
+
+def main() -> int:
+    names = sys.argv[1:] or list(MODULES)
+    if unknown := set(names) - MODULES.keys():
+        sys.exit(f"there is no benchmark {unknown.pop()!r}; choose from {', '.join(MODULES)}")
+    print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    failed = False
+    for name in names:
+        print(f"\n== {name}", flush=True)
+        if name in NEED_NO_DATA or SHARED.is_dir():
+            failed |= subprocess.call([sys.executable, "-m", MODULES[name]]) != 0
+        else:
+            print("skipped: ../shared, with the measured data, is absent")
+    return failed
+
+
+if __name__ == "__main__":
+    sys.exit(main())
