@@ -15,7 +15,9 @@ from tests.support import wait_until
 
 
 def publish(broker, packets):
-    messages = [(topic, payload, 1, retain) for topic, payload, retain in packets]
+    """Only the last waits for the broker's acknowledgement, by when it has taken them all."""
+    last = len(packets) - 1
+    messages = [(p.topic, p.payload, int(n == last), p.retain) for n, p in enumerate(packets)]
     multiple(messages, hostname=broker.host, port=broker.port)
 
 

@@ -43,9 +43,7 @@ def plotted(page, figure, name, values):
     """Wait until a figure's series holds exactly these values."""
     script = "(plot, name) => plot.data.find((series) => series.name === name)?.y"
     plot = page.locator(f"#{figure} .js-plotly-plot")
-    wait_until(
-        lambda: plot.evaluate(script, name) == pytest.approx(values, abs=1e-4), f"{name} in {figure}", 30
-    )
+    wait_until(lambda: plot.evaluate(script, name) == pytest.approx(values, abs=1e-4), f"{name} in {figure}")
 
 
 def test_a_day_from_the_empty_page_to_a_corrected_bill(browser, mosquitto, url, town):
@@ -108,13 +106,12 @@ def test_a_dark_phone_that_opens_at_noon_among_1000_homes(browser, mosquitto, ur
     lived = town.until("utility/lived", through=12)
     own = {packet.topic: packet for packet in town.log if "/shop/" in packet.topic and packet.retain}
     relay(town, mosquitto)
-    for first in range(0, 996, 249):  # in batches that no broker's queue overflows on
-        copies = [
-            Packet(topic.replace("shop", f"h-{n}"), payload.replace(b"shop", b"h-%d" % n), retain)
-            for n in range(first, first + 249)
-            for topic, payload, retain in own.values()
-        ]
-        publish(mosquitto, copies)
+    copies = [
+        Packet(topic.replace("shop", f"h-{n}"), payload.replace(b"shop", b"h-%d" % n), retain)
+        for n in range(996)
+        for topic, payload, retain in own.values()
+    ]
+    publish(mosquitto, copies)
     wait_until(lambda: state(url)["meters_online"] == 1000, "all the homes")
     assert len(get(f"{url}view.json").body) < 20_000
     phone = {"viewport": {"width": 360, "height": 740}, "color_scheme": "dark"}
