@@ -45,6 +45,8 @@ class Picture:
         self.community = community
         self.homes: dict[str, Household] = {}
         self.feed = Feed()
+        self.synthetic_generation: bool | None = None
+        """As the utility last said. Its last will does not say."""
         self.rounds: deque[RoundSummary] = deque(maxlen=ROUNDS_KEPT)
         """The newest game's rounds, as far as we saw them."""
         self.trail: deque[list[float]] = deque(maxlen=_TRAIL)
@@ -136,6 +138,8 @@ class Picture:
             self._take_billed(message)
         elif isinstance(message, Lived):
             self._granted = None
+        elif isinstance(message, Status) and message.synthetic is not None:
+            self.synthetic_generation = message.synthetic
         self._broadcasts[message.kind] = message
 
     def _check_calendar(self, request: Call | Tick) -> None:

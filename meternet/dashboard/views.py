@@ -17,18 +17,17 @@ def state(picture: Picture, *, connected: bool) -> Json:
     """The body of /api/state."""
     status, outlook = picture.newest(Status), picture.newest(Outlook)
     states = Counter(map(picture.state_of, picture.homes.values()))
-    members = [home for home in picture.homes.values() if home.presence != "left"]
     return {
         "community": picture.community or None,
         "broker_connected": connected,
         "utility": status.state if status and connected else None,
         "day": outlook and outlook.day,
-        "meters": len(members),
+        "meters": states.total() - states["left"],
         "meters_online": states["online"] + states["frozen"] if connected else 0,
         "meters_frozen": states["frozen"] if connected else 0,
         "days_billed": picture.days_billed,
-        "synthetic_meters": sum(bool(home.synthetic) for home in members),
-        "synthetic_generation": status and status.synthetic,
+        "synthetic_meters": sum(bool(home.synthetic) for home in picture.homes.values()),
+        "synthetic_generation": picture.synthetic_generation,
     }
 
 

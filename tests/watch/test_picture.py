@@ -119,6 +119,16 @@ def test_a_removed_meter_stays_gone_when_its_last_bill_is_sent(town):
     assert [row["id"] for row in view(observer)["homes"]["rows"]] == ["flat", "rose", "shop"]
 
 
+def test_data_is_still_called_synthetic_once_everyone_has_gone(town):
+    observer = observe(town)
+    town.until("utility/billed")
+    for endpoint in (town.utility, *town.meters.values()):
+        town.detach(endpoint, clean=True)
+    town.run(until=lambda: not town._in_flight)
+    state = views.state(observer.picture, connected=True)
+    assert (state["meters"], state["synthetic_meters"], state["synthetic_generation"]) == (0, 4, True)
+
+
 def test_it_follows_a_live_community_and_stays_with_it():
     observer = Observer(None)
 

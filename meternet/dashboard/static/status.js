@@ -1,7 +1,7 @@
 // What the page can vouch for: the connection, the notice when something is missing, and the headline figures.
 
 import { byId, write } from "./dom.js";
-import { amount, clock, count, day, list, number, span } from "./format.js";
+import { amount, clock, count, day, list, number, span, sum } from "./format.js";
 
 const OLD = "Anything below is the last that was heard.";
 
@@ -47,7 +47,8 @@ function phase({ calling, game, living, billed }) {
   return [game.day, `Living, ${clock(passed, intervals)}`, passed / intervals];
 }
 
-function synthetic({ synthetic_meters, meters, synthetic_generation }) {
+function synthetic({ state: { synthetic_meters, synthetic_generation }, homes: { states } }) {
+  const meters = sum(Object.values(states));
   const homes = synthetic_meters === meters ? "homes" : `${number(synthetic_meters, 0)} of ${count(meters, "home")}`;
   const parts = [synthetic_meters && homes, synthetic_generation && "utility generation"].filter(Boolean);
   return parts.length ? `Synthetic data: ${parts.join(" and ")}` : "";
@@ -78,8 +79,8 @@ export function showHeadlines(view) {
   const last = view.billed.at(-1);
   document.title = list(state.community, "meternet");
   write("community", state.community ?? "");
-  write("synthetic", synthetic(state));
-  byId("synthetic").hidden = !synthetic(state);
+  write("synthetic", synthetic(view));
+  byId("synthetic").hidden = !synthetic(view);
   write("day", today ? list(day(today, { weekday: "long", year: "numeric" }), game && `UTC${game.utc_offset}`) : "Today");
   write("phase", doing);
   byId("progress").value = lived;
