@@ -72,14 +72,20 @@ class Billing:
         book.revision += 1
         self._ledger.save(book, self._exchange.counters, settlement.cost.sum(axis=1))
         self.days_billed += book.revision == 1
-        totals = self.publish(book, settlement)
+        totals = self._publish(book, settlement)
         log.info(
             "%s %s: homes %d, estimated %d, revenue %.2f",
             *(book.day, "billed" if book.revision == 1 else "corrected"),
             *(totals.homes, totals.estimated, totals.revenue),
         )
 
-    def publish(self, book: Book, settlement: Settlement) -> Billed:
+    def publish_again(self) -> None:
+        """After a restart, send the newest bills again: they may never have left, or the broker lost them."""
+        for day in self._ledger.days(billed=True)[-1:]:
+            if book := self.latest if self.latest and self.latest.day == day else self._ledger.load(day):
+                self._publish(book, book.settle())
+
+    def _publish(self, book: Book, settlement: Settlement) -> Billed:
         """Send out a day's bills and totals. Those of an older day are not retained."""
         exchange, price = self._exchange, display(settlement.price)
         assert self.latest is not None

@@ -49,16 +49,16 @@ class Days:
 
     def script(self) -> Script[None]:
         billing, settings = self.billing, self._settings
-        if settings.members is None:
-            yield from self._await_meters(1 if billing.latest else settings.wait_for)
-        self._announce("running")
-        if book := billing.latest:
+        book = billing.latest
+        if book:
             self._exchange.broadcast(book.outlook, retain=True)
             self._exchange.broadcast(book.outcome, retain=True)
-            if book.revision:
-                billing.publish(book, book.settle())
-            else:
-                yield from self._live(book, Pace(self._exchange))
+            billing.publish_again()
+        if settings.members is None:
+            yield from self._await_meters(1 if book else settings.wait_for)
+        self._announce("running")
+        if book and not book.revision:
+            yield from self._live(book, Pace(self._exchange))
         while billing.days_billed < (settings.days or math.inf):
             book, pace = yield from self._plan()
             if settings.plan_only:

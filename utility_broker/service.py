@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Callable
+from typing import Literal
 
 from protocol import topics
 from protocol.claim import Claim
@@ -55,9 +56,7 @@ class Utility(Endpoint):
         self._status_topic = exchange.topics.utility(Status.kind)
         self.name = f"meternet-utility-{self._claim.session}"
         self.subscriptions = (self._status_topic, exchange.topics.from_any_meter)
-        self.will = Packet(
-            self._status_topic, encode(Status(state="offline", **self._claim.signature())), True
-        )
+        self.will = Packet(self._status_topic, encode(self._status("offline")), retain=True)
 
     @property
     def days_billed(self) -> int:
@@ -115,10 +114,12 @@ class Utility(Endpoint):
         sent, exchange.outbox = exchange.outbox, []
         return sent
 
+    def _status(self, state: State | Literal["offline"]) -> Status:
+        return Status(state=state, synthetic=self._synthetic, **self._claim.signature())
+
     def _announce(self, state: State) -> None:
         self.state = state
-        status = Status(state=state, synthetic=self._synthetic, **self._claim.signature())
-        self._exchange.broadcast(status, retain=True)
+        self._exchange.broadcast(self._status(state), retain=True)
 
     def _hear_status(self, packet: Packet, now: float) -> None:
         try:

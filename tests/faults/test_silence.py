@@ -139,3 +139,14 @@ def test_retained_messages_come_back_as_soon_as_the_broker_does():
     for endpoint in world.hub.crash():
         world.hub.attach(endpoint)
     assert world.hub.retained == before
+
+
+def test_yesterdays_bills_come_back_when_the_broker_and_the_utility_both_restart_mid_day():
+    world = World(settings={"day_seconds": 60}).start().run_to("/billed").run_to("/lived")
+    before = {topic: payload for topic, payload in world.hub.retained.items() if "/bill" in topic}
+    world.hub.crash()
+    world.hub.attach(world.tap)
+    world.start_utility()
+    world.run_to("/billed")
+    assert len(before) == 4
+    assert before.items() <= world.hub.retained.items()
