@@ -102,7 +102,7 @@ def _seeds(text: str) -> list[int]:
 def _show(planned: "Sweep", rows: list[dict[str, Any]], folder: Path) -> None:
     from meternet.report.sweep import cautions, summary_rows
 
-    keys = list(planned.vary) or ["seed"]
+    keys = [key for key, _ in planned.vary] or ["seed"]
     lines = summary_rows(keys, rows, list(_COLUMNS))
     studying.say_columns([[*keys, *_COLUMNS.values()], *lines[:_MOST_LINES]])
     if len(lines) > _MOST_LINES:

@@ -73,7 +73,7 @@ def cautions(sweep: Sweep, rows: list[Row]) -> Iterator[str]:
 
 
 def sweep_page(sweep: Sweep, rows: list[Row]) -> str:
-    vary: dict[str, list[Any]] = sweep.vary or {"seed": sweep.seeds}
+    vary: dict[str, list[Any]] = dict(sweep.vary) or {"seed": sweep.seeds}
     seeds = f"{len(sweep.seeds):,} seed{'s' * (len(sweep.seeds) != 1)}"
     caption = "Points are means over the seeds, and bars span the least to the greatest."
     return page(
@@ -114,7 +114,7 @@ def _means(keys: list[str], rows: list[Row]) -> Html:
 
 def _command(sweep: Sweep) -> str:
     words = ["meternet", "sweep", "scenario.toml", "--seeds", ",".join(map(str, sweep.seeds))]
-    for key, values in sweep.vary.items():
+    for key, values in sweep.vary:
         words += ["--vary", f"{key}={','.join(map(value_text, values))}"]
     for flag, price in (("--retail-price", sweep.retail_price), ("--feed-in-price", sweep.feed_in_price)):
         words += [] if price is None else [flag, str(price)]

@@ -78,7 +78,8 @@ class Point(_Record):
 class Sweep(_Study):
     """A scenario with the values and seeds to run it at."""
 
-    vary: dict[str, list[Value]]
+    vary: list[tuple[str, list[Value]]]
+    """Keys and their values. Their order numbers the points, so they are not a JSON object."""
     seeds: list[int] = Field(min_length=1)
     retail_price: float | None
     feed_in_price: float | None
@@ -87,9 +88,8 @@ class Sweep(_Study):
 
     def settings(self) -> list[dict[str, Value]]:
         """Each combination of values."""
-        return [
-            dict(zip(self.vary, values, strict=True)) for values in itertools.product(*self.vary.values())
-        ]
+        pairs = ([(key, value) for value in values] for key, values in self.vary)
+        return [dict(setting) for setting in itertools.product(*pairs)]
 
     def runs(self) -> Iterator[tuple[dict[str, Value], int]]:
         """Each setting with each seed, in the order by which points are numbered."""
@@ -117,6 +117,6 @@ def read_record(model: type[M], path: Path) -> M:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not valid JSON ({error}); restore it, or run the study again") from None
-    if isinstance(data, dict) and data.get("version", 1) != 1:
+    if isinstance(data, dict) and isinstance(data.get("version"), int) and data["version"] > 1:
         raise InputError(f"{path}: has format {data['version']!r}, and this meternet reads 1; upgrade it")
     return validate(model, data, str(path))

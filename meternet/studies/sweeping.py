@@ -76,7 +76,7 @@ def plan_sweep(
         raise InputError(f"that is {count:,} runs, and the limit is {MAX_RUNS:,}; give fewer values or seeds")
     draft = Sweep(
         **community.provenance() | {"scenario": community.scenario.given()},
-        vary=values,
+        vary=list(values.items()),
         seeds=[community.scenario.changed(seed=seed).seed for seed in seed_list],
         retail_price=retail_price,
         feed_in_price=feed_in_price,
@@ -148,7 +148,7 @@ def _begin(planned: Sweep, folder: Path) -> dict[int, Point]:
 def _essence(planned: Sweep) -> dict[str, object]:
     """All that decides the results, under the words for a difference in it."""
     return {
-        "other keys or values": list(planned.vary.items()),
+        "other keys or values": planned.vary,
         "other seeds": planned.seeds,
         "another scenario or number of days": validate(Scenario, planned.scenario, SWEEP).model_dump(
             mode="json"
