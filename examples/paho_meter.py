@@ -7,6 +7,7 @@ import argparse
 import json
 import math
 import os
+import signal
 import socket
 
 import paho.mqtt.client as mqtt
@@ -64,11 +65,10 @@ def on_message(client, userdata, message):
     elif kind == "call":
         demand, generation = home(asked["intervals"])
         send("forecast", game=asked["game"], demand_kwh=demand, generation_kwh=generation)
-    elif kind == "turn":
-        best = sharing(asked["net_demand_kwh"], asked["pool_kwh"])
-        schedule = {"battery_kwh": asked["battery_kwh"], "share_kwh": best}
-        changed = asked["task"] == "adopt"  # after that we keep it, and the utility cuts what no longer fits
-        send("move", game=asked["game"], turn=asked["turn"], **(schedule if changed else {}))
+    elif kind == "turn":  # we choose once and then keep it; the utility cuts any draw that no longer fits
+        share = sharing(asked["net_demand_kwh"], asked["pool_kwh"])
+        schedule = {"battery_kwh": [0] * len(share), "share_kwh": share}
+        send("move", game=asked["game"], turn=asked["turn"], **(schedule if asked["task"] == "adopt" else {}))
     elif kind == "plan":
         draws[asked["day"]] = [max(0, -share) for share in asked["share_kwh"]]
         send("ready", game=asked["game"])
@@ -90,6 +90,7 @@ client.username_pw_set(METER, os.environ.get("METERNET_PASSWORD"))
 client.will_set(**presence("offline"))
 client.on_connect, client.on_message = on_connect, on_message
 client.connect(options.host, options.port)
+signal.signal(signal.SIGTERM, signal.default_int_handler)
 try:
     client.loop_forever()
 except KeyboardInterrupt:

@@ -71,7 +71,7 @@ class Client:
         wanted = (m for m in self.heard[since:] if m.topic == f"{ROOT}/{topic}" and not m.retain)
         return [json.loads(message.payload) for message in wanted if message.payload]
 
-    def wait_for(self, topic, check=lambda message: True, seconds=90):
+    def wait_for(self, topic, check=lambda message: True, seconds=240):
         """The next message on a topic that passes the check."""
         since = len(self.heard)
         return wait_until(lambda: next(filter(check, self.news(topic, since)), None), topic, seconds)

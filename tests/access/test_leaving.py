@@ -1,6 +1,5 @@
 """The example meter comes and goes on an open broker, and `meternet remove` clears up after it."""
 
-import signal
 import sys
 
 from tests.access.clients import Client
@@ -21,7 +20,7 @@ def test_the_example_plays_by_the_rules_and_is_removed_for_good(mosquitto, comma
     commands.run("utility", "--broker", mosquitto, "--days", 2, "--day-seconds", 0, "--out", ".")
     assert check_ledger(tmp_path / "ledger.sqlite", complete=True) == 2
     wait_until(lambda: example.output().count("the bill for") == 2, "two bills")
-    example.send_signal(signal.SIGINT)
+    example.terminate()
     assert example.wait(30) == 0
     assert "refused" not in example.output()
 
