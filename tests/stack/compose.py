@@ -2,10 +2,12 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import sqlite3
 import subprocess
+import time
 from contextlib import closing
 from urllib.request import urlopen
 
@@ -20,7 +22,8 @@ from tests.support import require, wait_until
 
 MARKS = [pytest.mark.stack, pytest.mark.timeout(1200)]  # the first test also waits for the build
 SIX = [f"meter-{number}" for number in range(1, 7)]
-DAY_SECONDS = 5
+DAY_SECONDS = 4
+POLL_SECONDS = 0.2  # waiting must not take the processor from the stack
 
 _COPY_LEDGER = """
 import sqlite3, sys
@@ -43,18 +46,28 @@ def find_compose():
     return [require(shutil.which("docker-compose"), "Compose")]
 
 
+def _smaller_scenarios(folder):
+    """The stack's own, with a fifth of the fleets' homes."""
+    shutil.copytree(ROOT / "docker/scenarios", folder)
+    large = folder / "large.toml"
+    large.write_text(re.sub(r"(?<=count = )\d+", lambda count: str(int(count[0]) // 5), large.read_text()))
+    return folder
+
+
 class Stack:
     def __init__(self, folder):
         self.folder, self.project = folder, f"meternet-test-{secrets.token_hex(3)}"
         self.mqtt_port, self.http_port = free_port(), free_port()
         self.url = f"http://127.0.0.1:{self.http_port}"
         (folder / "empty.env").touch()
+        self.scenarios = _smaller_scenarios(folder / "scenarios")
         self._compose = [*find_compose(), "--project-name", self.project, "--env-file", folder / "empty.env"]
         self._environment = {key: value for key, value in os.environ.items() if "METERNET_" not in key} | {
             "METERNET_MQTT_PORT": str(self.mqtt_port),
             "METERNET_HTTP_PORT": str(self.http_port),
             "METERNET_DAY_SECONDS": str(DAY_SECONDS),
             "METERNET_PATIENCE_SECONDS": "3",
+            "METERNET_SCENARIOS": str(self.scenarios),
             "METERNET_IMAGE": f"{self.project}:latest",
             "COMPOSE_HTTP_TIMEOUT": "300",
         }
@@ -101,6 +114,7 @@ class Stack:
 
     def state(self):
         """The dashboard's state, or an empty one while it is down."""
+        time.sleep(POLL_SECONDS)
         try:
             with urlopen(f"{self.url}/api/state", timeout=30) as response:
                 return json.load(response)
@@ -119,7 +133,7 @@ class Stack:
     def check_books(self):
         """The invariants hold, and none of the six has lost a day, a reading or its charge."""
         path = self.ledger()
-        homes = Community(load_scenario(ROOT / "docker/scenarios/community.toml")).homes()
+        homes = Community(load_scenario(self.scenarios / "community.toml")).homes()
         days = check_ledger(path, {spec.id: spec.battery for spec, _ in homes})
         query = "SELECT min(day), count(*), sum(intervals_missing) FROM accounts"
         for meter in SIX:
@@ -138,6 +152,7 @@ def whole_day(observer, homes, seconds=240):
     since = len(observer.heard)
 
     def billed():
+        time.sleep(POLL_SECONDS)
         games = {o["game"] for o in observer.news("utility/outlook", since) if o["homes"] == homes}
         outcomes = observer.news("utility/outcome", since)
         days = {o["day"] for o in outcomes if o["game"] in games and not o["frozen"]}

@@ -25,7 +25,7 @@ def back_to_six(stack):
 
 def write_series(path):
     start, lines = datetime(2024, 6, 1, tzinfo=UTC), ["timestamp,demand_kwh,generation_kwh"]
-    for hour in range(24 * 100):
+    for hour in range(24 * 200):
         sun = max(0, 2 * math.sin(math.pi * (hour % 24 - 6) / 12))
         lines.append(f"{(start + timedelta(hours=hour)).isoformat()},0.625,{sun:.3f}")
     path.write_text("\n".join(lines))
