@@ -30,7 +30,6 @@ def report(
         publish_sweep(folder)
     elif (folder / LEDGER).is_file():
         with Ledger(folder / LEDGER, read_only=True) as ledger:
-            ledger.sql.execute("BEGIN")  # one snapshot, though a live utility goes on writing
             if not ledger.days(billed=True):
                 raise InputError(f"{folder}: no day has been billed yet; try again once one has")
             write_folder(ledger, folder)
