@@ -124,10 +124,11 @@ class Registry:
         with self.lock():
             roll = self.read()
             yield roll
-            # The ACL goes before the passwords, so that a new login never stands without its fence.
+            # A reload may come between two writes, and must find no login without its fence. So the ACL goes
+            # before the passwords, and keeps the revoked.
             files = {
                 self._path: roll.model_dump_json(),
-                self.layout.broker / "acl": acl_file(roll.logins, Topics(roll.community)),
+                self.layout.broker / "acl": acl_file(roll.revoked | roll.logins, Topics(roll.community)),
                 self.layout.broker / "passwords": password_file(roll.logins),
             }
             stale = [path for path, text in files.items() if not path.exists() or path.read_text() != text]
