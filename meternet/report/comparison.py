@@ -37,7 +37,6 @@ SCHEME_NOTES = {
     "planner": "A bound: a central optimiser that knows the whole period, in a convex relaxation.",
 }
 _MONEY = ("revenue", "mean_bill", "standing_charge", "winners", "losers")
-_MOST_DAILY_POINTS = 62
 
 
 def comparison_page(comparison: Comparison, loads: Loads, folder: Path) -> str:
@@ -188,7 +187,7 @@ def _data(comparison: Comparison, loads: Loads, scenario: Scenario) -> dict[str,
         "offset": scenario.utc_offset,
         "mismatch": {name: each.mismatch_rms_kwh for name, each in comparison.schemes.items()},
         "timeline": thinning.timeline(days, curves, next(iter(daily.values()))),
-        "overview": thinning.overview(days, daily, _MOST_DAILY_POINTS),
+        "overview": thinning.overview(days, daily, thinning.MOST_DAYS_IN_HALF_WIDTH),
         "duration": {
             name: thinning.listed(np.percentile(values, np.linspace(100, 0, 201)))
             for name, values in mismatch.items()

@@ -61,7 +61,10 @@ def write_report(ledger: Ledger, folder: Path) -> None:
         _day_by_day(),
         _whole_period(found, run),
         _bills(run),
-        section("Network", table(["Counted by the utility", "Total"], _network_rows(network_counts(ledger)))),
+        section(
+            "Network",
+            table(["The utility and the emulated links", "Total"], _network_rows(network_counts(ledger))),
+        ),
         repeating(version, scenario, "meternet run scenario.toml")
         if equipment(ledger)
         else _live(version, scenario),
@@ -232,9 +235,8 @@ def _data(run: Digest) -> dict[str, Any]:
     daily = {
         name: thinning.daily_rms(curves[name] - curves["g"]) for name in ("load", "planned", "no_scheme")
     }
-    daily |= {
-        f"error/{truth}": thinning.daily_rms(curves[forecast] - curves[truth])
-        for forecast, truth in _FORECASTS.values()
+    errors = {
+        truth: thinning.daily_rms(curves[forecast] - curves[truth]) for forecast, truth in _FORECASTS.values()
     }
     daily["rounds"] = np.array([outcome.rounds for outcome in run.outcomes], dtype=float)
     daily["unsettled"] = np.array([outcome.status != "equilibrium" for outcome in run.outcomes], dtype=float)
@@ -242,6 +244,7 @@ def _data(run: Digest) -> dict[str, Any]:
         "offset": run.utc_offset,
         "timeline": thinning.timeline(run.days, curves, daily["load"] / (daily["no_scheme"] + 1e-12)),
         "overview": thinning.overview(run.days, daily),
+        "errors": thinning.overview(run.days, errors, thinning.MOST_DAYS_IN_HALF_WIDTH),
         "games": [_game(run.outcomes[day]) for day in thinning.detailed_days(*curves["g"].shape)],
         "bills": thinning.by_home(
             run.households, {name: run.totals[name] for name in ("bill", "no_scheme_bill")}

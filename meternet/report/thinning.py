@@ -11,6 +11,7 @@ from protocol.tariff import Floats
 
 MOST_STEPS = 18_000
 MOST_DAYS = 750
+MOST_DAYS_IN_HALF_WIDTH = 62
 MOST_NAMED_HOMES = 30
 _DIGITS = 5
 

@@ -98,15 +98,13 @@ function drawByHome(id, { names, values }, title, label, style) {
   return draw(id, traces, { xaxis: axis("Percentile of homes"), yaxis: amounts(title), showlegend: true });
 }
 
-function overviewAxis() {
-  const { days, size } = DATA.overview;
+function overviewAxis({ days, size } = DATA.overview) {
   const title = size > 1 ? `Date (means of ${size} days)` : "Date";
   const daily = days.length <= 8 ? { tickvals: days, tickformat: "%e %b" } : {};
   return axis(title, { type: "date", hoverformat: "%a %e %b %Y", ...daily });
 }
 
-function overviewLine(name, key, style) {
-  const { days, values } = DATA.overview;
+function overviewLine(name, key, style, { days, values } = DATA.overview) {
   const few = days.length <= 31;
   const width = few ? style.width ?? 1.8 : Math.min(style.width ?? 1.5, 1.5);
   return line(name, days, values[key], { ...style, width }, few ? { mode: "lines+markers" } : {});

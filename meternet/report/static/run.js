@@ -29,7 +29,7 @@ function drawDay(view) {
   const planned = differs("planned", "load") ? [curve("L, as planned", "planned", STYLE.planned)] : [];
   draw("outcome", [...planned, curve("L, as lived", "load", STYLE.load), none(), g()], timed(`Energy (${energy()})`));
 
-  const reported = view.curve("soc").some((value) => value !== null);
+  const reported = CURVES.soc.some((value) => value > 0);
   draw("charge", reported ? homeBands(view, view.ends, "soc", "soc") : [], { ...timed("Charge (kWh)"), ...beside });
   const drawn = view.curve("drawn");
   const spilled = view.curve("pool").map((pool, step) => Math.max(0, pool - drawn[step]));
@@ -67,11 +67,11 @@ function drawPeriod() {
   const games = [rounds("equilibrium", STYLE.load.color, false), rounds("unsettled", STYLE.paper.color, true)];
   draw("rounds", games, { ...daily("Rounds"), barmode: "stack", bargap: days.length > 60 ? 0 : 0.2 });
   const errors = [
-    overviewLine("homes' demand", "error/demand", { color: STYLE.load.color }),
-    overviewLine("homes' generation", "error/generation", { color: ORANGE }),
-    overviewLine("utility's generation", "error/actual_g", { color: STYLE.g.color }),
+    overviewLine("homes' demand", "demand", { color: STYLE.load.color }, DATA.errors),
+    overviewLine("homes' generation", "generation", { color: ORANGE }, DATA.errors),
+    overviewLine("utility's generation", "actual_g", { color: STYLE.g.color }, DATA.errors),
   ];
-  draw("errors", errors, daily(`RMS error (${energy()})`));
+  draw("errors", errors, { ...daily(`RMS error (${energy()})`), xaxis: overviewAxis(DATA.errors) });
   const mismatch = [
     overviewLine("no scheme", "no_scheme", STYLE.none),
     ...(differs("planned", "load") ? [overviewLine("as planned", "planned", STYLE.planned)] : []),
