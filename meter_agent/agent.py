@@ -39,6 +39,7 @@ from protocol.topics import Address, Topics
 
 log = logging.getLogger(__name__)
 
+_SCHEDULE = ("net_demand_kwh", "battery_kwh", "share_kwh")
 _LAST_DAY = date(9000, 1, 1)
 
 
@@ -171,10 +172,10 @@ class Meter(Endpoint):
     def _move(self, turn: Turn) -> Move:
         if self._last_move and (self._last_move.game, self._last_move.turn) == (turn.game, turn.turn):
             return self._last_move
-        own = columns(turn, turn.intervals, "net_demand_kwh", "battery_kwh", "share_kwh")
-        generation, others, pool = columns(
-            turn, turn.intervals, "utility_generation_kwh", "others_load_kwh", "pool_kwh"
+        lists = columns(
+            turn, turn.intervals, *_SCHEDULE, "utility_generation_kwh", "others_load_kwh", "pool_kwh"
         )
+        own, generation, others, pool = lists[:3], lists[3], lists[4], lists[5]
         record = self._record(turn)
         if not self.home.is_ahead(record) or record.agreed:
             raise Refused("stale", f"the game for {turn.day} is over")
@@ -204,7 +205,7 @@ class Meter(Endpoint):
         return self._last_move
 
     def _take_plan(self, plan: Plan) -> Ready:
-        schedule = columns(plan, plan.intervals, "net_demand_kwh", "battery_kwh", "share_kwh")
+        schedule = columns(plan, plan.intervals, *_SCHEDULE)
         record = self._record(plan)
         if not record.agreed and record.lived < plan.intervals:
             self.home.live(record, min(plan.through, plan.intervals))

@@ -53,6 +53,7 @@ class Home:
         self._truth: DayProfile | None = None
         self._warmup: list[DayProfile] | None = None
         self._changed: dict[date, DayRecord] = {}
+        self._new_day = False
 
     def knows(self, request: Request) -> bool:
         """Whether the request belongs to the calendar that this home is living."""
@@ -64,10 +65,11 @@ class Home:
         """The record of the request's day, living up to it if need be. None for a day that is forgotten."""
         if not self.knows(request):
             self._begin_calendar(request)
-        last_billed = self._today.day + timedelta(days=ABSENT_DAYS)  # after a longer absence, skip the rest
+        known = self._today.day
         while (today := self._today).day < request.day:
             self.live(today, request.intervals)
-            self._open(today.day + timedelta(days=1) if today.day < last_billed else request.day, today.soc)
+            billed = (today.day - known).days < ABSENT_DAYS  # the rest of a longer absence is skipped
+            self._open(today.day + timedelta(days=1) if billed else request.day, today.soc)
         return self._state.records.get(request.day)
 
     def is_ahead(self, record: DayRecord) -> bool:
@@ -123,8 +125,9 @@ class Home:
 
     def save(self) -> None:
         if self._store and self._changed:
-            self._store.save(self.spec.id, self._state, list(self._changed.values()))
+            self._store.save(self.spec.id, self._state, list(self._changed.values()), tidy=self._new_day)
         self._changed.clear()
+        self._new_day = False
 
     @property
     def _state(self) -> MeterState:
@@ -151,6 +154,7 @@ class Home:
         records = self._state.records
         soc = min(soc, self.spec.battery.capacity_kwh)  # the battery may have been swapped for a smaller one
         records[day] = self._changed[day] = DayRecord(day, soc, np.empty((5, 0)))
+        self._new_day = True
         while len(records) > _DAYS_KEPT:
             del records[next(iter(records))]
 

@@ -1,7 +1,7 @@
 """What a meter remembers, and the file that keeps it through a crash."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
@@ -80,18 +80,19 @@ class MeterStore(Database):
             )
         return state
 
-    def save(self, meter: str, state: MeterState, changed: list[DayRecord]) -> None:
-        """Store the records that changed and forget those that the state no longer holds, all at once."""
-        span = (min(state.records).isoformat(), max(state.records).isoformat())
+    def save(self, meter: str, state: MeterState, changed: list[DayRecord], *, tidy: bool) -> None:
+        """Store the records that changed. `tidy` also stores the calendar and drops forgotten days."""
         rows = [
             (meter, r.day.isoformat(), r.start_soc, _blob(r.readings), _blob(r.plan), r.agreed)
             for r in changed
         ]
         with self.sql:
-            calendar = json.dumps(asdict(state.calendar), default=str)
-            self.sql.execute("INSERT OR REPLACE INTO meters VALUES (?, ?)", (meter, calendar))
             self.sql.executemany("INSERT OR REPLACE INTO days VALUES (?, ?, ?, ?, ?, ?)", rows)
-            self.sql.execute("DELETE FROM days WHERE meter = ? AND day NOT BETWEEN ? AND ?", (meter, *span))
+            if tidy:
+                calendar = json.dumps(vars(state.calendar), default=str)
+                self.sql.execute("INSERT OR REPLACE INTO meters VALUES (?, ?)", (meter, calendar))
+                span = (meter, min(state.records).isoformat(), max(state.records).isoformat())
+                self.sql.execute("DELETE FROM days WHERE meter = ? AND day NOT BETWEEN ? AND ?", span)
 
 
 def _blob(values: Floats | None) -> bytes | None:

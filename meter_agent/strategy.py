@@ -43,7 +43,7 @@ class Situation:
     def bill(self, schedule: Schedule) -> float:
         """What the home would pay if the others stayed as they are."""
         load = self.load(schedule)
-        return float(self.tariff.cost(load, self.others_load_kwh + load - self.utility_generation_kwh).sum())
+        return self.tariff.bill(load, self.others_load_kwh + load - self.utility_generation_kwh)
 
     def best_response(self) -> Schedule:
         """The schedule with the lowest bill."""
@@ -68,8 +68,9 @@ def decide(situation: Situation, strategy: Strategy | None, epsilon: float | Non
     proposal = situation.best_response() if strategy is None else _vetted(situation, strategy(situation))
     tariff, load = situation.tariff, situation.load(situation.schedule)
     mismatch = situation.others_load_kwh + load - situation.utility_generation_kwh
-    bill = float(tariff.cost(load, mismatch).sum())
-    gain = max(0.0, bill - situation.bill(proposal)) / tariff.bill_scale(bill, mismatch)
+    bill = tariff.bill(load, mismatch)
+    saving = bill - situation.bill(proposal)
+    gain = saving / tariff.bill_scale(bill, mismatch) if saving > 0 else 0.0
     change = (
         epsilon is None or gain > epsilon or not pool.fits(situation.schedule.share_kwh, situation.pool_kwh)
     )

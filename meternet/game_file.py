@@ -154,7 +154,7 @@ def result_of(game: Game, book: Book) -> GameResult:
                 share_kwh=schedule.share_kwh.tolist(),
                 load_kwh=load.tolist(),
                 soc_kwh=household.charge_path(schedule).tolist(),
-                bill=float(tariff.cost(load, mismatch).sum()),
+                bill=tariff.bill(load, mismatch),
             )
             for home, household, schedule, load in zip(
                 game.households, households, schedules, loads, strict=True

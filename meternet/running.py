@@ -58,7 +58,7 @@ def running(
         store = stack.enter_context(MeterStore(folder / METERS)) if folder else None
         for database in filter(None, (ledger, store)):
             database.risk_power_cuts()
-        _check_same_run(community, ledger, store)
+        _check_same_run(community.scenario, ledger, store)
         equipment = {spec.id: (spec.battery.model_dump(), spec.inverter_efficiency) for spec, _ in homes}
         ledger.note(**community.provenance(), equipment=equipment)
         launch(venue, replace(community.settings(), day_seconds=day_seconds), plant, homes, ledger, store)
@@ -92,22 +92,25 @@ def _removed_if_unused(folder: Path) -> Iterator[None]:
         raise
 
 
-def _check_same_run(community: Community, ledger: Ledger, store: MeterStore | None) -> None:
+def _check_same_run(scenario: Scenario, ledger: Ledger, store: MeterStore | None) -> None:
     """A run may be resumed for more days, on another network or from another folder, but as no other run."""
-    scenario = community.scenario
-    essence = scenario.model_dump(mode="json", exclude={"days", "network"})
-    for dumped, table in zip(
-        (essence["utility"], *essence["households"]), (scenario.utility, *scenario.households), strict=True
-    ):
-        dumped.pop("link", None)
-        dumped["file"] = table.file and hashlib.sha256(table.file.read_bytes()).hexdigest()
-    begun = ledger.fact("essence")
-    if begun and ledger.days():
-        if differing := [key for key in begun if begun[key] != essence.get(key)]:
+    tables = (scenario.utility, *scenario.households)
+    digests = [hashlib.sha256(table.file.read_bytes()).hexdigest() for table in tables if table.file]
+    if ledger.days():
+        if ledger.fact("file_digests") is None:
+            raise InputError(f"{ledger.path}: this is a utility's ledger; carry it on with meternet utility")
+        begun, now = _essence(Scenario.model_validate(ledger.fact("scenario"))), _essence(scenario)
+        differing = [repr(key) for key in now if begun[key] != now[key]]
+        if differing or ledger.fact("file_digests") != digests:
             raise InputError(
-                f"{ledger.path}: this run was begun with another {differing[0]!r} or other data; "
+                f"{ledger.path}: this run was begun with another {(differing or ['data file'])[0]}; "
                 "resume it with the same scenario and files, or give another --out"
             )
         if store and not store.sql.execute("SELECT 1 FROM meters").fetchone():
             raise InputError(f"{store.path}: the meters' state is missing, so the run cannot be resumed")
-    ledger.note(essence=essence)
+    ledger.note(file_digests=digests)
+
+
+def _essence(scenario: Scenario) -> dict[str, Any]:
+    free = {"days": True, "network": True, "utility": {"file"}, "households": {"__all__": {"file", "link"}}}
+    return scenario.model_dump(mode="json", exclude=free)  # type: ignore[arg-type]

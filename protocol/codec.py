@@ -31,7 +31,8 @@ def decode(model: type[M], payload: bytes, limit: int = MAX_MESSAGE_BYTES) -> M:
     if len(payload) > limit:
         raise Refused("oversized", f"{len(payload)} bytes; the limit is {limit}")
     try:
-        return model.model_validate_json(payload, strict=True)
+        message: M = model.__pydantic_validator__.validate_json(payload, strict=True)
+        return message
     except ValidationError as error:
         faults = error.errors(include_url=False, include_input=False)
     if any(fault["loc"] == ("v",) for fault in faults):
@@ -53,11 +54,13 @@ def decode_at(address: Address, payload: bytes, limit: int = MAX_MESSAGE_BYTES) 
 
 def columns(message: Message, length: int, *fields: str) -> Floats:
     """A message's lists as the rows of one array, once each is seen to hold `length` values."""
-    rows = [getattr(message, field) for field in fields]
-    for field, row in zip(fields, rows, strict=True):
+    values: list[float] = []
+    for field in fields:
+        row = getattr(message, field)
         if row is None or len(row) != length:
             raise Refused("malformed", f"{field} has {len(row or ())} values, not {length}")
-    return np.array(rows, dtype=np.float64)
+        values += row
+    return np.fromiter(values, np.float64, len(values)).reshape(len(fields), length)
 
 
 def display(values: Floats) -> list[float]:

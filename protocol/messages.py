@@ -59,7 +59,7 @@ class Announcement(Message):
 
 
 class FromMeter(Message):
-    meter: Name = Field(description="The sender's id, as in the topic.")
+    meter: Token = Field(description="The sender's id, as in the topic.")
 
 
 class Request(Message):

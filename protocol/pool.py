@@ -16,27 +16,30 @@ SLACK_KWH = 1e-5
 FIT_KWH = 1e-8
 """How far a draw may exceed the pool and still count as fitting."""
 
+_ZERO = np.zeros(())  # NumPy would convert a plain 0 on every call, which doubles the cost of a short array
+
 
 def load_of(net: Floats, battery: Floats, share: Floats) -> Floats:
     """What a home buys from the grid."""
-    return np.maximum(np.maximum(net, 0) + battery + np.minimum(share, 0), 0)
+    return np.maximum(np.maximum(net, _ZERO) + battery + np.minimum(share, _ZERO), _ZERO)
 
 
 def fits(share: Floats, pool: Floats) -> bool:
     """Whether a home's draws are within the pool left to it."""
-    return bool((share + pool).min() >= -FIT_KWH)
+    left: list[float] = (share + pool).tolist()
+    return min(left) >= -FIT_KWH
 
 
 def vet(net: Floats, battery: Floats, share: Floats, pool: Floats | None = None) -> tuple[Floats, Floats]:
     """One home's schedule with rounding errors cut off. Raises `Refused` if it breaks a rule."""
-    need = np.maximum(net, 0)
+    need = np.maximum(net, _ZERO)
     lawful_battery = np.maximum(battery, -need)
-    most_drawn = (need + lawful_battery) * (net > 0)
+    most_drawn = (need + lawful_battery) * (net > _ZERO)
     if pool is not None:
         most_drawn = np.minimum(most_drawn, pool)
     lawful_share = np.minimum(np.maximum(share, -most_drawn), need - net)
     excess = lawful_battery - battery + np.abs(lawful_share - share)
-    if excess.max(initial=0) > SLACK_KWH:
+    if max(excess.tolist(), default=0) > SLACK_KWH:
         t = int(excess.argmax())
         if battery[t] < lawful_battery[t]:
             fault = "the battery gives more than the home needs"
@@ -45,7 +48,7 @@ def vet(net: Floats, battery: Floats, share: Floats, pool: Floats | None = None)
         else:
             fault = "the draw is more than the home needs or the pool has left"
         raise Refused("rules", f"at index {t}, {fault}")
-    return lawful_battery + 0.0, lawful_share + 0.0  # adding zero turns -0.0 into 0.0
+    return lawful_battery + _ZERO, lawful_share + _ZERO  # adding zero turns -0.0 into 0.0
 
 
 def pool_totals(share: Floats, line_efficiency: float) -> tuple[Floats, Floats]:

@@ -34,11 +34,19 @@ class Tariff(BaseModel):
 
     def cost(self, load: Floats, mismatch: Floats) -> Floats:
         """What a home pays in each interval, given its load and the L - g that includes it."""
-        return load * self.price(mismatch if self.kind == "paper" else mismatch - load / 2)
+        return load * self._rate(load, mismatch)
+
+    def bill(self, load: Floats, mismatch: Floats) -> float:
+        """What one home pays for the day."""
+        return float(load.dot(self._rate(load, mismatch)))
 
     def bill_scale(self, bill: float, mismatch: Floats) -> float:
         """What a gain is measured against: the bill, or the price of one kWh if that is more."""
-        return max(abs(bill), float(np.abs(self.price(mismatch)).sum()) / len(mismatch), self.base_price)
+        prices: list[float] = self.price(mismatch).tolist()
+        return max(abs(bill), sum(map(abs, prices)) / len(prices), self.base_price)
+
+    def _rate(self, load: Floats, mismatch: Floats) -> Floats:
+        return self.price(mismatch if self.kind == "paper" else mismatch - 0.5 * load)
 
 
 def auto_scale(kind: TariffKind, base_price: float, generation: Floats, load: Floats) -> float:
@@ -53,4 +61,4 @@ def auto_scale(kind: TariffKind, base_price: float, generation: Floats, load: Fl
 
 def rms(mismatch: Floats) -> float:
     """The root mean square, which is how closely a load follows g."""
-    return float(np.sqrt(np.mean(mismatch * mismatch)))
+    return float(np.sqrt(np.square(mismatch).sum() / mismatch.size))

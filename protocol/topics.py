@@ -16,6 +16,7 @@ from protocol.limits import MAX_HOMES, MAX_NAME_LENGTH
 
 ROOT = "meternet/v1"
 DEFAULT_COMMUNITY = "community"
+_USUAL_LENGTH = 120
 Channel = Literal["utility", "to", "from"]
 
 
@@ -53,6 +54,10 @@ def _name(text: str) -> str:
 
 def parse(topic: str) -> Address | None:
     """The parts of a meternet topic, or None for any other topic."""
+    return _parse_usual(topic) if len(topic) <= _USUAL_LENGTH else _parse(topic)
+
+
+def _parse(topic: str) -> Address | None:
     try:
         match topic.split("/"):
             case ["meternet", "v1", community, "utility", kind]:
@@ -64,6 +69,9 @@ def parse(topic: str) -> Address | None:
     except ValueError:
         pass
     return None
+
+
+_parse_usual = lru_cache(2**16)(_parse)
 
 
 class Topics:

@@ -121,7 +121,7 @@ class Days:
             share_kwh=share.tolist(),
             load_kwh=display(load),
             price=book.outcome.price,
-            bill=float(book.outlook.tariff.cost(load, book.planned_mismatch).sum()),
+            bill=book.outlook.tariff.bill(load, book.planned_mismatch),
         )
         self._exchange.send(meter, plan, retain=True)
 

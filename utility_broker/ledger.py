@@ -5,6 +5,7 @@ import secrets
 from collections import Counter
 from collections.abc import Iterator
 from datetime import date
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -144,6 +145,11 @@ class Ledger(Database):
         book.stored = book.read.copy()
 
     def load(self, day: date) -> Book | None:
+        self.sql.execute("BEGIN")  # one view of the day, though a utility may be writing to it
+        with self.sql:
+            return self._load(day)
+
+    def _load(self, day: date) -> Book | None:
         key = (day.isoformat(),)
         found = self.sql.execute(
             "SELECT outlook, outcome, actual_generation_kwh, through, revision FROM days WHERE day = ?", key
@@ -153,29 +159,34 @@ class Ledger(Database):
         outlook = Outlook.model_validate_json(found[0])
         query = "SELECT meter, played, start_soc_kwh FROM accounts WHERE day = ? ORDER BY meter"
         meters, played, start_soc = zip(*self.sql.execute(query, key), strict=True)
-        query = "SELECT demand_kwh, generation_kwh, battery_kwh, share_kwh"
-        plans = self.sql.execute(f"{query} FROM plans WHERE day = ? ORDER BY meter, interval", key).fetchall()
+        plans = self._numbers("plans", "demand_kwh, generation_kwh, battery_kwh, share_kwh", key)
         book = Book(
             outlook=outlook,
             outcome=Outcome.model_validate_json(found[1]),
             meters=list(meters),
-            plans=np.array(plans).reshape(len(meters), -1, 4).transpose(2, 0, 1).copy(),
+            plans=plans.reshape(4, len(meters), -1),
             start_soc=np.array(start_soc, dtype=np.float64),
             played=np.array(played, dtype=bool),
             actual_generation=found[2] and np.array(json.loads(found[2])),
             through=found[3],
             revision=found[4],
         )
-        readings = self.sql.execute(
-            f"{query}, soc_kwh, meter, interval FROM readings WHERE day = ?", key
-        ).fetchall()
-        if readings:
-            *values, names, intervals = zip(*readings, strict=True)
-            rows = [book.rows[meter] for meter in names]
-            book.readings[:, rows, intervals] = np.array(values, dtype=np.float64)
-            book.read = np.bincount(rows, minlength=len(meters))
-            book.stored = book.read.copy()
+        for meter, count in self.sql.execute(
+            "SELECT meter, count(*) FROM readings WHERE day = ? GROUP BY meter", key
+        ):
+            book.read[book.rows[meter]] = count
+        book.stored = book.read.copy()
+        readings = self._numbers(
+            "readings", "demand_kwh, generation_kwh, battery_kwh, share_kwh, soc_kwh", key
+        )
+        book.readings[:, np.arange(book.intervals) < book.read[:, None]] = readings
         return book
+
+    def _numbers(self, table: str, columns: str, day: tuple[str]) -> Floats:
+        """A row for each column, in the order of meter and interval. NULL is NaN."""
+        rows = self.sql.execute(f"SELECT {columns} FROM {table} WHERE day = ? ORDER BY meter, interval", day)
+        values = np.fromiter(chain.from_iterable(rows), np.float64)
+        return values.reshape(-1, columns.count(",") + 1).T.copy()
 
     def books(self) -> Iterator[Book]:
         """Every billed day, in order, one at a time."""

@@ -68,7 +68,7 @@ class Profile:
     def bill(self, row: int, view: View, battery: Floats, share: Floats) -> float:
         """What a home would pay for a schedule."""
         load = pool.load_of(self.net[row], battery, share)
-        return float(self.tariff.cost(load, view.others_load + load - self.generation).sum())
+        return self.tariff.bill(load, view.others_load + load - self.generation)
 
     def move(self, row: int, battery: Floats, share: Floats) -> None:
         load, old = pool.load_of(self.net[row], battery, share), self.share[row]
