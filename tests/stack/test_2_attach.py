@@ -41,8 +41,9 @@ def check_dashboard(url):
         page.on("dialog", troubles.append)
         page.goto(url)
         expect(page.locator(".js-plotly-plot .scatterlayer .trace").first).to_be_attached(timeout=60_000)
-        page.get_by_text(HTML).first.click(timeout=60_000)
-        page.wait_for_timeout(1000)
+        page.fill("#search", "mine")
+        page.get_by_role("button", name=HTML).click(timeout=60_000)
+        expect(page.locator("#home")).to_contain_text(HTML, timeout=60_000)
         assert page.locator("img[src=x]").count() == page.locator("b:text-is('Mine')").count() == 0
         assert troubles == []
 
