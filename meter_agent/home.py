@@ -38,7 +38,7 @@ class HomeSpec:
     warmup_days: int = 0
     """Days before its first that the meter has already read, where the source has them."""
     strategy: Strategy | None = None
-    policy: Policy = "hold"
+    policy: Policy = "follow"
     name: str | None = None
     synthetic: bool = False
 

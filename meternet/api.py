@@ -1,6 +1,5 @@
 """What a notebook does: play one game, or run a scenario. Both work inside a running event loop."""
 
-import logging
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -8,18 +7,15 @@ from typing import Any, Literal
 
 from energy_data.forecast import Forecaster
 from meter_agent.strategy import Strategy
-from meternet.community import Community
 from meternet.errors import InputError
 from meternet.game_file import Game, GameResult, load_game
 from meternet.launch import Venue
 from meternet.playing import play_game
-from meternet.results import Run, run_of
+from meternet.preparing import Given, prepared
+from meternet.results import Arrays, Run, run_of
 from meternet.running import running, write_folder
-from meternet.scenario import Scenario, load_scenario
-from meternet.validation import validate
+from meternet.scenario import Scenario
 from protocol.broker import Broker
-
-log = logging.getLogger("meternet")
 
 
 def play(
@@ -43,7 +39,7 @@ def play(
 
 
 def run(
-    scenario: Scenario | Mapping[str, Any] | str | os.PathLike[str] | None = None,
+    scenario: Given = None,
     *,
     days: int | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -58,19 +54,13 @@ def run(
     With `out`, the run's folder is written too. `forecaster` and `strategy` are one function for every
     household, or a mapping from some ids to theirs.
     """
-    if scenario is None or isinstance(scenario, Mapping):
-        scenario = validate(Scenario, dict(scenario or {}), "the scenario")
-    elif not isinstance(scenario, Scenario):
-        scenario = load_scenario(scenario)
     if out is None and (resume or save_games):
         raise InputError("resume and save_games need a folder; give out")
-    community = Community(scenario if days is None else scenario.changed(days=days))
-    for note in community.check():
-        log.warning("%s", note)
-    folder = None if out is None else Path(out)
+    community, folder = prepared(scenario, days), None if out is None else Path(out)
     with running(
         community, Venue(broker), folder, resume=resume, forecaster=forecaster, strategy=strategy
     ) as ledger:
-        if folder:
-            write_folder(ledger, folder, save_games=save_games)
-        return run_of(ledger)
+        if folder is None:
+            return run_of(ledger)
+        arrays = Arrays(ledger)
+        return arrays.run(write_folder(ledger, folder, arrays.add, save_games=save_games))

@@ -13,6 +13,7 @@ from energy_data.forecast import Forecaster, history_forecaster
 from energy_data.source import Source
 from meter_agent.battery import NO_BATTERY, Battery
 from meter_agent.home import HomeSpec
+from meter_agent.living import Policy
 from meter_agent.state import Calendar
 from meter_agent.strategy import Strategy
 from meternet.errors import InputError
@@ -20,9 +21,13 @@ from meternet.scenario import HouseholdTable, Scenario
 from meternet.sources import Plant, Sources
 from protocol.clock import format_offset
 from protocol.faults import LinkFaults
+from protocol.tariff import TariffKind
 from utility_broker.settings import Settings
 
 T = TypeVar("T")
+
+_CLOSER_POLICY: dict[TariffKind, Policy] = {"paper": "follow", "marginal": "hold"}
+"""Under each tariff, the policy that follows g more closely on the measured homes."""
 
 _TYPICAL_BATTERIES = tuple(Battery(capacity_kwh=size) for size in (5, 7.5, 10, 13.5))
 
@@ -108,7 +113,7 @@ class Community:
             inverter_efficiency=table.inverter_efficiency,
             forecaster=history_forecaster if scenario.forecast == "history" else None,
             warmup_days=scenario.warmup_days,
-            policy=table.policy or scenario.policy,
+            policy=table.policy or scenario.policy or _CLOSER_POLICY[scenario.tariff.kind],
         )
         return spec, table.link or scenario.network
 

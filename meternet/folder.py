@@ -3,7 +3,7 @@
 import csv
 import io
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,8 @@ from protocol.clock import interval_starts
 from protocol.tariff import Floats
 from utility_broker.book import Book, Settlement
 from utility_broker.ledger import Ledger
+
+DayTaker = Callable[[Book, Settlement], None]
 
 LEDGER = "ledger.sqlite"
 METERS = "meters.sqlite"
@@ -48,8 +50,8 @@ def equipment(ledger: Ledger) -> dict[str, tuple[Battery, float]]:
     return {meter: (Battery(**battery), inverter) for meter, (battery, inverter) in known.items()}
 
 
-def write_tables(ledger: Ledger, folder: Path) -> dict[str, Any]:
-    """Write the CSV files and summary.json, and return the summary."""
+def write_tables(ledger: Ledger, folder: Path, *others: DayTaker) -> dict[str, Any]:
+    """Write the CSV files and summary.json, and return the summary. `others` are shown each day too."""
     summary = Summary()
     with (
         replacing(folder / "intervals.csv") as intervals,
@@ -64,7 +66,8 @@ def write_tables(ledger: Ledger, folder: Path) -> dict[str, Any]:
             stamps = [
                 at.isoformat() for at in interval_starts(book.day, book.intervals, book.outlook.utc_offset)
             ]
-            summary.add(book, lived)
+            for take in (summary.add, *others):
+                take(book, lived)
             intervals.writelines(_interval_rows(lived, stamps, names))
             bills.writelines(_bill_rows(book, lived, names))
             community.writelines(_community_rows(book, lived, stamps))

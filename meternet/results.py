@@ -15,7 +15,7 @@ from meternet.summary import Summary
 from protocol.clock import interval_starts
 from protocol.messages import Outcome
 from protocol.tariff import Floats, Tariff
-from utility_broker.book import DEMAND, GENERATION
+from utility_broker.book import DEMAND, GENERATION, Book, Settlement
 from utility_broker.ledger import Ledger
 
 _PER_HOME = (
@@ -89,38 +89,53 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
 
 
 def run_of(ledger: Ledger) -> Run:
-    households, intervals = ledger.meters(), ledger.fact("intervals") or 0
-    rows = {meter: row for row, meter in enumerate(households)}
-    days = ledger.days(billed=True)
-    per_home = np.full((len(_PER_HOME), len(households), len(days) * intervals), np.nan)
-    per_step = np.empty((len(_PER_STEP), len(days) * intervals))
-    summary, outcomes, tariffs, timestamps = Summary(), [], [], []
-    for number, day in enumerate(days):
-        book = ledger.load(day)
-        assert book is not None
-        lived, g, steps = (
-            book.settle(),
+    with ledger.snapshot():
+        arrays, summary = Arrays(ledger), Summary()
+        for book in ledger.books():
+            lived = book.settle()
+            arrays.add(book, lived)
+            summary.add(book, lived)
+        return arrays.run(summary.figures(ledger))
+
+
+class Arrays:
+    """Becomes a `Run` once `add` has been shown each of the ledger's billed days, in order."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._rows = {meter: row for row, meter in enumerate(ledger.meters())}
+        self._batteries = {meter: battery for meter, (battery, _) in equipment(ledger).items()}
+        self._days = ledger.days(billed=True)
+        steps = len(self._days) * (ledger.fact("intervals") or 0)
+        self._per_home = np.full((len(_PER_HOME), len(self._rows), steps), np.nan)
+        self._per_step = np.empty((len(_PER_STEP), steps))
+        self._timestamps: list[datetime] = []
+        self._outcomes: list[Outcome] = []
+        self._tariffs: list[Tariff] = []
+
+    def add(self, book: Book, lived: Settlement) -> None:
+        g, steps = (
             book.utility_generation,
-            slice(number * intervals, (number + 1) * intervals),
+            slice(len(self._timestamps), len(self._timestamps) + book.intervals),
         )
-        per_home[:, [rows[meter] for meter in book.meters], steps] = (
+        self._per_home[:, [self._rows[meter] for meter in book.meters], steps] = (
             *(lived.demand, lived.generation, lived.battery, lived.share, lived.load, lived.soc, lived.cost),
             *(book.plans[DEMAND], book.plans[GENERATION]),
         )
         actual = g if book.actual_generation is None else book.actual_generation
-        per_step[:, steps] = (g, actual, book.planned_mismatch + g, lived.pool, lived.price)
-        summary.add(book, lived)
-        outcomes.append(book.outcome)
-        tariffs.append(book.outlook.tariff)
-        timestamps += interval_starts(day, intervals, book.outlook.utc_offset)
-    return Run(
-        summary=summary.figures(ledger),
-        households=households,
-        batteries={meter: battery for meter, (battery, _) in equipment(ledger).items()},
-        days=days,
-        timestamps=timestamps,
-        outcomes=outcomes,
-        tariffs=tariffs,
-        **dict(zip(_PER_HOME, per_home, strict=True)),
-        **dict(zip(_PER_STEP, per_step, strict=True)),
-    )
+        self._per_step[:, steps] = (g, actual, book.planned_mismatch + g, lived.pool, lived.price)
+        self._timestamps += interval_starts(book.day, book.intervals, book.outlook.utc_offset)
+        self._outcomes.append(book.outcome)
+        self._tariffs.append(book.outlook.tariff)
+
+    def run(self, summary: dict[str, Any]) -> Run:
+        return Run(
+            summary=summary,
+            households=list(self._rows),
+            batteries=self._batteries,
+            days=self._days,
+            timestamps=self._timestamps,
+            outcomes=self._outcomes,
+            tariffs=self._tariffs,
+            **dict(zip(_PER_HOME, self._per_home, strict=True)),
+            **dict(zip(_PER_STEP, self._per_step, strict=True)),
+        )

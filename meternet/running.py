@@ -12,8 +12,9 @@ from meter_agent.state import MeterStore
 from meter_agent.strategy import Strategy
 from meternet.community import Community
 from meternet.errors import InputError
-from meternet.folder import LEDGER, METERS, RUN_FILES, write_games, write_tables
+from meternet.folder import LEDGER, METERS, RUN_FILES, DayTaker, write_games, write_tables
 from meternet.launch import Venue, launch
+from meternet.report.digest import Digest
 from meternet.report.run import write_report
 from meternet.scenario import Scenario
 from protocol.database import StorageError
@@ -65,10 +66,12 @@ def running(
         yield ledger
 
 
-def write_folder(ledger: Ledger, folder: Path, *, save_games: bool = False) -> dict[str, Any]:
-    """Write a run's files from its ledger, and return its summary."""
-    summary = write_tables(ledger, folder)
-    write_report(ledger, folder)
+def write_folder(ledger: Ledger, folder: Path, *others: DayTaker, save_games: bool = False) -> dict[str, Any]:
+    """Write a run's files from its ledger, and return its summary. `others` are shown each day too."""
+    with ledger.snapshot():
+        digest = Digest(ledger)
+        summary = write_tables(ledger, folder, digest.add, *others)
+        write_report(digest, ledger, folder)
     if save_games:
         write_games(ledger, folder)
     return summary

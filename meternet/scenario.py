@@ -146,7 +146,7 @@ class Scenario(Table):
     seed: int = Field(default=1, ge=0, lt=2**63)
     forecast: Literal["history", "perfect"] = "history"
     warmup_days: int = Field(default=14, ge=0, le=HISTORY_DAYS)
-    policy: Policy = "hold"
+    policy: Policy | None = None
     latitude: float = Field(default=51.4, ge=-90, le=90)
     line_efficiency: Efficiency = 0.95
     tariff: TariffRule = TariffRule()

@@ -71,14 +71,14 @@ def _place(model: type[BaseModel], fault: ErrorDetails) -> tuple[str, list[str]]
             path += f"[{step}]"
         elif here and step in here.model_fields:
             path += f".{step}"
-            here = next(_models(here.model_fields[step].annotation), None)
+            here = next(models_in(here.model_fields[step].annotation), None)
         elif here and fault["type"] == "extra_forbidden" and position == len(fault["loc"]):
             path, keys = f"{path}.{step}", list(here.model_fields)
     return path.removeprefix("."), keys
 
 
-def _models(annotation: object) -> Iterator[type[BaseModel]]:
+def models_in(annotation: object) -> Iterator[type[BaseModel]]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         yield annotation
     for argument in get_args(annotation):
-        yield from _models(argument)
+        yield from models_in(argument)

@@ -12,7 +12,8 @@ def parse_offset(text: str) -> timedelta:
 def interval_starts(day: date, intervals: int, utc_offset: str) -> list[datetime]:
     """When each interval of a day begins."""
     midnight = datetime.combine(day, time(), timezone(parse_offset(utc_offset)))
-    return [midnight + timedelta(days=1) * t / intervals for t in range(intervals)]
+    step = timedelta(days=1) / intervals
+    return [midnight + step * t for t in range(intervals)]
 
 
 def format_offset(offset: timedelta) -> str:

@@ -4,6 +4,7 @@ import json
 import secrets
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from itertools import chain
 from pathlib import Path
@@ -144,9 +145,18 @@ class Ledger(Database):
             self._put("refused", counters.refused)
         book.stored = book.read.copy()
 
-    def load(self, day: date) -> Book | None:
-        self.sql.execute("BEGIN")  # one view of the day, though a utility may be writing to it
+    @contextmanager
+    def snapshot(self) -> Iterator[None]:
+        """Within the block, reads see one state of the ledger, though a utility may be writing to it."""
+        if self.sql.in_transaction:
+            yield
+            return
+        self.sql.execute("BEGIN")
         with self.sql:
+            yield
+
+    def load(self, day: date) -> Book | None:
+        with self.snapshot():
             return self._load(day)
 
     def _load(self, day: date) -> Book | None:

@@ -1,6 +1,7 @@
 """The utility's made-up wind and solar farm, sized by its long-run mean output and not by its rating."""
 
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,8 +23,7 @@ class SyntheticPlant:
             raise DataError(f"the plant's wind_share is {wind_share}; give a share from 0 to 1")
         self._weather = weather
         self._panels = farm_panels(weather.latitude)
-        year = [(WIND_FARM.output(day), self._panels.output(day)) for day in typical_year(weather.latitude)]
-        wind_factor, solar_factor = np.mean(year, axis=(0, 2))
+        wind_factor, solar_factor = _capacity_factors(weather.latitude)
         self._wind_kw = float(mean_kw * wind_share / wind_factor)
         self._solar_kw = float(mean_kw * (1 - wind_share) / solar_factor)
 
@@ -39,3 +39,12 @@ class SyntheticPlant:
     def _generation_kwh(self, weather: Conditions) -> Floats:
         power_kw = self._wind_kw * WIND_FARM.output(weather) + self._solar_kw * self._panels.output(weather)
         return metered(power_kw, self._weather.intervals)
+
+
+@lru_cache(maxsize=8)
+def _capacity_factors(latitude: float) -> tuple[float, float]:
+    """The mean output of the wind farm and of the panels over a typical year, as shares of their ratings."""
+    panels = farm_panels(latitude)
+    year = [(WIND_FARM.output(day), panels.output(day)) for day in typical_year(latitude)]
+    wind, solar = np.mean(year, axis=(0, 2))
+    return float(wind), float(solar)

@@ -1,8 +1,5 @@
 """A ledger boiled down to what its report shows. It is read a day at a time, so its size does not matter."""
 
-from collections import defaultdict
-from dataclasses import dataclass
-from datetime import date
 
 import numpy as np
 
@@ -14,39 +11,32 @@ from utility_broker.ledger import Ledger
 MOST_STACKED_HOMES = 12
 
 
-@dataclass(frozen=True)
 class Digest:
-    households: list[str]
-    days: list[date]
-    utc_offset: str
-    outcomes: list[Outcome]
-    curves: dict[str, Floats]
-    """The community's sums, as days by intervals. A small one also has each home's `need/ID` and `soc/ID`."""
-    totals: dict[str, Floats]
-    """Each home's sums over the days of its membership."""
+    """Empty until `add` has been shown each of the ledger's billed days, in order."""
 
+    def __init__(self, ledger: Ledger) -> None:
+        self.days, self.households = ledger.days(billed=True), ledger.meters()
+        self.utc_offset: str = ledger.fact("utc_offset")
+        self.outcomes: list[Outcome] = []
+        self.curves: dict[str, Floats] = {}
+        """The community's sums, as days by intervals. A small one has each home's `need/ID` and `soc/ID`."""
+        self.totals: dict[str, Floats] = {}
+        """Each home's sums over the days of its membership."""
+        self._rows = {meter: row for row, meter in enumerate(self.households)}
 
-def digest(ledger: Ledger) -> Digest:
-    days, households = ledger.days(billed=True), ledger.meters()
-    rows = {meter: row for row, meter in enumerate(households)}
-    curves = defaultdict[str, Floats](lambda: np.full((len(days), ledger.fact("intervals")), np.nan))
-    totals = defaultdict[str, Floats](lambda: np.zeros(len(households)))
-    outcomes, utc_offset = [], "+00:00"
-    for number, book in zip(
-        range(len(days)), ledger.books(), strict=False
-    ):  # a live ledger may grow meanwhile
-        lived, members = book.settle(), [rows[meter] for meter in book.meters]
-        need = np.maximum(lived.demand - lived.generation, 0)
-        for name, values in _curves(book, lived).items():
-            curves[name][number] = values
-        for name, values in _by_home(book, lived, need).items():
-            totals[name][members] += values.sum(axis=1)
-        if len(households) <= MOST_STACKED_HOMES:
+    def add(self, book: Book, lived: Settlement) -> None:
+        need, curves = np.maximum(lived.demand - lived.generation, 0), _curves(book, lived)
+        if len(self.households) <= MOST_STACKED_HOMES:
             for row, meter in enumerate(book.meters):
-                curves[f"need/{meter}"][number], curves[f"soc/{meter}"][number] = need[row], lived.soc[row]
-        outcomes.append(book.outcome)
-        utc_offset = book.outlook.utc_offset
-    return Digest(households, days, utc_offset, outcomes, dict(curves), dict(totals))
+                curves[f"need/{meter}"], curves[f"soc/{meter}"] = need[row], lived.soc[row]
+        for name, values in curves.items():
+            if name not in self.curves:
+                self.curves[name] = np.full((len(self.days), book.intervals), np.nan)
+            self.curves[name][len(self.outcomes)] = values
+        members = [self._rows[meter] for meter in book.meters]
+        for name, values in _by_home(book, lived, need).items():
+            self.totals.setdefault(name, np.zeros(len(self.households)))[members] += values.sum(axis=1)
+        self.outcomes.append(book.outcome)
 
 
 def _curves(book: Book, lived: Settlement) -> dict[str, Floats]:

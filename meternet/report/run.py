@@ -9,7 +9,7 @@ import numpy as np
 from meternet.files import write_text
 from meternet.folder import equipment
 from meternet.report import thinning
-from meternet.report.digest import Digest, digest
+from meternet.report.digest import Digest
 from meternet.report.labels import LABELS, metric_rows, number
 from meternet.report.page import (
     REPORT,
@@ -50,9 +50,8 @@ _FORECASTS = {
 }
 
 
-def write_report(ledger: Ledger, folder: Path) -> None:
+def write_report(run: Digest, ledger: Ledger, folder: Path) -> None:
     """The ledger must hold at least one billed day."""
-    run = digest(ledger)
     found, scenario, version = _metrics(run, ledger), ledger.fact("scenario"), ledger.fact("meternet")
     about = ledger.fact("description") or f"{len(run.households):,} homes, {run.days[0]} to {run.days[-1]}"
     parts = [

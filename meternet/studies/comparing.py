@@ -7,11 +7,11 @@ from functools import partial
 from pathlib import Path
 
 from meternet.community import Community
+from meternet.preparing import Given, prepared
 from meternet.studies.flat import Prices
 from meternet.studies.metrics import Metrics
 from meternet.studies.period import Period, period_of
 from meternet.studies.planner import group_count
-from meternet.studies.preparing import Given, prepared
 from meternet.studies.records import Comparison, ForecastCost, Loads
 from meternet.studies.schemes import GAMES, SCHEMES, Result, check_scheme, evaluate, prices_for
 from meternet.studies.storage import claimed, save_comparison

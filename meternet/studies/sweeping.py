@@ -18,9 +18,9 @@ import numpy as np
 from meternet.community import Community
 from meternet.errors import InputError, mendable
 from meternet.files import write_text
+from meternet.preparing import Given, prepared
 from meternet.scenario import Scenario
 from meternet.studies.flat import Prices
-from meternet.studies.preparing import Given, prepared
 from meternet.studies.records import SWEEP, Point, Sweep, Value, read_record
 from meternet.studies.schemes import check_scheme, evaluate, prices_for
 from meternet.studies.storage import claimed, publish_sweep, read_points, save_point

@@ -14,7 +14,7 @@ from pydantic import BaseModel
 
 from meternet.errors import InputError
 from meternet.scenario import Scenario
-from meternet.validation import _models, validate
+from meternet.validation import models_in, validate
 from protocol.faults import PRESETS
 
 _ONE_TABLE = re.compile(r"households\[(\d{1,9})\]")
@@ -22,7 +22,7 @@ _ONE_TABLE = re.compile(r"households\[(\d{1,9})\]")
 
 def _dotted(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
     for name, field in model.model_fields.items():
-        inner = next(_models(field.annotation), None)
+        inner = next(models_in(field.annotation), None)
         if inner is None or name == "battery":  # which may be false
             yield prefix + name
         if inner and name != "outages":
