@@ -43,6 +43,10 @@ class FileSource:
         """The file's first whole day, before any shift."""
         return date.fromordinal(_EPOCH - (-(self._series.start + self._offset) // DAY))
 
+    def covers(self, day: date) -> bool:
+        """Whether the whole of `day` lies within the file."""
+        return self._series.start <= self._midnight(day) <= self._series.end - DAY
+
     def day(self, day: date) -> DayProfile:
         midnight = self._midnight(day)
         self._require_span(midnight, midnight + DAY)

@@ -1,6 +1,7 @@
 """The meter as an endpoint. It speaks only when asked, and any request can safely be asked again."""
 
 import logging
+import secrets
 import zlib
 from collections import Counter
 from datetime import date
@@ -58,9 +59,10 @@ class Meter(Endpoint):
             f"{community.community!r}; stop it, or give this one another id",
             started,
         )
+        self._utility_session: str | None = None
         self._outlook: Outlook | None = None
         self._last_move: Move | None = None
-        self.name = f"meternet-meter-{zlib.crc32(self.id.encode()):08x}-{self._claim.session}"
+        self.name = f"meternet-meter-{zlib.crc32(self.id.encode()):08x}-{secrets.token_hex(8)}"
         self.subscriptions = (
             community.from_meter(self.id, Presence.kind),
             community.to_meter(self.id, "+"),
@@ -112,11 +114,14 @@ class Meter(Endpoint):
             again = self._claim.hear(message, alive=message.state == "online", retained=retained, now=now)
         elif isinstance(message, Outlook):
             self._outlook = message if self.home.spec.strategy else None
+        elif isinstance(message, Status):
+            again = message.state == "waiting" and not retained
+            if message.state != "finished":
+                self._utility_session = message.session
+            elif self._stop_with_utility:  # a retained one counts only from a utility that we saw at work
+                self.done = not retained or message.session == self._utility_session
         elif retained:
             pass
-        elif isinstance(message, Status):
-            again = message.state == "waiting"
-            self.done = self._stop_with_utility and message.state == "finished"
         elif isinstance(message, Bill):
             remark = " (estimated)" if message.estimated else " (corrected)" * (message.revision > 1)
             log.info("%s: the bill for %s is %.2f%s", self.id, message.day, message.amount, remark)

@@ -49,6 +49,7 @@ class Home:
     ) -> None:
         self.spec, self._store = spec, store
         self.state = state or (store.load(spec.id) if store else None)
+        self._earlier: MeterState | None = None
         self._source: Source | None = None
         self._truth: DayProfile | None = None
         self._warmup: list[DayProfile] | None = None
@@ -57,9 +58,7 @@ class Home:
 
     def knows(self, request: Request) -> bool:
         """Whether the request belongs to the calendar that this home is living."""
-        calendar = self.state.calendar if self.state else None
-        theirs = (request.ledger, request.intervals, request.utc_offset)
-        return calendar is not None and (calendar.ledger, calendar.intervals, calendar.utc_offset) == theirs
+        return _belongs(request, self.state)
 
     def turn_to(self, request: Request) -> DayRecord | None:
         """The record of the request's day, living up to it if need be. None for a day that is forgotten."""
@@ -139,16 +138,20 @@ class Home:
         return next(reversed(self._state.records.values()))
 
     def _begin_calendar(self, request: Request) -> None:
-        """Join a ledger that is new to us. The charge carries over, and earlier days if they are alike."""
-        old, soc = self.state, self.spec.battery.initial_soc_kwh
-        state = MeterState(Calendar(request.ledger, request.intervals, request.utc_offset, request.day))
-        if old:
-            soc = self._today.soc
-            state.records = {
-                d: r for d, r in old.records.items() if d < request.day and r.lived == request.intervals
-            }
-        self.state, self._source, self._truth, self._warmup = state, None, None, None
-        self._open(request.day, soc)
+        """Join other books. The charge carries over, and earlier days if they are alike.
+
+        If they are the books that we last left, a second utility had stood in, and we go back to where we
+        were.
+        """
+        old, earlier = self.state, self._earlier
+        self._earlier, self._source, self._truth, self._warmup = old, None, None, None
+        if earlier and _belongs(request, earlier):
+            self.state, self._changed, self._new_day = earlier, dict(earlier.records), True
+            return
+        self.state = MeterState(Calendar(request.ledger, request.intervals, request.utc_offset, request.day))
+        known = list(old.records.values()) if old else []
+        self.state.records = {r.day: r for r in known if r.day < request.day and r.lived == request.intervals}
+        self._open(request.day, known[-1].soc if known else self.spec.battery.initial_soc_kwh)
 
     def _open(self, day: date, soc: float) -> None:
         records = self._state.records
@@ -180,3 +183,14 @@ class Home:
                 f"each hold {intervals} finite values, none negative"
             )
         return DayProfile(forecast.day, *both.round(6))
+
+
+def _belongs(request: Request, state: MeterState | None) -> bool:
+    if state is None:
+        return False
+    ours = state.calendar
+    return (ours.ledger, ours.intervals, ours.utc_offset) == (
+        request.ledger,
+        request.intervals,
+        request.utc_offset,
+    )

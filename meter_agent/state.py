@@ -1,6 +1,7 @@
 """What a meter remembers, and the file that keeps it through a crash."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -63,8 +64,10 @@ _MIGRATIONS = [
 class MeterStore(Database):
     """The state of one meter or of a fleet. With no path, it is kept in memory."""
 
-    def __init__(self, path: Path | None = None) -> None:
-        super().__init__(path, what="meter state", application_id=0x4D4E4D53, migrations=_MIGRATIONS)
+    def __init__(self, path: Path | None = None, *, read_only: bool = False) -> None:
+        super().__init__(
+            path, what="meter state", application_id=0x4D4E4D53, migrations=_MIGRATIONS, read_only=read_only
+        )
 
     def load(self, meter: str) -> MeterState | None:
         found = self.sql.execute("SELECT calendar FROM meters WHERE meter = ?", (meter,)).fetchone()
@@ -91,8 +94,27 @@ class MeterStore(Database):
             if tidy:
                 calendar = json.dumps(vars(state.calendar), default=str)
                 self.sql.execute("INSERT OR REPLACE INTO meters VALUES (?, ?)", (meter, calendar))
-                span = (meter, min(state.records).isoformat(), max(state.records).isoformat())
-                self.sql.execute("DELETE FROM days WHERE meter = ? AND day NOT BETWEEN ? AND ?", span)
+                stored = self.sql.execute("SELECT day FROM days WHERE meter = ?", (meter,)).fetchall()
+                forgotten = [
+                    (meter, day) for (day,) in stored if date.fromisoformat(day) not in state.records
+                ]
+                self.sql.executemany("DELETE FROM days WHERE meter = ? AND day = ?", forgotten)
+
+    def take_over(self, path: Path, meters: Iterable[str]) -> None:
+        """Copy from another file each meter that this one lacks, or that has lived further there."""
+        with MeterStore(path, read_only=True) as other:
+            for meter in meters:
+                if theirs := other.load(meter):
+                    ours = self.load(meter)
+                    if ours is None or (
+                        ours.calendar == theirs.calendar and _progress(ours) < _progress(theirs)
+                    ):
+                        self.save(meter, theirs, list(theirs.records.values()), tidy=True)
+
+
+def _progress(state: MeterState) -> tuple[date, int]:
+    today = max(state.records)
+    return today, state.records[today].lived
 
 
 def _blob(values: Floats | None) -> bytes | None:

@@ -14,6 +14,7 @@ from multiprocessing.connection import wait
 from pathlib import Path
 from typing import NamedTuple
 
+from meter_agent.state import MeterStore
 from meternet import logs
 from meternet.community import Community
 from meternet.errors import InputError, mendable
@@ -71,6 +72,12 @@ def _serve_shard(
     if len(homes) > 1:  # a line for each bill would drown the rest
         logging.getLogger("meter_agent").setLevel(max(logging.WARNING, log.getEffectiveLevel()))
     path = state / f"fleet-{shard.number}-of-{shard.of}.sqlite"
+    with MeterStore(path) as store:  # homes bring their charge along when the fleet is split another way
+        store.risk_power_cuts()
+        for other in sorted(
+            set(state.glob("fleet-*.sqlite")) - set(state.glob(f"fleet-*-of-{shard.of}.sqlite"))
+        ):
+            store.take_over(other, (spec.id for spec, _ in homes))
     serve_homes(service, homes, path, seed=community.scenario.seed, stop_with_utility=stop_with_utility)
 
 

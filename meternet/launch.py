@@ -19,6 +19,7 @@ from protocol.endpoint import Endpoint, LinkError
 from protocol.eraser import Eraser
 from protocol.faults import FaultyLink, LinkFaults
 from protocol.memory import Hub
+from protocol.messages import Request
 from protocol.mqtt import Link
 from protocol.topics import DEFAULT_COMMUNITY, Topics
 from utility_broker.exchange import Listener
@@ -67,10 +68,14 @@ def launch(
     topics = Topics(venue.community or (f"run-{secrets.token_hex(3)}" if borrowed else DEFAULT_COMMUNITY))
     settings = replace(settings, community=topics.community)
     counts = Counter[str](ledger.fact("links") or {})
-    meters = [
-        behind(link, Meter(Home(spec, store), topics), f"{settings.seed}/{spec.id}", counts)
-        for spec, link in homes
-    ]
+    first_day = Request(
+        ledger=ledger.id, day=settings.start, intervals=settings.intervals, utc_offset=settings.utc_offset
+    )
+    meters = []
+    for spec, link in homes:
+        home = Home(spec, store)
+        home.turn_to(first_day)  # it lives from the start, even if it misses the first call
+        meters.append(behind(link, Meter(home, topics), f"{settings.seed}/{spec.id}", counts))
     with ExitStack() as stack:
         stack.callback(lambda: ledger.note(links=counts))
         if broker == "memory":

@@ -38,7 +38,17 @@ def lone_home(scenario: Scenario, meter: str, keys: dict[str, Any]) -> tuple[Hom
     def source(calendar: Calendar) -> Source:
         start = community.scenario.start if listed and "file_start" not in keys else calendar.first_day
         opened = community.sources.home(meter, table, start, calendar.intervals, calendar.utc_offset)
-        return _Told(opened) if isinstance(opened, FileSource) else opened
+        if not isinstance(opened, FileSource):
+            return opened
+        if not (listed or table.file_start or opened.covers(start)):
+            log.warning(
+                "%s does not cover %s, so its first day, %s, stands for that; --file-start chooses another",
+                *(table.file, start, opened.first_day),
+            )
+            replayed = table.model_copy(update={"file_start": opened.first_day})
+            scales = (table.demand_scale, table.generation_scale)
+            opened = community.sources.file(replayed, start, calendar.intervals, calendar.utc_offset, scales)
+        return _Told(opened)
 
     return replace(spec, source=source), link
 

@@ -8,7 +8,8 @@ timer follows the keep-alive. This leans on aiomqtt 2's internals, which is one 
 import asyncio
 import logging
 import socket
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import aiomqtt
@@ -20,6 +21,7 @@ from protocol.endpoint import Endpoint, Packet
 QOS = 1
 KEEPALIVE_SECONDS = 30
 _CONNECT_SECONDS = 20
+_MOST_IN_FLIGHT = 20_000  # MQTT numbers its messages with 16 bits
 
 
 class Client(aiomqtt.Client):
@@ -43,15 +45,38 @@ class Client(aiomqtt.Client):
         )
         self._client.disable_logger()
         self._deliver = deliver
+        self._backlog: deque[Packet] = deque()
         self._unacknowledged = 0
+        self._closed: asyncio.Future[None] = self._loop.create_future()
         self._drained: asyncio.Future[None] | None = None
         self._batching = False
 
-    def send(self, packets: list[Packet]) -> None:
+    async def open(self, subscriptions: Sequence[str]) -> None:
+        """Connect and subscribe. Raises MqttError, at once if the other end hangs up."""
+
+        async def handshake() -> None:
+            await self.__aenter__()
+            if subscriptions:
+                await self.subscribe([(topic, QOS) for topic in subscriptions])
+
+        task = asyncio.create_task(handshake())
+        try:
+            await asyncio.wait([task, self._closed], return_when=asyncio.FIRST_COMPLETED)
+            if not task.done():
+                if self._connected.done():
+                    self._connected.result()  # a refusal says more than the hang-up after it
+                raise aiomqtt.MqttError("the connection was closed before it was accepted")
+            task.result()
+        finally:
+            task.cancel()
+
+    def send(self, packets: Sequence[Packet]) -> None:
         """Publish in order, without waiting. What a broken connection loses, the protocol asks for again."""
+        self._backlog += packets
         self._batching = True
         try:
-            for topic, payload, retain in packets:
+            while self._backlog and self._unacknowledged < _MOST_IN_FLIGHT:
+                topic, payload, retain = self._backlog.popleft()
                 if self._client.publish(topic, payload, QOS, retain).rc == paho.MQTT_ERR_SUCCESS:
                     self._unacknowledged += 1
         finally:
@@ -60,7 +85,7 @@ class Client(aiomqtt.Client):
 
     async def drain(self) -> None:
         """Wait until the broker has acknowledged all that was sent, or the connection is gone."""
-        if self._unacknowledged:
+        if self._unacknowledged or self._backlog:
             self._drained = self._loop.create_future()
             await asyncio.wait([self._drained, self._disconnected], return_when=asyncio.FIRST_COMPLETED)
 
@@ -93,6 +118,10 @@ class Client(aiomqtt.Client):
         elif not self._batching:
             self._loop.call_soon(self._flush)
 
+    def _on_socket_close(self, client: paho.Client, userdata: Any, sock: Any) -> None:
+        super()._on_socket_close(client, userdata, sock)
+        self._loop.call_soon_threadsafe(self._closed.cancel)
+
     def _on_message(self, client: paho.Client, userdata: Any, message: paho.MQTTMessage) -> None:
         self._deliver(Packet(message.topic, bytes(message.payload), bool(message.retain)))
 
@@ -100,7 +129,10 @@ class Client(aiomqtt.Client):
         self, client: paho.Client, userdata: Any, mid: int, reason_code: Any, properties: Any
     ) -> None:
         self._unacknowledged -= 1
-        if not self._unacknowledged and self._drained and not self._drained.done():
+        if self._backlog:
+            if self._unacknowledged == _MOST_IN_FLIGHT // 2:
+                self._loop.call_soon(self.send, ())
+        elif not self._unacknowledged and self._drained and not self._drained.done():
             self._drained.set_result(None)
 
     async def _misc_loop(self) -> None:

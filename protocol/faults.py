@@ -99,6 +99,8 @@ class FaultyLink(Wrapper):
         return super().connect(now)
 
     def receive(self, packet: Packet, now: float) -> list[Packet]:
+        if packet.topic.endswith("/status") and b'"finished"' in packet.payload:
+            return super().receive(packet, now)  # the end of the emulation is not part of it
         if self._waiting and not packet.retain:
             self._begin([outage for outage in self._waiting if outage.begins_with(packet)], now)
         self._transmit(packet, now, inbound=True)

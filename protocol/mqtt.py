@@ -10,9 +10,10 @@ from collections import deque
 from collections.abc import Callable
 
 import aiomqtt
+from aiomqtt.exceptions import MqttConnectError
 
 from protocol.broker import Broker
-from protocol.client import QOS, Client
+from protocol.client import Client
 from protocol.endpoint import Endpoint, LinkError, Packet, RivalError
 
 log = logging.getLogger(__name__)
@@ -20,7 +21,7 @@ log = logging.getLogger(__name__)
 _FIRST_PAUSE_SECONDS = 0.1
 _LONGEST_PAUSE_SECONDS = 5.0
 _GOODBYE_SECONDS = 3.0
-_LOGIN_REFUSED = (4, 5, 134, 135)
+_LOGIN_REFUSED = (134, 135)  # "bad user name or password" and "not authorised"
 
 
 class Link:
@@ -80,8 +81,7 @@ class Link:
 
     def _weigh(self, error: aiomqtt.MqttError, *, overdue: bool) -> None:
         """Raise LinkError unless trying again may help."""
-        code = getattr(error, "rc", None)
-        if getattr(code, "value", code) in _LOGIN_REFUSED:
+        if isinstance(error, MqttConnectError) and getattr(error.rc, "value", None) in _LOGIN_REFUSED:
             who = f"the login {self.broker.username!r}" if self.broker.username else "a client with no login"
             raise LinkError(f"the broker at {self.broker} refused {who}; check the username and password")
         if "CERTIFICATE_VERIFY_FAILED" in str(error):
@@ -110,9 +110,7 @@ class Link:
             client.abandon()
 
     async def _converse(self, client: Client) -> None:
-        await client.__aenter__()
-        if self.endpoint.subscriptions:
-            await client.subscribe([(topic, QOS) for topic in self.endpoint.subscriptions])
+        await client.open(self.endpoint.subscriptions)
         if self._connections:
             log.info("%s is connected again", self.endpoint.name)
         self._connections += 1

@@ -5,17 +5,21 @@ higher revision.
 """
 
 import logging
+from collections import Counter
 from datetime import date
 
 from protocol.codec import Refused, curves, display
 from protocol.limits import ABSENT_DAYS
 from protocol.messages import Bill, Billed, Lived, Reading, Tick
 from protocol.tariff import rms
-from utility_broker.book import Book, Settlement
+from utility_broker.book import Book, Settlement, news_in
 from utility_broker.exchange import Exchange
 from utility_broker.ledger import Ledger
 
 log = logging.getLogger(__name__)
+
+_DAYS_CHASED = ABSENT_DAYS + 2
+"""Per meter at a time, newest first: all that one absence can leave owing."""
 
 
 class Billing:
@@ -32,8 +36,12 @@ class Billing:
         book = self._corrected.get(reading.day)
         if self.latest and self.latest.day == reading.day:
             book = self.latest
-        elif book is None and any(day == reading.day for _, day, _ in self._ledger.owed(reading.meter)):
-            book = self._ledger.load(reading.day)
+        elif book is None:
+            intervals = self._exchange.settings.intervals
+            for _, day, missing in self._ledger.owed(reading.meter):
+                if day == reading.day:
+                    news_in(reading, intervals - missing, intervals)  # before the work of loading a whole day
+                    book = self._ledger.load(day)
         if book is None:
             raise Refused("stale", f"no readings of yours are wanted for {reading.day}")
         book.record(reading)
@@ -46,16 +54,17 @@ class Billing:
 
         A former member is asked too, for a while, in case word of its return was lost.
         """
-        exchange, asked = self._exchange, set()
+        exchange, asked = self._exchange, Counter[str]()
         intervals = exchange.settings.intervals
-        for who, day, missing in self._ledger.owed(meter):
+        for who, day, missing in reversed(self._ledger.owed(meter)):
             assert self.latest is not None
-            if exchange.roster.is_member(who) or (self.latest.day - day).days <= ABSENT_DAYS:
+            wanted = exchange.roster.is_member(who) or (self.latest.day - day).days <= ABSENT_DAYS
+            if wanted and asked[who] < _DAYS_CHASED:
                 exchange.send(
                     who, Tick(**exchange.heading(day), first=intervals - missing, through=intervals)
                 )
-                asked.add(who)
-        return asked
+                asked[who] += 1
+        return set(asked)
 
     def correct(self) -> None:
         """Bill again each day for which late readings have come."""

@@ -104,20 +104,10 @@ class Book:
         row = self.rows.get(reading.meter)
         if row is None:
             raise Refused("out_of_turn", f"you were not a member on {self.day}")
-        first, known = reading.first, int(self.read[row])
-        last = first + len(reading.demand_kwh)
-        if last > self.through:
-            raise Refused("out_of_turn", f"only {self.through} intervals of {self.day} have passed")
-        if first > known:
-            raise Refused("out_of_turn", f"the readings from interval {known} must come first")
-        if last <= known:
-            raise Refused("replayed", f"the first {known} intervals of {self.day} are recorded already")
-        names = ["demand_kwh", "generation_kwh", "battery_kwh", "share_kwh"]
-        values = columns(reading, last - first, *names, *(["soc_kwh"] if reading.soc_kwh is not None else []))
-        net = values[DEMAND] - values[GENERATION]
-        values[BATTERY], values[SHARE] = pool.vet(net, values[BATTERY], values[SHARE])
-        self.readings[: len(values), row, known:last] = values[:, known - first :]
-        self.read[row] = last
+        known = int(self.read[row])
+        values = news_in(reading, known, self.through)
+        self.read[row] += values.shape[1]
+        self.readings[: len(values), row, known : self.read[row]] = values
 
     def settle(self) -> Settlement:
         """Cut draws to the pool, and price each interval on actual loads and the g that was broadcast."""
@@ -130,3 +120,20 @@ class Book:
         return Settlement(
             demand, generation, battery, share, soc, load, cost, tariff.price(mismatch), offered
         )
+
+
+def news_in(reading: Reading, known: int, through: int) -> Floats:
+    """A reading's values after the first `known` intervals, once `through` have passed. Raises Refused."""
+    first = reading.first
+    last = first + len(reading.demand_kwh)
+    if last > through:
+        raise Refused("out_of_turn", f"only {through} intervals of {reading.day} have passed")
+    if first > known:
+        raise Refused("out_of_turn", f"the readings from interval {known} must come first")
+    if last <= known:
+        raise Refused("replayed", f"the first {known} intervals of {reading.day} are recorded already")
+    names = ["demand_kwh", "generation_kwh", "battery_kwh", "share_kwh"]
+    values = columns(reading, last - first, *names, *(["soc_kwh"] if reading.soc_kwh is not None else []))
+    net = values[DEMAND] - values[GENERATION]
+    values[BATTERY], values[SHARE] = pool.vet(net, values[BATTERY], values[SHARE])
+    return values[:, known - first :]

@@ -14,6 +14,7 @@ from typing import Literal
 from protocol import pool
 from protocol.codec import Refused, display
 from protocol.endpoint import LinkError
+from protocol.limits import ABSENT_DAYS
 from protocol.messages import Plan, Reading, Ready, Tick
 from utility_broker.billing import Billing
 from utility_broker.book import Book
@@ -78,12 +79,11 @@ class Days:
 
     def _await_meters(self, wanted: int) -> Script[None]:
         """Call the roll until enough meters are there and no more are arriving."""
-        exchange, limit = self._exchange, self._settings.give_up_seconds
+        exchange = self._exchange
         began, before = exchange.now, -1
         log.info("waiting for %d meter%s", wanted, "s" * (wanted != 1))
         while (present := len(self._roster.active())) < wanted or present != before:
-            if limit is not None and exchange.now - began > limit:
-                raise LinkError(f"no meter has answered for {limit:.0f} s; check the links' loss and outages")
+            self._give_up_if_overdue(began)
             if before < 0 or present == before:
                 self._roster.forgive()
                 self._announce("waiting")
@@ -91,11 +91,23 @@ class Days:
             yield from exchange.pause(_ROLL_CALL_SECONDS + present / 1000 * (present < wanted))
             self.billing.correct()
 
+    def _give_up_if_overdue(self, began: float) -> None:
+        limit = self._settings.give_up_seconds
+        if limit is not None and self._exchange.now - began > limit:
+            raise LinkError(f"no meter has answered for {limit:.0f} s; check the links' loss and outages")
+
     def _plan(self) -> Script[tuple[Book, Pace]]:
         billing, exchange = self.billing, self._exchange
         day = billing.latest.day + timedelta(days=1) if billing.latest else self._settings.start
-        book = None
+        if self._settings.members and ABSENT_DAYS in self._roster.enrolled().values():
+            # Flat out, days take no time and a short outage would cost a listed home its membership.
+            yield from self._await_late_readings()
+        for meter in self._roster.forget_old_members():
+            for topic in exchange.topics.retained_for(meter):
+                exchange.retained.pop(topic, None)
+        book, began = None, exchange.now
         while book is None:
+            self._give_up_if_overdue(began)
             if not self._roster.active():
                 yield from self._await_meters(1)
                 self._announce("running")

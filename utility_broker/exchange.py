@@ -40,6 +40,8 @@ class Exchange:
         self.settings, self.roster, self.counters = settings, roster, counters
         self.topics = Topics(settings.community)
         self.now = 0.0
+        self.game = ""
+        """The latest game called."""
         self.outbox: list[Packet] = []
         self.retained: dict[str, Packet] = {}
         """What the broker should be holding for us. A killed broker forgets it."""

@@ -28,6 +28,7 @@ from utility_broker.window import Window
 log = logging.getLogger(__name__)
 
 _MAX_WHIMS = 3
+_MAX_THAWS = 3
 
 
 class _Seat(NamedTuple):
@@ -76,7 +77,7 @@ class Game:
         self._restarts = self._turns = self._silences = 0
         self._unanswered: dict[str, Turn] = {}
         self._moved_at: dict[int, int] = {}
-        self._whims = Counter[int]()
+        self._whims, self._thaws = Counter[int](), Counter[int]()
 
     def play(self) -> Script[Outcome]:
         began = self._stopwatch()
@@ -134,7 +135,8 @@ class Game:
         for row in rows:
             member = self._members[row]
             if member.active and row not in self._barred:
-                if frozen[row]:
+                if frozen[row] and self._thaws[row] < _MAX_THAWS:
+                    self._thaws[row] += 1
                     self._profile.thaw(row)
             elif not frozen[row]:
                 self._profile.freeze(row)

@@ -99,9 +99,8 @@ class Ledger(Database):
     def owed(self, meter: str | None = None) -> list[tuple[str, date, int]]:
         """The meter, day and number of missing intervals of each estimated bill, or of one meter's."""
         query = "SELECT meter, day, intervals_missing FROM accounts WHERE intervals_missing > 0"
-        rows = (
-            self.sql.execute(query) if meter is None else self.sql.execute(f"{query} AND meter = ?", (meter,))
-        )
+        only, values = ("", ()) if meter is None else ("AND meter = ?", (meter,))
+        rows = self.sql.execute(f"{query} {only} ORDER BY meter, day", values)
         return [(who, date.fromisoformat(day), missing) for who, day, missing in rows]
 
     def open_day(self, book: Book, members: dict[str, int]) -> None:

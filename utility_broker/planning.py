@@ -47,7 +47,7 @@ def plan_day(
         answer_within_seconds=settings.patience_seconds,
     )
     forecasts = yield from _gather(exchange, call)
-    entries = forecasts | _estimates(exchange, forecasts, yesterday)
+    entries = forecasts | _estimates(exchange, forecasts, yesterday) if forecasts or yesterday else {}
     if not entries:
         return None
     meters = sorted(entries)
@@ -91,11 +91,13 @@ def _gather(exchange: Exchange, call: Call) -> Script[dict[str, _Entry]]:
             raise Refused("stale", f"the game is now {call.game}")
         if forecast.meter in entries:
             raise Refused("replayed", "your forecast is in already")
-        entry = _read(forecast, call.intervals)
-        exchange.roster.enrol(forecast.meter).missed_days = 0
-        entries[forecast.meter] = entry
+        if not exchange.roster.is_member(forecast.meter):
+            raise Refused("stale", "you have left")
+        entries[forecast.meter] = _read(forecast, call.intervals)
+        exchange.roster.members[forecast.meter].missed_days = 0
         return True
 
+    exchange.game = call.game
     exchange.broadcast(call)
     yield from exchange.poll(
         Forecast, exchange.roster.active(), lambda meter: exchange.send(meter, call), take
@@ -114,16 +116,18 @@ def _read(forecast: Forecast, intervals: int) -> _Entry:
 
 def _estimates(exchange: Exchange, forecasts: dict[str, _Entry], yesterday: Book | None) -> dict[str, _Entry]:
     """Members that sent no forecast are taken to repeat yesterday with an idle battery, for a while."""
-    estimates = {}
+    estimates, settings = {}, exchange.settings
     for meter in sorted(exchange.roster.enrolled().keys() - forecasts.keys()):
         member = exchange.roster.members[meter]
         row = yesterday.rows.get(meter) if yesterday else None
         member.missed_days += 1
-        if member.missed_days > ABSENT_DAYS and exchange.roster.closed is None:
+        if member.missed_days > ABSENT_DAYS:
             log.warning("%s has been silent for %d days and is no longer a member", meter, ABSENT_DAYS)
             member.enrolled = False
         elif yesterday and row is not None:
             estimates[meter] = _Entry(_idle(*yesterday.readings[: GENERATION + 1, row]), None)
+        elif settings.members and not settings.plan_only:  # a listed home is billed from the first day
+            estimates[meter] = _Entry(np.zeros((4, settings.intervals)), None)
     return estimates
 
 

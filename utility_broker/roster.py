@@ -8,7 +8,7 @@ out at once; one that stays silent for `ABSENT_DAYS` days is out after them.
 from collections import deque
 
 from protocol.codec import Refused
-from protocol.limits import MAX_HOMES, MESSAGE_BURST, MESSAGES_PER_SECOND
+from protocol.limits import ABSENT_DAYS, MAX_HOMES, MESSAGE_BURST, MESSAGES_PER_SECOND
 
 _RETURNS_PER_DAY = 3
 
@@ -39,7 +39,8 @@ class Member:
     def __init__(self) -> None:
         self.enrolled = False
         self.silent = False
-        self.said_goodbye = False
+        self.left_during: str | None = None
+        """The game that was on when it said goodbye or was removed."""
         self.removed = False
         """Gone for good: nothing is retained for it any more."""
         self.session: str | None = None
@@ -76,7 +77,8 @@ class Roster:
                 raise Refused("roster", f"the community is full, at {MAX_HOMES} homes")
             self.members[meter] = Member()
         member = self.members[meter]
-        member.enrolled, member.removed = True, False
+        if not member.enrolled:
+            member.enrolled, member.removed, member.left_during, member.missed_days = True, False, None, 0
         return member
 
     def revive(self, member: Member) -> bool:
@@ -91,6 +93,16 @@ class Roster:
         """Let every silent member come back, however often it has flapped."""
         for member in self.members.values():
             member.returns = 0
+
+    def forget_old_members(self) -> list[str]:
+        """Called once a day. Returns the former members who have now been gone for too long to remember."""
+        former = [meter for meter, member in self.members.items() if not member.enrolled]
+        for meter in former:
+            self.members[meter].missed_days += 1
+        forgotten = [meter for meter in former if self.members[meter].missed_days > 2 * ABSENT_DAYS]
+        for meter in forgotten:
+            del self.members[meter]
+        return forgotten
 
     def is_member(self, meter: str) -> bool:
         return meter in self.members and self.members[meter].enrolled

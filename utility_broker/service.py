@@ -1,26 +1,23 @@
-"""The utility as an endpoint: it vets what arrives, keeps the roster and drives the script of its days."""
+"""The utility as an endpoint: it holds its identity, and drives the script of its days."""
 
-import logging
 import math
+import secrets
 from collections.abc import Callable
 from typing import Literal
 
-from protocol import topics
 from protocol.claim import Claim
-from protocol.codec import Refused, decode, decode_at, encode
+from protocol.codec import Refused, decode, encode
 from protocol.endpoint import Endpoint, Packet
-from protocol.messages import FromMeter, Outcome, Presence, Reading, Ready, Status
+from protocol.messages import Outcome, Status
 from utility_broker.days import Days, State
 from utility_broker.exchange import Exchange, Listener
 from utility_broker.ledger import Ledger
-from utility_broker.roster import Member, Roster
+from utility_broker.reception import Reception
+from utility_broker.roster import Roster
 from utility_broker.settings import Settings, Supply
 from utility_broker.waits import Poll, Wait
 
-log = logging.getLogger(__name__)
-
-_TOKENS_PER_ANSWER = 8
-"""An answer that was asked for pays for itself, and for the copies that a bad link makes of it."""
+_ECHO_SECONDS = 1.0
 
 
 class Utility(Endpoint):
@@ -41,20 +38,23 @@ class Utility(Endpoint):
         self.state: State = "starting"
         self.roster = Roster(settings.members, ledger.members())
         self.counters = ledger.counters()
-        self._ledger, self._synthetic = ledger, supply.synthetic
+        self._synthetic = supply.synthetic
         self._exchange = exchange = Exchange(settings, ledger.id, self.roster, self.counters, listener)
         self._days = Days(
             exchange, ledger, supply, announce=self._announce, stopwatch=stopwatch or (lambda: exchange.now)
         )
+        self._reception = Reception(exchange, ledger, self._days)
         self._script = self._days.script()
         self._wait: Wait | None = None
+        self._heard_at = -math.inf
+        self._doubted_at: float | None = None
         self._claim = Claim(
             f"another utility is already running the community {settings.community!r} on this broker; "
             "stop it, or choose another name with --community",
             started,
         )
         self._status_topic = exchange.topics.utility(Status.kind)
-        self.name = f"meternet-utility-{self._claim.session}"
+        self.name = f"meternet-utility-{secrets.token_hex(8)}"
         self.subscriptions = (self._status_topic, exchange.topics.from_any_meter)
         self.will = Packet(self._status_topic, encode(self._status("offline")), retain=True)
 
@@ -82,18 +82,23 @@ class Utility(Endpoint):
 
     def receive(self, packet: Packet, now: float) -> list[Packet]:
         self._exchange.now = now
+        self._trust_the_link(now)
         if packet.topic == self._status_topic:
             self._hear_status(packet, now)
         else:
             self.counters.messages_received += 1
             self.counters.bytes_received += len(packet.payload)
-            self._hear_meter(packet, now)
+            self._reception.hear(packet, self._wait)
         return self._advance()
 
     def wake(self, now: float) -> list[Packet]:
         self._exchange.now = now
-        if self._wait and now >= self._wait.deadline:
-            self._wait.wake(now)
+        wait = self._wait
+        if wait and now >= wait.deadline:
+            if isinstance(wait, Poll) and wait.expired(now) and self._heard_at <= wait.heard_at:
+                self._doubt_the_link(wait, now)
+            else:
+                wait.wake(now)
         return self._advance()
 
     def leave(self, now: float) -> list[Packet]:
@@ -114,6 +119,22 @@ class Utility(Endpoint):
         sent, exchange.outbox = exchange.outbox, []
         return sent
 
+    def _doubt_the_link(self, poll: Wait, now: float) -> None:
+        """Nothing at all has arrived, so the fault may be ours. Blame nobody until our status comes back."""
+        if self._doubted_at is None:
+            self._doubted_at = now
+        self._announce(self.state)
+        poll.deadline = now + _ECHO_SECONDS
+
+    def _trust_the_link(self, now: float) -> None:
+        self._heard_at = now
+        if self._doubted_at is not None:
+            if isinstance(self._wait, Poll) and now - self._doubted_at >= _ECHO_SECONDS:
+                self._wait.renew(now)
+            elif self._wait:
+                self._wait.deadline = now + _ECHO_SECONDS / 100
+            self._doubted_at = None
+
     def _status(self, state: State | Literal["offline"]) -> Status:
         return Status(state=state, synthetic=self._synthetic, **self._claim.signature())
 
@@ -132,77 +153,3 @@ class Utility(Endpoint):
             status, alive=status.state not in ("offline", "finished"), retained=packet.retain, now=now
         ):
             self._announce(self.state)
-
-    def _hear_meter(self, packet: Packet, now: float) -> None:
-        address = topics.parse(packet.topic)
-        if address is None or address.channel != "from":
-            self.counters.refused["malformed"] += 1
-            return
-        meter = address.meter
-        member = self.roster.members.get(meter, self.roster.stranger)
-        if address.kind == Presence.kind and not packet.payload:
-            self._remove(meter)
-            return
-        try:
-            if not member.messages.spend(now):
-                raise Refused("flood", "too many messages that nobody asked for; slow down")
-            message = decode_at(address, packet.payload)
-            assert isinstance(message, FromMeter)
-            if isinstance(message, Presence):
-                self._hear_presence(message, member)
-            else:
-                self._hear_answer(message, member, now)
-        except Refused as refused:
-            self._exchange.refuse(meter, address.kind, refused)
-
-    def _hear_answer(self, message: FromMeter, member: Member, now: float) -> None:
-        if self.roster.revive(member):
-            self._welcome_back(message.meter)
-        poll = self._wait
-        if isinstance(poll, Poll) and isinstance(message, poll.answer):
-            wanted = message.meter in poll.pending
-            poll.take(message, now)
-            if wanted and message.meter not in poll.pending:
-                member.messages.earn(_TOKENS_PER_ANSWER)
-        elif isinstance(message, Reading):
-            self._days.billing.record(message)
-        elif not isinstance(message, Ready):  # that may answer the plan which a returning meter is sent
-            raise Refused("out_of_turn", f"no {message.kind} is wanted now")
-
-    def _hear_presence(self, presence: Presence, member: Member) -> None:
-        meter, same_session = presence.meter, member.session == presence.session
-        if presence.state == "online":
-            if same_session and presence.session and member.said_goodbye:
-                raise Refused("stale", "this session has said goodbye")
-            joins = not member.enrolled
-            member = self.roster.enrol(meter)
-            if joins:
-                log.info("%s has joined", meter)
-                member.silent, member.missed_days = False, 0
-            restarted = not same_session and member.session is not None
-            member.session, member.said_goodbye = presence.session, False
-            if self.roster.revive(member) or joins or restarted:
-                self._welcome_back(meter)
-        elif presence.state == "left" and member.enrolled and (same_session or member.session is None):
-            log.info("%s has left", meter)
-            member.said_goodbye = True
-            self._dismiss(meter)
-
-    def _welcome_back(self, meter: str) -> None:
-        if self._wait is not None:
-            self._days.welcome_back(meter)
-
-    def _dismiss(self, meter: str) -> None:
-        self.roster.members[meter].enrolled = False
-        self._ledger.dismiss(meter)
-        if isinstance(self._wait, Poll):
-            self._wait.excuse(meter)
-
-    def _remove(self, meter: str) -> None:
-        """A cleared presence removes a meter for good."""
-        if meter in self.roster.members and not self.roster.members[meter].removed:
-            log.info("%s has been removed", meter)
-            self._dismiss(meter)
-            self.roster.members[meter].removed = True
-            for kind in ("plan", "bill"):
-                self._exchange.post(Packet(self._exchange.topics.to_meter(meter, kind), b"", True))

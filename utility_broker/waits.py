@@ -1,7 +1,7 @@
 """What the utility's script can wait for. The script is a generator that yields these."""
 
 from collections.abc import Callable, Generator, Iterable
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from protocol.messages import FromMeter
 from utility_broker.counters import Counters
@@ -53,7 +53,7 @@ class Poll(Wait, Generic[A]):
         self.pending = dict.fromkeys(meters)
         self.timed_out: list[str] = []
         self._roster, self._counters, self._patience = roster, counters, patience
-        self._asked_at = self._heard_at = now
+        self._asked_at = self.heard_at = now
         self._retries = 0
         self._pause = self._retry_pause()
         super().__init__(now + self._pause)
@@ -71,12 +71,16 @@ class Poll(Wait, Generic[A]):
 
     def renew(self, now: float) -> None:
         """Start the patience afresh."""
-        self._heard_at = now
+        self.heard_at = now
         self.deadline = now + self._pause
 
-    def wake(self, now: float) -> None:
+    def expired(self, now: float) -> bool:
         # Counting retries too keeps a stall of our own process from being blamed on the meters.
-        if now - self._heard_at >= self._patience and self._retries >= _LEAST_RETRIES:
+        enough = min(_LEAST_RETRIES, max(2, self._patience // self._pause))
+        return now - self.heard_at >= self._patience and self._retries >= enough
+
+    def wake(self, now: float) -> None:
+        if self.expired(now):
             self.timed_out, self.pending, self.over = list(self.pending), {}, True
             return
         for meter in self.pending:
@@ -92,6 +96,3 @@ class Poll(Wait, Generic[A]):
         trip = max((min(members[m].trips, default=_UNKNOWN_TRIP_SECONDS) for m in self.pending), default=0)
         pause = (_LEAST_RETRY_SECONDS + 2 * trip) * 2.0 ** min(self._retries // 4, 16)
         return min(pause, self._patience / 10) + _SECONDS_PER_METER * len(self.pending)
-
-
-AnyPoll = Poll[Any]

@@ -34,7 +34,7 @@ def test_four_processes_play_and_bill_a_day_and_mosquitto_sub_shows_each_step(co
     env, watcher = {"METERNET_BROKER": str(mosquitto)}, overhear(commands, mosquitto.port)
     demand = write_series(commands.folder / "mine.csv")
     homes = [
-        ["--id", "sunny"],
+        ["--id", "replayed", "--file", "mine.csv"],
         ["--id", "windy", "--generator", "wind", "--battery-kwh", 0],
         ["--id", "mine", "--file", "mine.csv", "--file-start", "2024-03-03", "--battery-kwh", 4],
     ]
@@ -50,6 +50,8 @@ def test_four_processes_play_and_bill_a_day_and_mosquitto_sub_shows_each_step(co
     assert kinds | {"refusal"} == {kind for channel in CHANNELS.values() for kind in channel}
     run = meternet.load_run(commands.folder / "u")
     assert run.demand_kwh[run.households.index("mine")].tolist() == demand[48:72].tolist()
+    assert run.demand_kwh[run.households.index("replayed")].tolist() == demand[:24].tolist()
+    assert "its first day, 2024-03-01, stands for that" in meters[0].output()
     check_ledger(commands.folder / "u/ledger.sqlite", complete=True)
 
 
