@@ -24,7 +24,8 @@ def echo_seconds(broker: Broker, out: int = TURN_BYTES, back: int = MOVE_BYTES, 
     """The mean round trip between two plain aiomqtt clients at QoS 1, on meternet's kind of event loop."""
 
     async def answer(client: aiomqtt.Client) -> None:
-        async for _ in client.messages:
+        for _ in range(-50, trips):
+            await anext(client.messages)
             await client.publish("echo/back", bytes(back), qos=1)
 
     async def main() -> float:
@@ -41,7 +42,7 @@ def echo_seconds(broker: Broker, out: int = TURN_BYTES, back: int = MOVE_BYTES, 
                 await asker.publish("echo/out", bytes(out), qos=1)
                 await anext(asker.messages)
             seconds = time.perf_counter() - began
-            task.cancel()
+            await task
             return seconds / trips
 
     return run_to_end(main())

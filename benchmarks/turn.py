@@ -19,7 +19,7 @@ from protocol.memory import Hub
 from tests.shared import tool
 from tests.world import Tap
 
-REPEATS = 7
+REPEATS = 5
 
 
 def sizes(game: dict) -> tuple[int, int]:
@@ -51,7 +51,9 @@ def mango_seconds(broker: Broker, out: int, back: int, *, no_delay: bool, trips:
             self.answered.set()
 
     async def main() -> float:
-        containers = [mango.create_mqtt((broker.host, broker.port), name) for name in ("asker", "answerer")]
+        containers = [
+            mango.create_mqtt_container((broker.host, broker.port), name) for name in ("asker", "answerer")
+        ]
         asker, answerer = containers[0].register(Asker()), containers[1].register(Answerer())
         async with mango.activate(*containers):
             for container in containers if no_delay else ():

@@ -91,8 +91,10 @@ def _unicode_form(data: bytes) -> str | None:
             return encoding
     try:
         data.decode("utf-8")
-    except UnicodeDecodeError:
-        return None
+    except UnicodeDecodeError:  # a stray byte does not undo the Western letters that are in UTF-8
+        text = data[: 16 * _SAMPLE].decode("utf-8", "replace")
+        letters = sum(map(text.count, _WESTERN_LETTERS))
+        return "utf-8" if letters and letters >= text.count("\ufffd") else None
     return "utf-8"
 
 

@@ -1,6 +1,16 @@
-"""`python -m meternet`."""
+"""The `meternet` command, and `python -m meternet`."""
 
-from meternet.cli import main
+import sys
+
+
+def start() -> None:
+    try:
+        from meternet.cli import main
+
+        main()
+    except KeyboardInterrupt:  # while the commands are still loading
+        sys.exit(130)
+
 
 if __name__ == "__main__":
-    main()
+    start()

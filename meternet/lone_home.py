@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from energy_data.file_source import FileSource
@@ -10,6 +10,7 @@ from energy_data.source import DataError, DayProfile, Source
 from meter_agent.home import HomeSpec
 from meter_agent.state import Calendar
 from meternet.community import Community
+from meternet.errors import InputError
 from meternet.scenario import HouseholdTable, Scenario
 from meternet.validation import validate_flags
 from protocol.faults import LinkFaults
@@ -32,6 +33,10 @@ def lone_home(scenario: Scenario, meter: str, keys: dict[str, Any]) -> tuple[Hom
     spec, link = community.home(meter, table)
     if table.file:
         community.sources.check_size(table, scenario.intervals)
+        if "file_start" in keys and table.file_start:  # fail before joining
+            file = community.sources.file(table, table.file_start, scenario.intervals, scenario.utc_offset)
+            if not any(file.covers(table.file_start + timedelta(days=shift)) for shift in (-1, 0, 1)):
+                raise InputError(f"--file-start: {table.file} lacks that day; its first is {file.first_day}")
         for line in community.sources.understood():
             log.info("%s", line)
 
@@ -64,7 +69,8 @@ class _Told:
         try:
             notes = self._file.check(day, 1)
         except DataError as error:
-            raise DataError(str(error).replace("file_start", "--file-start")) from None
+            advice = str(error).replace("file_start", "--file-start").replace(", or run fewer days", "")
+            raise DataError(advice) from None
         for note in notes:
             if note not in self._last_notes:
                 log.info("%s", note)

@@ -12,6 +12,7 @@ from meter_agent.state import MeterStore
 from meter_agent.strategy import Strategy
 from meternet.community import Community
 from meternet.errors import InputError
+from meternet.files import check_folder
 from meternet.folder import LEDGER, METERS, RUN_FILES, DayTaker, write_games, write_tables
 from meternet.launch import Venue, launch
 from meternet.report.digest import Digest
@@ -31,10 +32,13 @@ def stored_scenario(folder: Path) -> Scenario | None:
 
 
 def refuse_to_overwrite(folder: Path) -> None:
-    if any((folder / name).exists() for name in RUN_FILES):
+    check_folder(folder)
+    if (folder / LEDGER).exists():
         raise InputError(
             f"{folder}: there is a run here already; add --resume to finish it, or give another --out"
         )
+    if found := next((name for name in RUN_FILES if (folder / name).exists()), None):
+        raise InputError(f"{folder}: a run would overwrite its {found}; give another --out")
 
 
 @contextmanager

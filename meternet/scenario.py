@@ -24,6 +24,10 @@ from protocol.messages import Name
 from utility_broker.settings import GameRules, TariffRule
 
 FORMAT_VERSION = 1
+_OTHER_COMMANDS = {
+    ".json": "; a game file is for meternet play",
+    ".csv": "; name a meter's file in a scenario, which meternet init writes",
+}
 
 Day = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 1, 1))]
 Size = Annotated[float, Field(ge=0, le=10_000)]
@@ -219,6 +223,7 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
             if "nescaped" in str(error) or "hex" in str(error)
             else ""
         )
+        hint = _OTHER_COMMANDS.get(path.suffix.lower(), hint)
         raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
     data = validate(Scenario, data, str(path)).given()
     for table in (data.get("utility", {}), *data.get("households", ())):

@@ -88,7 +88,8 @@ class Link:
             raise LinkError(f"cannot trust the broker at {self.broker} ({error}); give its CA with --ca-file")
         if overdue:
             raise LinkError(
-                f"cannot reach the broker at {self.broker} ({error}); check the address and start it"
+                f"cannot reach the broker at {self.broker} ({error}); "
+                "check the address, mqtt:// or mqtts://, and that it runs"
             )
 
     async def _session(self) -> None:

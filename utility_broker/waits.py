@@ -11,6 +11,7 @@ A = TypeVar("A", bound=FromMeter)
 R = TypeVar("R")
 
 _LEAST_RETRY_SECONDS = 0.1
+_FIRST_TRIP_SECONDS = 0.5  # a meter's first answer may have to load its data
 _UNKNOWN_TRIP_SECONDS = 0.1
 _SECONDS_PER_METER = 0.001
 _LEAST_RETRIES = 8
@@ -92,7 +93,7 @@ class Poll(Wait, Generic[A]):
 
     def _retry_pause(self) -> float:
         # The least of the latest trips is the one that no loss has stretched.
-        members = self._roster.members
-        trip = max((min(members[m].trips, default=_UNKNOWN_TRIP_SECONDS) for m in self.pending), default=0)
+        members, guess = self._roster.members, _UNKNOWN_TRIP_SECONDS if self._retries else _FIRST_TRIP_SECONDS
+        trip = max((min(members[m].trips, default=guess) for m in self.pending), default=0)
         pause = (_LEAST_RETRY_SECONDS + 2 * trip) * 2.0 ** min(self._retries // 4, 16)
         return min(pause, self._patience / 10) + _SECONDS_PER_METER * len(self.pending)

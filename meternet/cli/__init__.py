@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs when it is called, so that `--help` is quick."""
 
 import signal
+import sqlite3
 import sys
 from typing import Annotated
 
@@ -64,6 +65,11 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     try:
         app(prog_name="meternet")
+    except sqlite3.DatabaseError as error:
+        say(
+            f"meternet: the ledger or the meters' state is damaged, or the disk is full ({error})", error=True
+        )
+        sys.exit(2)
     except Exception as error:
         if not isinstance(error, mendable()):
             raise

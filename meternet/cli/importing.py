@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 
 from energy_data.readers.options import ReadOptions
 from meternet.errors import InputError
+from meternet.files import check_output
 
 
 def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -69,20 +70,12 @@ def import_file(
     from energy_data.text import printable
 
     if out is not None:
-        _check_output(file, out)
+        check_output(out, file, ".csv")
+        if out.exists() and not out.is_file():
+            raise InputError(f"{out}: is a device. Give --out a file's name, such as home.csv.")
     reading = read_series(file, read)
     lines = reading.describe()
     if out is not None:
         reading.series.write(out)
     lines.append("Nothing written; add --out OUT.csv to save it." if out is None else f"Wrote {out}")
     typer.echo("\n".join(map(printable, lines)))
-
-
-def _check_output(file: Path, out: Path) -> None:
-    try:
-        if out.exists() and file.exists() and out.samefile(file):
-            raise InputError(f"{out}: is the file being imported. Give --out another name.")
-        if out.exists() and not out.is_file():
-            raise InputError(f"{out}: is a folder or a device. Give --out a file's name, such as home.csv.")
-    except OSError as error:
-        raise InputError(f"{error.filename}: {error.strerror}. Check the name.") from None

@@ -7,7 +7,6 @@ import typer
 
 from meternet.cli import groups
 from meternet.cli.output import mismatch_row, network_row, say, say_table
-from meternet.errors import InputError
 
 if TYPE_CHECKING:
     from meternet.launch import Venue
@@ -28,15 +27,15 @@ def play(
     network: dict[str, Any],
 ) -> None:
     """Play one day's game on given forecasts."""
-    from meternet.files import write_text
+    from meternet.files import check_output, write_text
     from meternet.game_file import load_game
     from meternet.playing import play_game
     from meternet.scenario import Scenario
     from utility_broker.exchange import some
 
     loaded = load_game(game)
-    if out and out.exists() and (out.is_dir() or out.samefile(game)):
-        raise InputError(f"{out}: is a folder, or the game itself; give --out another name")
+    if out:
+        check_output(out, game, ".json")
     result = play_game(loaded, venue, Scenario().changed(seed=seed, game=rules, network=network))
     if out:
         write_text(out, result.model_dump_json() + "\n")

@@ -1,6 +1,7 @@
 """`meternet run`."""
 
 import itertools
+import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -72,7 +73,7 @@ def run(
         ):
             summary = write_folder(ledger, folder, save_games=save_games)
     except KeyboardInterrupt:
-        say(f"Stopped. To finish: meternet run --resume --out {folder}", error=True)
+        say(f"Stopped. To finish: meternet run --resume --out {shlex.quote(str(folder))}", error=True)
         raise
     say_table(_headlines(summary))
     say(f"Wrote {folder}")
@@ -89,6 +90,8 @@ def _scenario(path: Path | None, resumed: Path | None) -> "Scenario":
     from meternet.scenario import Scenario, load_scenario
 
     stored = stored_scenario(resumed) if resumed else None
+    if resumed and not stored:
+        say(f"{resumed} holds no run to resume, so this one starts from its first day.")
     if path is None:
         return stored or Scenario()
     scenario = load_scenario(path)
@@ -149,6 +152,9 @@ def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Energy shared", f"{summary['shared_kwh']:,.1f} kWh, and {summary['spilled_kwh']:,.1f} kWh spilled"
     spread = f"{summary['mean_bill']:,.2f} per home ({min(bills):,.2f} to {max(bills):,.2f})"
     yield "Bills", f"{spread}; {summary['no_scheme_mean_bill']:,.2f} with no scheme"
+    yield "", "Prices grow with the mismatch, so bills are incentives and not retail bills."
+    if summary["scenario"]["tariff"]["kind"] == "paper" and (summary["mismatch_ratio"] or 0) > 1:
+        yield "", 'The paper\'s tariff can do worse than no scheme; try kind = "marginal" under [tariff].'
     if summary["estimated_bills"]:
         yield "Estimated", f"{summary['estimated_bills']} daily bills still lack readings"
     if frozen := sorted({meter for game in games for meter in game["frozen"]}):

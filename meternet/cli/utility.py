@@ -1,6 +1,7 @@
 """`meternet utility`."""
 
 import logging
+import shlex
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,6 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from meternet.cli import groups
+from meternet.errors import InputError
+from meternet.files import check_folder
 
 if TYPE_CHECKING:
     from meternet.services import Service
@@ -53,7 +56,7 @@ def utility(
 ) -> None:
     """Run the utility against a broker. Any meter may join, and it carries on from its ledger."""
     from meternet.community import Community
-    from meternet.folder import LEDGER, write_tables
+    from meternet.folder import LEDGER, equipment, write_tables
     from meternet.scenario import Scenario, load_scenario
     from meternet.services import serve, state_folder
     from utility_broker.ledger import Ledger
@@ -77,7 +80,10 @@ def utility(
     )
     plant, folder = community.plant(), out or state_folder(service) / "utility"
     description = f"a live community, {'synthetic' if plant.synthetic else 'measured'} utility generation"
+    check_folder(folder)
     with Ledger(folder / LEDGER) as ledger:
+        if equipment(ledger):
+            raise InputError(f"{folder}: holds a run of meternet run; give the utility another --out")
         endpoint = Utility(settings, plant, ledger)
         ledger.note(**community.provenance() | {"description": description, "synthetic": plant.synthetic})
         serve(
@@ -86,3 +92,5 @@ def utility(
         if endpoint.done:
             write_tables(ledger, folder)
             log.info("finished; the tables are in %s", folder)
+        else:
+            log.info("stopped; meternet report %s writes its tables and report", shlex.quote(str(folder)))

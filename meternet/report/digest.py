@@ -1,6 +1,5 @@
 """A ledger boiled down to what its report shows. It is read a day at a time, so its size does not matter."""
 
-
 import numpy as np
 
 from protocol.messages import Outcome

@@ -6,6 +6,7 @@ import psutil
 import pytest
 
 import meternet
+from meternet.embedded import free_port
 from tests.invariants import check_ledger
 from tests.shared import ROOT, SHARED, needs_shared, tool
 from tests.support import wait_until
@@ -65,7 +66,7 @@ def test_the_measured_homes_live_30_days_through_mosquitto(commands, mosquitto):
     assert len(games) == 30
     for path in games:
         result = json.loads(path.with_name(path.name.replace("game", "result")).read_text())
-        gap, _ = tool("referee").judge(json.loads(path.read_text()), result)
+        gap, _ = tool("referee").judge(json.loads(path.read_text()), result, sample=2)
         assert result["status"] == "unsettled" or gap <= 0.003, path.name
 
 
@@ -119,6 +120,22 @@ def test_a_run_that_fails_to_start_leaves_nothing_in_the_way(tmp_path):
     with pytest.raises(meternet.LinkError, match="not a broker's address"):
         meternet.run(days=1, out=tmp_path / "out", broker="nonsense")
     assert not (tmp_path / "out").exists()
+
+
+def test_no_command_writes_over_a_run_or_a_file_of_another_kind(commands):
+    meternet.run({"intervals": 4, "households": [{}]}, days=1, out=commands.folder / "run", save_games=True)
+    before = (commands.folder / "run/ledger.sqlite").read_bytes()
+    for arguments, message in (
+        (
+            ["play", "run/games/2025-05-05.game.json", "--out", "run/ledger.sqlite"],
+            "a file that is not .json",
+        ),
+        (["run", "--out", "run/bills.csv"], "is a file; give --out a folder"),
+        (["utility", "--out", "run", "--broker", f"mqtt://127.0.0.1:{free_port()}"], "holds a run"),
+    ):
+        assert message in commands.run(*arguments, expect=2).stderr
+    assert meternet.load_run(commands.folder / "run").summary["days"] == 1
+    assert len((commands.folder / "run/ledger.sqlite").read_bytes()) == len(before)
 
 
 def test_help_imports_neither_numba_nor_a_plotting_library(commands):

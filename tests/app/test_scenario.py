@@ -51,6 +51,11 @@ def test_a_scenario_saved_on_windows_loads(tmp_path, encoding):
     assert (home.id, home.file) == ("Müller", tmp_path / "data" / "a.csv")
 
 
+def test_one_stray_byte_does_not_change_the_other_letters(tmp_path):
+    (tmp_path / "s.toml").write_bytes(b"# caf\xe9\n" + "[[households]]\nid = 'Müller'".encode())
+    assert meternet.load_scenario(tmp_path / "s.toml").households[0].id == "Müller"
+
+
 def test_homes_are_named_by_id_or_by_their_place_in_the_file(tmp_path):
     scenario = load(
         tmp_path, '[[households]]\nid = "a"\n[[households]]\ncount = 2\n[[households]]\nid = "b"\ncount = 2'

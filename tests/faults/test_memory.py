@@ -1,5 +1,5 @@
 import gc
-import tracemalloc
+import sys
 
 from tests.world import World
 
@@ -8,15 +8,10 @@ def test_memory_stays_flat_once_the_histories_are_full():
     world = World(3, days=170, intervals=4, network={"drop": 0.1, "duplicate": 0.2}).start()
     world.kill(world.tap)
 
-    def used_after(days):
+    def objects_after(days):
         world.run(lambda: world.utility.days_billed >= days)
         gc.collect()
-        return tracemalloc.get_traced_memory()[0]
+        return sys.getallocatedblocks()
 
-    used_after(20)
-    tracemalloc.start()
-    try:
-        early, late = used_after(100), used_after(160)
-    finally:
-        tracemalloc.stop()
-    assert late - early < 30_000, "more than 500 bytes a day are kept"
+    early, late = objects_after(60), objects_after(160)
+    assert late - early < 300, "an object is kept for each meter and day"
