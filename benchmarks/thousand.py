@@ -1,6 +1,6 @@
 """`meternet play` on 1,000 homes, each with its own connection, beside 1,000 round trips of a bare echo.
 
-Memory is the peak over the command, its broker and the broker's keeper. The referee checks each result.
+Memory is the peak over the command, its meters' processes and its broker. The referee checks each result.
 """
 
 import json

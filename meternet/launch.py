@@ -1,9 +1,9 @@
-"""Runs a utility and its homes in this process until the utility has finished, over MQTT or in memory."""
+"""Runs a utility and its homes until the utility has finished, over MQTT or in memory."""
 
 import secrets
 import time
 from collections import Counter
-from collections.abc import Callable, Coroutine, Iterable, Sequence
+from collections.abc import Callable, Coroutine, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,6 +13,7 @@ from meter_agent.home import Home, HomeSpec
 from meter_agent.state import MeterStore
 from meternet.embedded import embedded_broker
 from meternet.errors import InputError
+from meternet.outposts import outposts, processes_for
 from meternet.runtime import Crew, allow_connections, run_to_end
 from protocol.broker import Broker
 from protocol.endpoint import Endpoint, LinkError
@@ -55,10 +56,13 @@ def launch(
     venue: Venue,
     settings: Settings,
     supply: Supply,
-    homes: Iterable[tuple[HomeSpec, LinkFaults]],
+    homes: Sequence[tuple[HomeSpec, LinkFaults]],
     ledger: Ledger,
     store: MeterStore | None = None,
+    *,
+    portable: bool = False,
 ) -> None:
+    """`portable` says that the homes can be pickled and have clean links, so other processes may run them."""
     from meter_agent.best_response import warm_up
 
     broker = venue.broker
@@ -68,14 +72,8 @@ def launch(
     topics = Topics(venue.community or (f"run-{secrets.token_hex(3)}" if borrowed else DEFAULT_COMMUNITY))
     settings = replace(settings, community=topics.community)
     counts = Counter[str](ledger.fact("links") or {})
-    first_day = Request(
-        ledger=ledger.id, day=settings.start, intervals=settings.intervals, utc_offset=settings.utc_offset
-    )
-    meters = []
-    for spec, link in homes:
-        home = Home(spec, store)
-        home.turn_to(first_day)  # it lives from the start, even if it misses the first call
-        meters.append(behind(link, Meter(home, topics), f"{settings.seed}/{spec.id}", counts))
+    processes = processes_for(len(homes)) if portable and broker != "memory" else 0
+    meters = [] if processes else list(_meters(homes, settings, ledger, store, counts))
     with ExitStack() as stack:
         stack.callback(lambda: ledger.note(links=counts))
         if broker == "memory":
@@ -84,20 +82,37 @@ def launch(
             warm_up()
             _in_memory(settings, supply, ledger, venue, meters)
             return
-        allow_connections(len(meters))
+        allow_connections(len(homes))
         if not isinstance(broker, Broker):
             broker = stack.enter_context(embedded_broker(broker))  # type: ignore[arg-type]
-        litter = topics.retained_by_utility() + [
-            t for m in settings.members or () for t in topics.retained_for(m)
-        ]
         run_to_end(Link(Eraser([]), broker).run())  # fail now if it cannot be reached, not after compiling
         if borrowed:
-            stack.callback(_clear, broker, litter)
-        warm_up()
+            litter = [topic for spec, _ in homes for topic in topics.retained_for(spec.id)]
+            stack.callback(_clear, broker, topics.retained_by_utility() + litter)
+        if processes:
+            stack.enter_context(outposts([spec for spec, _ in homes], broker, topics, processes))
+        else:
+            warm_up()
         utility = Utility(settings, supply, ledger, listener=venue.listener)
-        run_to_end(
-            _over_mqtt(broker, utility, meters, [each(broker, topics.community) for each in venue.companions])
-        )
+        companions = [each(broker, topics.community) for each in venue.companions]
+        run_to_end(_over_mqtt(broker, utility, meters, companions))
+
+
+def _meters(
+    homes: Sequence[tuple[HomeSpec, LinkFaults]],
+    settings: Settings,
+    ledger: Ledger,
+    store: MeterStore | None,
+    counts: Counter[str],
+) -> Iterator[Endpoint]:
+    topics = Topics(settings.community)
+    first_day = Request(
+        ledger=ledger.id, day=settings.start, intervals=settings.intervals, utc_offset=settings.utc_offset
+    )
+    for spec, link in homes:
+        home = Home(spec, store)
+        home.turn_to(first_day)  # it lives from the start, even if it misses the first call
+        yield behind(link, Meter(home, topics), f"{settings.seed}/{spec.id}", counts)
 
 
 def _in_memory(

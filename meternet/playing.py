@@ -78,7 +78,14 @@ def play_game(
     )
     with Ledger() as ledger:
         supply = _GivenSupply(np.array(game.utility_generation_kwh))
-        launch(venue, settings, supply, ((spec, link) for spec in specs), ledger)
+        launch(
+            venue,
+            settings,
+            supply,
+            [(spec, link) for spec in specs],
+            ledger,
+            portable=link.clean and not strategy,
+        )
         book = ledger.load(_ANY_DAY)
         assert book is not None
         result = result_of(game, book)

@@ -2,7 +2,7 @@
 
 aiomqtt makes a task for each message received, an event for each one sent, and a timer a second for each
 client. Here messages go straight to a callback, a publish does not wait for its acknowledgement, and the
-timer follows the keep-alive. This leans on aiomqtt 2's internals, which is one reason for the pin below 3.
+timer follows the keep-alive. This leans on the internals of aiomqtt and paho, so both are pinned.
 """
 
 import asyncio
@@ -10,10 +10,11 @@ import logging
 import socket
 from collections import deque
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import aiomqtt
 import paho.mqtt.client as paho
+from paho.mqtt.enums import MQTTErrorCode
 
 from protocol.broker import Broker
 from protocol.endpoint import Endpoint, Packet
@@ -44,6 +45,8 @@ class Client(aiomqtt.Client):
             logger=logging.getLogger("mqtt"),
         )
         self._client.disable_logger()
+        self._client._handle_pubackcomp = self._handle_puback  # type: ignore[method-assign]
+        self._awaiting_socket = False
         self._deliver = deliver
         self._backlog: deque[Packet] = deque()
         self._unacknowledged = 0
@@ -108,12 +111,35 @@ class Client(aiomqtt.Client):
         """Write at once; leave to the event loop only what the socket will not take."""
         sock = self._client.socket()
         if sock is not None and self._client.want_write():
+            self._join_puback()
             self._client.loop_write()
             if self._client.socket() is sock and self._client.want_write():
+                self._awaiting_socket = True
                 self._loop.add_writer(sock.fileno(), self._client.loop_write)
+
+    def _join_puback(self) -> None:
+        """Send the acknowledgement of a request and the answer to it in one write."""
+        queue = self._client._out_packet
+        if len(queue) > 1 and queue[0]["command"] == paho.PUBACK and queue[0]["pos"] == 0:
+            puback = queue.popleft()["packet"]
+            queue[0]["packet"] = bytes(puback) + queue[0]["packet"]
+            queue[0]["to_process"] += len(puback)
+
+    def _handle_puback(self, cmd: str) -> MQTTErrorCode:
+        """paho would build MQTT 5's reason code and properties for each, which is a tenth of a turn."""
+        mid, nothing = int.from_bytes(self._client._in_packet["packet"][:2]), cast(Any, None)
+        if mid in self._client._out_messages:
+            return self._client._do_on_publish(mid, nothing, nothing)
+        return paho.MQTT_ERR_SUCCESS
+
+    def _on_socket_unregister_write(self, client: paho.Client, userdata: Any, sock: Any) -> None:
+        if self._awaiting_socket:
+            self._awaiting_socket = False
+            super()._on_socket_unregister_write(client, userdata, sock)
 
     def _on_socket_register_write(self, client: paho.Client, userdata: Any, sock: Any) -> None:
         if not self._connected.done():  # still on the thread that opens the socket
+            self._awaiting_socket = True
             super()._on_socket_register_write(client, userdata, sock)
         elif not self._batching:
             self._loop.call_soon(self._flush)

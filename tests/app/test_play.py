@@ -103,6 +103,14 @@ def test_loss_duplicates_and_reordering_change_no_schedule(broker, window):
     assert all(result["network"][key] for key in ("dropped", "duplicated", "reordered", "retries", "refused"))
 
 
+def test_homes_in_child_processes_play_the_same_game(monkeypatch):
+    game = small_game(6)
+    in_memory = schedules(play(game, window=3))
+    monkeypatch.setattr("meternet.launch.processes_for", lambda homes: 2)
+    monkeypatch.setattr("meternet.launch.Meter", None)  # none may be made here
+    assert schedules(play(game, window=3, broker="auto")) == in_memory
+
+
 def test_delays_in_memory_count_towards_the_games_time():
     result = play(small_game(), network={"delay_ms": 60_000})
     assert result["frozen"] == []

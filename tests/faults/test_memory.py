@@ -5,7 +5,7 @@ from tests.world import World
 
 
 def test_memory_stays_flat_once_the_histories_are_full():
-    world = World(3, days=170, intervals=4, network={"drop": 0.1, "duplicate": 0.2}).start()
+    world = World(3, days=360, intervals=4, network={"drop": 0.1, "duplicate": 0.2}).start()
     world.kill(world.tap)
 
     def objects_after(days):
@@ -13,5 +13,5 @@ def test_memory_stays_flat_once_the_histories_are_full():
         gc.collect()
         return sys.getallocatedblocks()
 
-    early, late = objects_after(60), objects_after(160)
-    assert late - early < 300, "an object is kept for each meter and day"
+    early, late = objects_after(200), objects_after(350)  # SQLite's and NumPy's caches fill first
+    assert late - early < 300, "two objects a day are kept"
