@@ -38,7 +38,7 @@ def refuse_to_overwrite(folder: Path) -> None:
             f"{folder}: there is a run here already; add --resume to finish it, or give another --out"
         )
     if found := next((name for name in RUN_FILES if (folder / name).exists()), None):
-        raise InputError(f"{folder}: a run would overwrite its {found}; give another --out")
+        raise InputError(f"{folder}: holds a {found} already; give another --out")
 
 
 @contextmanager
