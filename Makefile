@@ -22,7 +22,7 @@ lint: $(INSTALLED_DEV)  ## Style, types and the direction of imports
 	$(BIN)/lint-imports
 
 bench: $(INSTALLED_DEV)  ## The benchmarks; name some with ARGS="solver turn"
-	$(BIN)/pip install --quiet --editable '.[bench]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[bench]'
 	$(BIN)/python -m benchmarks $(ARGS)
 
 schemas: $(INSTALLED)  ## Write the messages' JSON Schemas again
@@ -39,9 +39,9 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 $(INSTALLED): pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet --no-compile --editable .
 	touch $@
 
 $(INSTALLED_DEV): pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[dev]'
 	touch $@ $(INSTALLED)
