@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.shared import SHARED
+from tests.helpers.shared import SHARED
 
 MODULES = {
     name: f"benchmarks.{name}"

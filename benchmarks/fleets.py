@@ -13,8 +13,8 @@ from pathlib import Path
 
 from benchmarks.measure import peak_megabytes
 from meter_agent.best_response import warm_up
-from meternet.embedded import embedded_broker
-from meternet.runtime import allow_connections
+from meternet.runner.embedded_broker import embedded_broker
+from meternet.runner.event_loop import allow_connections
 
 METERNET = [sys.executable, "-m", "meternet"]
 

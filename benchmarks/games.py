@@ -6,7 +6,7 @@ from functools import partial
 from statistics import median
 
 import meternet
-from tests.shared import tool
+from tests.helpers.shared import tool
 
 TOLERANCE = 0.003
 TARIFFS = {"paper": {}, "paper, scale 1": {"literal": True}, "marginal": {"tariff": "marginal"}}

@@ -4,7 +4,7 @@ The games are played in memory, so their seconds are the computing plus the simu
 """
 
 import meternet
-from tests.shared import tool
+from tests.helpers.shared import tool
 
 
 def main() -> None:

@@ -12,8 +12,8 @@ import aiomqtt
 import psutil
 
 from meter_agent import best_response as solver
-from meternet.runtime import run_to_end
-from protocol.broker import Broker
+from meternet.runner.event_loop import run_to_end
+from protocol.transport.broker import Broker
 
 NO_DELAY = (socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 TURN_BYTES, MOVE_BYTES = 2000, 300

@@ -11,8 +11,8 @@ import meternet
 from meter_agent.battery import NO_BATTERY
 from meternet.studies.period import Period
 from meternet.studies.planner import plan
-from protocol.tariff import rms
-from tests.shared import tool
+from protocol.arrays import rms
+from tests.helpers.shared import tool
 
 HOMES, SEEDS = 8, range(30)
 

@@ -25,7 +25,8 @@ from scipy.optimize import Bounds, minimize
 from meter_agent.battery import Battery
 from meter_agent.best_response import best_response, warm_up
 from meter_agent.household import Household, Schedule
-from protocol.tariff import Floats, Tariff
+from protocol.arrays import Floats
+from protocol.tariff import Tariff
 
 CASES = Path(__file__).resolve().parents[2] / "shared" / "data" / "best_responses.jsonl"
 TOLERANCE = 0.001

@@ -12,8 +12,8 @@ from pathlib import Path
 
 from benchmarks.measure import echo_seconds, peak_megabytes
 from meter_agent.best_response import warm_up
-from meternet.embedded import embedded_broker
-from tests.shared import tool
+from meternet.runner.embedded_broker import embedded_broker
+from tests.helpers.shared import tool
 
 HOMES = 1000
 

@@ -12,12 +12,12 @@ from unittest.mock import patch
 
 import meternet
 from benchmarks.measure import NO_DELAY, echo_seconds, solver_seconds
-from meternet.embedded import embedded_broker
-from meternet.runtime import run_to_end
-from protocol.broker import Broker
-from protocol.memory import Hub
-from tests.shared import tool
-from tests.world import Tap
+from meternet.runner.embedded_broker import embedded_broker
+from meternet.runner.event_loop import run_to_end
+from protocol.transport.broker import Broker
+from protocol.transport.memory import Hub
+from tests.helpers.shared import tool
+from tests.helpers.world import Tap
 
 REPEATS = 5
 
@@ -26,7 +26,7 @@ def sizes(game: dict) -> tuple[int, int]:
     """The mean bytes of a turn and of a move in this game."""
     tap, hub = Tap(), Hub()
     hub.attach(tap)
-    with patch("meternet.launch.Hub", return_value=hub):
+    with patch("meternet.runner.launch.Hub", return_value=hub):
         meternet.play(game, window=1)
     lengths = [[len(p.payload) for p in tap.packets if p.topic.endswith(kind)] for kind in ("/turn", "/move")]
     out, back = (sum(each) // len(each) for each in lengths)

@@ -16,7 +16,6 @@ from meter_agent.strategy import Decision, Situation, decide
 from protocol import topics
 from protocol.claim import Claim
 from protocol.codec import Refused, columns, decode_at, encode
-from protocol.endpoint import Endpoint, Packet
 from protocol.messages import (
     ROUTINE,
     Bill,
@@ -37,6 +36,7 @@ from protocol.messages import (
     Turn,
 )
 from protocol.topics import Address, Topics
+from protocol.transport.endpoint import Endpoint, Packet
 
 log = logging.getLogger(__name__)
 

@@ -14,11 +14,12 @@ from typing import cast
 import numpy as np
 from numba import njit, types
 
-from meter_agent import kernel, kernel_grid, kernel_model, kernel_path, kernel_sweep
 from meter_agent.household import LEAST_FLOW_KWH, Household, Schedule
-from meter_agent.kernel_model import OPTIONS, Slot, Store
-from meter_agent.kernel_sweep import Scratch
-from protocol.tariff import Floats, Tariff
+from meter_agent.solver import backward, forward, interval, search, value_grid
+from meter_agent.solver.backward import Scratch
+from meter_agent.solver.interval import OPTIONS, Slot, Store
+from protocol.arrays import Floats
+from protocol.tariff import Tariff
 
 _NODES, _MOST_NODES = 128, 512
 
@@ -42,7 +43,7 @@ def best_response(household: Household, tariff: Tariff, rest_kwh: Floats, pool_k
         )
     day = np.array((household.net_demand_kwh, rest_kwh, pool_kwh), dtype=np.float64)
     store = _store(household, hours=24 / count)
-    nodes = _NODES if household.battery.capacity_kwh else kernel.CORRIDOR_NODES
+    nodes = _NODES if household.battery.capacity_kwh else search.CORRIDOR_NODES
     schedule, cost, error = _search(day, store, tariff, nodes)
     excess = error / (_TRUSTED_ERROR[tariff.kind] * max(1.0, count / 24))
     if excess > 1:  # the error falls with the square of the step: aim for a third of what is trusted
@@ -104,8 +105,8 @@ def _kernel() -> _Kernel:
     signature = (table, numbers, types.boolean, real, real, table, stack, table, stack, table)
     try:
         # numba notices a change only in the entry point's own file, so the others go into the cache's name.
-        sources = "".join(map(inspect.getsource, (kernel_grid, kernel_model, kernel_path, kernel_sweep)))
-        kernel.solve.__qualname__ = f"solve_{hashlib.sha256(sources.encode()).hexdigest()[:12]}"
-        return cast(_Kernel, njit(signature, cache=True, nogil=True, **OPTIONS)(kernel.solve))
+        sources = "".join(map(inspect.getsource, (value_grid, interval, forward, backward)))
+        search.solve.__qualname__ = f"solve_{hashlib.sha256(sources.encode()).hexdigest()[:12]}"
+        return cast(_Kernel, njit(signature, cache=True, nogil=True, **OPTIONS)(search.solve))
     except (RuntimeError, OSError):
-        return cast(_Kernel, njit(signature, nogil=True, **OPTIONS)(kernel.solve))
+        return cast(_Kernel, njit(signature, nogil=True, **OPTIONS)(search.solve))

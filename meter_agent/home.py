@@ -17,9 +17,9 @@ from meter_agent.household import Household
 from meter_agent.living import Planned, Policy, live_interval
 from meter_agent.state import DEMAND, GENERATION, Calendar, DayRecord, MeterState, MeterStore
 from meter_agent.strategy import Strategy, StrategyError
+from protocol.arrays import Floats
 from protocol.limits import ABSENT_DAYS, MAX_HOME_KWH
 from protocol.messages import Request
-from protocol.tariff import Floats
 
 _DAYS_KEPT = HISTORY_DAYS + ABSENT_DAYS
 
@@ -92,7 +92,7 @@ class Home:
                 self._warmup = past_days(self._opened(), next(iter(state.records)), spec.warmup_days)
             history = (self._warmup + history)[-HISTORY_DAYS:]
         expected = self._opened().expected_generation(day)
-        return self._vetted(
+        return self._checked(
             spec.forecaster(ForecastRequest(day, state.calendar.intervals, history, expected))
         )
 
@@ -171,7 +171,7 @@ class Home:
             self._truth = self._opened().day(day)
         return self._truth
 
-    def _vetted(self, forecast: DayProfile) -> DayProfile:
+    def _checked(self, forecast: DayProfile) -> DayProfile:
         intervals = self._state.calendar.intervals
         try:
             both = np.array([forecast.demand_kwh, forecast.generation_kwh], dtype=np.float64)

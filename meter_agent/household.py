@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from meter_agent.battery import Battery
-from protocol.tariff import Floats
+from protocol.arrays import Floats
 
 SLACK_KWH = 1e-7
 """How far rounding may carry a schedule past a limit."""

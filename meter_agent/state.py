@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from protocol.arrays import Floats
 from protocol.database import Database
-from protocol.tariff import Floats
 
 DEMAND, GENERATION, BATTERY, SHARE, SOC = range(5)
 

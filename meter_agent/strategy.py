@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 from meter_agent.household import Household, Schedule
 from protocol import pool
+from protocol.arrays import Floats
 from protocol.messages import Outlook
-from protocol.tariff import Floats, Tariff
+from protocol.tariff import Tariff
 
 
 class StrategyError(ValueError):
@@ -65,7 +66,7 @@ class Decision(NamedTuple):
 
 def decide(situation: Situation, strategy: Strategy | None, epsilon: float | None) -> Decision:
     """`epsilon` is None in a round where every proposal is adopted."""
-    proposal = situation.best_response() if strategy is None else _vetted(situation, strategy(situation))
+    proposal = situation.best_response() if strategy is None else _checked(situation, strategy(situation))
     tariff, load = situation.tariff, situation.load(situation.schedule)
     mismatch = situation.others_load_kwh + load - situation.utility_generation_kwh
     bill = tariff.bill(load, mismatch)
@@ -77,7 +78,7 @@ def decide(situation: Situation, strategy: Strategy | None, epsilon: float | Non
     return Decision(proposal if change else None, gain)
 
 
-def _vetted(situation: Situation, proposal: object) -> Schedule:
+def _checked(situation: Situation, proposal: object) -> Schedule:
     try:
         if not isinstance(proposal, Schedule):
             raise ValueError(f"it must return a Schedule, not {type(proposal).__name__}")

@@ -11,15 +11,15 @@ if TYPE_CHECKING:
     from meter_agent.strategy import Situation, StrategyError
     from meternet.api import play, run
     from meternet.errors import InputError
-    from meternet.game_file import Game, GameResult, load_game
-    from meternet.results import Run, load_run
-    from meternet.scenario import Scenario, load_scenario
+    from meternet.output.run_arrays import Run, load_run
+    from meternet.output.study_records import Comparison
+    from meternet.scenarios.game_file import Game, GameResult, load_game
+    from meternet.scenarios.schema import Scenario, load_scenario
     from meternet.studies.comparing import compare
-    from meternet.studies.records import Comparison
     from meternet.studies.sweeping import sweep
-    from protocol.broker import Broker
     from protocol.database import StorageError
-    from protocol.endpoint import LinkError
+    from protocol.transport.broker import Broker
+    from protocol.transport.endpoint import LinkError
 
 _HOMES = {
     "energy_data.forecast": ("ForecastRequest", "history_forecaster"),
@@ -29,15 +29,15 @@ _HOMES = {
     "meter_agent.strategy": ("Situation", "StrategyError"),
     "meternet.api": ("play", "run"),
     "meternet.errors": ("InputError",),
-    "meternet.game_file": ("Game", "GameResult", "load_game"),
-    "meternet.results": ("Run", "load_run"),
-    "meternet.scenario": ("Scenario", "load_scenario"),
+    "meternet.scenarios.game_file": ("Game", "GameResult", "load_game"),
+    "meternet.output.run_arrays": ("Run", "load_run"),
+    "meternet.scenarios.schema": ("Scenario", "load_scenario"),
     "meternet.studies.comparing": ("compare",),
-    "meternet.studies.records": ("Comparison",),
+    "meternet.output.study_records": ("Comparison",),
     "meternet.studies.sweeping": ("sweep",),
-    "protocol.broker": ("Broker",),
+    "protocol.transport.broker": ("Broker",),
     "protocol.database": ("StorageError",),
-    "protocol.endpoint": ("LinkError",),
+    "protocol.transport.endpoint": ("LinkError",),
 }
 
 __all__ = [

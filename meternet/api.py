@@ -8,14 +8,14 @@ from typing import Any, Literal
 from energy_data.forecast import Forecaster
 from meter_agent.strategy import Strategy
 from meternet.errors import InputError
-from meternet.game_file import Game, GameResult, load_game
-from meternet.launch import Venue
-from meternet.playing import play_game
-from meternet.preparing import Given, prepared
-from meternet.results import Arrays, Run, run_of
-from meternet.running import running, write_folder
-from meternet.scenario import Scenario
-from protocol.broker import Broker
+from meternet.output.run_arrays import Arrays, Run, run_of
+from meternet.runner.launch import LaunchOptions
+from meternet.runner.play_game import play_game
+from meternet.runner.run_scenario import running, write_folder
+from meternet.scenarios.community import ScenarioLike, checked_community
+from meternet.scenarios.game_file import Game, GameResult, load_game
+from meternet.scenarios.schema import Scenario
+from protocol.transport.broker import Broker
 
 
 def play(
@@ -35,11 +35,11 @@ def play(
     """
     rules = {"window": window} | ({} if max_rounds is None else {"max_rounds": max_rounds})
     options = Scenario().changed(seed=seed, game=rules, network=dict(network or {}))
-    return play_game(load_game(game), Venue(broker), options, strategy)
+    return play_game(load_game(game), LaunchOptions(broker), options, strategy)
 
 
 def run(
-    scenario: Given = None,
+    scenario: ScenarioLike = None,
     *,
     days: int | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -56,9 +56,9 @@ def run(
     """
     if out is None and (resume or save_games):
         raise InputError("resume and save_games need a folder; give out")
-    community, folder = prepared(scenario, days), None if out is None else Path(out)
+    community, folder = checked_community(scenario, days), None if out is None else Path(out)
     with running(
-        community, Venue(broker), folder, resume=resume, forecaster=forecaster, strategy=strategy
+        community, LaunchOptions(broker), folder, resume=resume, forecaster=forecaster, strategy=strategy
     ) as ledger:
         if folder is None:
             return run_of(ledger)

@@ -10,10 +10,10 @@ import secrets
 import time
 from typing import TypedDict
 
-from protocol.endpoint import RivalError
 from protocol.messages import Announcement
+from protocol.transport.endpoint import RivalError
 
-PROBATION_SECONDS = 1.5
+OBJECTION_SECONDS = 1.5
 """How long a newcomer keeps quiet for an older holder to speak up."""
 
 _MAX_ANSWERS = 5
@@ -44,7 +44,7 @@ class Claim:
 
     def await_echo(self, now: float) -> None:
         """Keep quiet until our announcement comes back, by when any retained one will have arrived."""
-        self.quiet_until = now + PROBATION_SECONDS
+        self.quiet_until = now + OBJECTION_SECONDS
 
     def hear(self, other: Announcement, *, alive: bool, retained: bool, now: float) -> bool:
         """Weigh an announcement on our topic, and say whether to announce again. Raises RivalError."""
@@ -56,7 +56,7 @@ class Claim:
             raise RivalError(self._complaint)
         if retained:
             if alive:
-                self._contested, self.quiet_until = True, now + PROBATION_SECONDS
+                self._contested, self.quiet_until = True, now + OBJECTION_SECONDS
             return False
         theirs = math.inf if other.started is None else other.started
         if alive and (self.started, self.session) < (theirs, other.session):

@@ -6,9 +6,9 @@ from typing import TypedDict, TypeVar
 import numpy as np
 from pydantic import ValidationError
 
+from protocol.arrays import Floats
 from protocol.limits import MAX_MESSAGE_BYTES
 from protocol.messages import CHANNELS, Message, Reason
-from protocol.tariff import Floats
 from protocol.topics import Address
 
 M = TypeVar("M", bound=Message)

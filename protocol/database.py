@@ -73,7 +73,7 @@ class Database:
         if self._lock:
             self.sql.execute("PRAGMA journal_mode = WAL")
 
-    def risk_power_cuts(self) -> None:
+    def skip_disk_sync(self) -> None:
         """Stop waiting for the disk. A power cut, but not a killed process, may then lose commits."""
         self.sql.execute("PRAGMA synchronous = NORMAL")
 

@@ -7,8 +7,8 @@ day or on an array of homes by intervals.
 
 import numpy as np
 
+from protocol.arrays import Floats
 from protocol.codec import Refused
-from protocol.tariff import Floats
 
 SLACK_KWH = 1e-5
 """How far a sender's rounding may overstep a rule. The excess is cut off."""
@@ -30,7 +30,9 @@ def fits(share: Floats, pool: Floats) -> bool:
     return min(left) >= -FIT_KWH
 
 
-def vet(net: Floats, battery: Floats, share: Floats, pool: Floats | None = None) -> tuple[Floats, Floats]:
+def checked_schedule(
+    net: Floats, battery: Floats, share: Floats, pool: Floats | None = None
+) -> tuple[Floats, Floats]:
     """One home's schedule with rounding errors cut off. Raises `Refused` if it breaks a rule."""
     need = np.maximum(net, _ZERO)
     lawful_battery = np.maximum(battery, -need)

@@ -8,11 +8,10 @@
 
 from typing import Annotated, Literal
 
-import numpy as np
-from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field
 
-Floats = NDArray[np.float64]
+from protocol.arrays import Floats
+
 TariffKind = Literal["paper", "marginal"]
 BasePrice = Annotated[float, Field(ge=1e-9, le=1e9, allow_inf_nan=False)]
 Scale = Annotated[float, Field(gt=1e-40, le=1e24, allow_inf_nan=False)]
@@ -57,8 +56,3 @@ def auto_scale(kind: TariffKind, base_price: float, generation: Floats, load: Fl
     """
     size = next(mean for mean in (float(generation.mean()), float(load.mean()), 1.0) if mean > 1e-6)
     return base_price / size**2 if kind == "paper" else 10 * base_price / size
-
-
-def rms(mismatch: Floats) -> float:
-    """The root mean square, which is how closely a load follows g."""
-    return float(np.sqrt(np.square(mismatch).sum() / mismatch.size))

@@ -3,8 +3,8 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from meternet.embedded import embedded_broker, find_mosquitto
-from tests.support import Commands, require
+from meternet.runner.embedded_broker import embedded_broker, find_mosquitto
+from tests.helpers.processes import Commands, require
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

@@ -8,23 +8,23 @@ import logging
 from collections import Counter
 from datetime import date
 
+from protocol.arrays import rms
 from protocol.codec import Refused, curves, display
 from protocol.limits import ABSENT_DAYS
 from protocol.messages import Bill, Billed, Lived, Reading, Tick
-from protocol.tariff import rms
-from utility_broker.book import Book, Settlement, news_in
-from utility_broker.exchange import Exchange
+from utility_broker.book import Book, Settlement, new_values
 from utility_broker.ledger import Ledger
+from utility_broker.messenger import Messenger
 
 log = logging.getLogger(__name__)
 
-_DAYS_CHASED = ABSENT_DAYS + 2
+_DAYS_REQUESTED = ABSENT_DAYS + 2
 """Per meter at a time, newest first: all that one absence can leave owing."""
 
 
 class Billing:
-    def __init__(self, exchange: Exchange, ledger: Ledger) -> None:
-        self._exchange, self._ledger = exchange, ledger
+    def __init__(self, messenger: Messenger, ledger: Ledger) -> None:
+        self._messenger, self._ledger = messenger, ledger
         days = ledger.days()
         self.latest: Book | None = ledger.load(days[-1]) if days else None
         """The newest day that has a plan."""
@@ -37,10 +37,12 @@ class Billing:
         if self.latest and self.latest.day == reading.day:
             book = self.latest
         elif book is None:
-            intervals = self._exchange.settings.intervals
+            intervals = self._messenger.settings.intervals
             for _, day, missing in self._ledger.owed(reading.meter):
                 if day == reading.day:
-                    news_in(reading, intervals - missing, intervals)  # before the work of loading a whole day
+                    new_values(
+                        reading, intervals - missing, intervals
+                    )  # before the work of loading a whole day
                     book = self._ledger.load(day)
         if book is None:
             raise Refused("stale", f"no readings of yours are wanted for {reading.day}")
@@ -49,19 +51,19 @@ class Billing:
             self._corrected[book.day] = book
         return book
 
-    def chase(self, meter: str | None = None) -> set[str]:
+    def request_missing_readings(self, meter: str | None = None) -> set[str]:
         """Ask one meter, or all, for the readings still owed. Returns who was asked.
 
         A former member is asked too, for a while, in case word of its return was lost.
         """
-        exchange, asked = self._exchange, Counter[str]()
-        intervals = exchange.settings.intervals
+        messenger, asked = self._messenger, Counter[str]()
+        intervals = messenger.settings.intervals
         for who, day, missing in reversed(self._ledger.owed(meter)):
             assert self.latest is not None
-            wanted = exchange.roster.is_member(who) or (self.latest.day - day).days <= ABSENT_DAYS
-            if wanted and asked[who] < _DAYS_CHASED:
-                exchange.send(
-                    who, Tick(**exchange.heading(day), first=intervals - missing, through=intervals)
+            wanted = messenger.roster.is_member(who) or (self.latest.day - day).days <= ABSENT_DAYS
+            if wanted and asked[who] < _DAYS_REQUESTED:
+                messenger.send(
+                    who, Tick(**messenger.heading(day), first=intervals - missing, through=intervals)
                 )
                 asked[who] += 1
         return set(asked)
@@ -73,13 +75,13 @@ class Billing:
 
     def report(self, book: Book) -> None:
         """Store and broadcast the day so far."""
-        self._ledger.save(book, self._exchange.counters)
+        self._ledger.save(book, self._messenger.counters)
         self._broadcast_lived(book, book.settle())
 
     def bill(self, book: Book) -> None:
         settlement = book.settle()
         book.revision += 1
-        self._ledger.save(book, self._exchange.counters, settlement.cost.sum(axis=1))
+        self._ledger.save(book, self._messenger.counters, settlement.cost.sum(axis=1))
         self.days_billed += book.revision == 1
         totals = self._publish(book, settlement)
         log.info(
@@ -96,7 +98,7 @@ class Billing:
 
     def _publish(self, book: Book, settlement: Settlement) -> Billed:
         """Send out a day's bills and totals. Those of an older day are not retained."""
-        exchange, price = self._exchange, display(settlement.price)
+        messenger, price = self._messenger, display(settlement.price)
         assert self.latest is not None
         newest = (self.latest.day - book.day).days == (0 if self.latest.revision else 1)
         if book is self.latest:
@@ -112,7 +114,7 @@ class Billing:
                 share_kwh=display(settlement.share[row]),
                 price=price,
             )
-            exchange.send(meter, bill, retain=newest)
+            messenger.send(meter, bill, retain=newest)
         totals = Billed(
             day=book.day,
             revision=book.revision,
@@ -124,7 +126,7 @@ class Billing:
             mismatch_rms_kwh=round(rms(settlement.load.sum(axis=0) - book.utility_generation), 6),
             no_scheme_rms_kwh=round(rms(settlement.no_scheme_load - book.utility_generation), 6),
         )
-        exchange.broadcast(totals, retain=newest)
+        messenger.broadcast(totals, retain=newest)
         return totals
 
     def _broadcast_lived(self, book: Book, settlement: Settlement) -> None:
@@ -136,4 +138,4 @@ class Billing:
             no_scheme_load_kwh=display(settlement.no_scheme_load[past]),
             estimated=int((book.read < book.through).sum()),
         )
-        self._exchange.broadcast(lived, retain=True)
+        self._messenger.broadcast(lived, retain=True)

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from protocol import pool
+from protocol.arrays import Floats
 from protocol.codec import Refused, columns
 from protocol.messages import Outcome, Outlook, Reading
-from protocol.tariff import Floats
 
 DEMAND, GENERATION, BATTERY, SHARE, SOC = range(5)
 
@@ -105,7 +105,7 @@ class Book:
         if row is None:
             raise Refused("out_of_turn", f"you were not a member on {self.day}")
         known = int(self.read[row])
-        values = news_in(reading, known, self.through)
+        values = new_values(reading, known, self.through)
         self.read[row] += values.shape[1]
         self.readings[: len(values), row, known : self.read[row]] = values
 
@@ -122,7 +122,7 @@ class Book:
         )
 
 
-def news_in(reading: Reading, known: int, through: int) -> Floats:
+def new_values(reading: Reading, known: int, through: int) -> Floats:
     """A reading's values after the first `known` intervals, once `through` have passed. Raises Refused."""
     first = reading.first
     last = first + len(reading.demand_kwh)
@@ -135,5 +135,5 @@ def news_in(reading: Reading, known: int, through: int) -> Floats:
     names = ["demand_kwh", "generation_kwh", "battery_kwh", "share_kwh"]
     values = columns(reading, last - first, *names, *(["soc_kwh"] if reading.soc_kwh is not None else []))
     net = values[DEMAND] - values[GENERATION]
-    values[BATTERY], values[SHARE] = pool.vet(net, values[BATTERY], values[SHARE])
+    values[BATTERY], values[SHARE] = pool.checked_schedule(net, values[BATTERY], values[SHARE])
     return values[:, known - first :]

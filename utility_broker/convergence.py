@@ -3,7 +3,7 @@
 import hashlib
 import math
 
-from protocol.tariff import Floats
+from protocol.arrays import Floats
 from utility_broker.profile import Profile
 
 _STALL_ROUNDS = 20
@@ -11,8 +11,8 @@ _STALL_ROUNDS = 20
 
 class Convergence:
     def __init__(self) -> None:
-        self.steadiest: tuple[Floats, Floats] | None = None
-        """The battery and share arrays after the round with the least unrest."""
+        self.most_stable: tuple[Floats, Floats] | None = None
+        """The battery and share arrays after the round with the least summed_gain."""
         self._least_ever = math.inf
         self.reset()
 
@@ -22,13 +22,13 @@ class Convergence:
         self._least = math.inf
         self._since_least = 0
 
-    def stuck(self, profile: Profile, unrest: float) -> bool:
+    def stuck(self, profile: Profile, summed_gain: float) -> bool:
         """Note a round that changed something. True on a cycle, or after a long stall."""
-        if unrest < self._least_ever:
-            self._least_ever, self.steadiest = unrest, (profile.battery.copy(), profile.share.copy())
+        if summed_gain < self._least_ever:
+            self._least_ever, self.most_stable = summed_gain, (profile.battery.copy(), profile.share.copy())
         self._since_least += 1
-        if unrest < 0.99 * self._least:
-            self._least, self._since_least = unrest, 0
+        if summed_gain < 0.99 * self._least:
+            self._least, self._since_least = summed_gain, 0
         digest = hashlib.blake2b(digest_size=16)
         for values in (profile.battery, profile.share):
             digest.update((values.round(5) + 0.0).tobytes())

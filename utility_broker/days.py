@@ -13,13 +13,13 @@ from typing import Literal
 
 from protocol import pool
 from protocol.codec import Refused, display
-from protocol.endpoint import LinkError
 from protocol.limits import ABSENT_DAYS
 from protocol.messages import Plan, Reading, Ready, Tick
+from protocol.transport.endpoint import LinkError
 from utility_broker.billing import Billing
 from utility_broker.book import Book
-from utility_broker.exchange import Exchange
 from utility_broker.ledger import Ledger
+from utility_broker.messenger import Messenger
 from utility_broker.pace import Pace
 from utility_broker.planning import plan_day
 from utility_broker.settings import Supply
@@ -28,7 +28,7 @@ from utility_broker.waits import Script
 log = logging.getLogger(__name__)
 
 State = Literal["starting", "waiting", "running", "finished"]
-_ROLL_CALL_SECONDS = 1.0
+_PRESENCE_CALL_SECONDS = 1.0
 
 
 class Days:
@@ -36,96 +36,96 @@ class Days:
 
     def __init__(
         self,
-        exchange: Exchange,
+        messenger: Messenger,
         ledger: Ledger,
         supply: Supply,
         *,
         announce: Callable[[State], None],
         stopwatch: Callable[[], float],
     ) -> None:
-        self.billing = Billing(exchange, ledger)
-        self._exchange, self._ledger, self._supply = exchange, ledger, supply
+        self.billing = Billing(messenger, ledger)
+        self._messenger, self._ledger, self._supply = messenger, ledger, supply
         self._announce, self._stopwatch = announce, stopwatch
-        self._settings, self._roster = exchange.settings, exchange.roster
+        self._settings, self._roster = messenger.settings, messenger.roster
 
     def script(self) -> Script[None]:
         billing, settings = self.billing, self._settings
         book = billing.latest
         if book:
-            self._exchange.broadcast(book.outlook, retain=True)
-            self._exchange.broadcast(book.outcome, retain=True)
+            self._messenger.broadcast(book.outlook, retain=True)
+            self._messenger.broadcast(book.outcome, retain=True)
             billing.publish_again()
         if settings.members is None:
             yield from self._await_meters(1 if book else settings.wait_for)
         self._announce("running")
         if book and not book.revision:
-            yield from self._live(book, Pace(self._exchange))
+            yield from self._live(book, Pace(self._messenger))
         while billing.days_billed < (settings.days or math.inf):
             book, pace = yield from self._plan()
             if settings.plan_only:
-                yield from self._hand_out(book)
-                self._ledger.save(book, self._exchange.counters)
+                yield from self._send_plans(book)
+                self._ledger.save(book, self._messenger.counters)
                 break
             yield from self._live(book, pace)
         yield from self._await_late_readings()
         self._announce("finished")
 
-    def welcome_back(self, meter: str) -> None:
+    def catch_up(self, meter: str) -> None:
         """Bring a returning meter up to date."""
-        self.billing.chase(meter)
+        self.billing.request_missing_readings(meter)
         book = self.billing.latest
         if book and not book.revision and meter in book.rows and book.played[book.rows[meter]]:
             self._send_plan(book, meter)
 
     def _await_meters(self, wanted: int) -> Script[None]:
         """Call the roll until enough meters are there and no more are arriving."""
-        exchange = self._exchange
-        began, before = exchange.now, -1
+        messenger = self._messenger
+        began, before = messenger.now, -1
         log.info("waiting for %d meter%s", wanted, "s" * (wanted != 1))
         while (present := len(self._roster.active())) < wanted or present != before:
             self._give_up_if_overdue(began)
             if before < 0 or present == before:
-                self._roster.forgive()
+                self._roster.reset_returns()
                 self._announce("waiting")
             before = present
-            yield from exchange.pause(_ROLL_CALL_SECONDS + present / 1000 * (present < wanted))
+            yield from messenger.pause(_PRESENCE_CALL_SECONDS + present / 1000 * (present < wanted))
             self.billing.correct()
 
     def _give_up_if_overdue(self, began: float) -> None:
         limit = self._settings.give_up_seconds
-        if limit is not None and self._exchange.now - began > limit:
+        if limit is not None and self._messenger.now - began > limit:
             raise LinkError(f"no meter has answered for {limit:.0f} s; check the links' loss and outages")
 
     def _plan(self) -> Script[tuple[Book, Pace]]:
-        billing, exchange = self.billing, self._exchange
+        billing, messenger = self.billing, self._messenger
         day = billing.latest.day + timedelta(days=1) if billing.latest else self._settings.start
         if self._settings.members and ABSENT_DAYS in self._roster.enrolled().values():
             # Flat out, days take no time and a short outage would cost a listed home its membership.
             yield from self._await_late_readings()
         for meter in self._roster.forget_old_members():
-            for topic in exchange.topics.retained_for(meter):
-                exchange.retained.pop(topic, None)
-        book, began = None, exchange.now
+            for topic in messenger.topics.retained_for(meter):
+                messenger.retained.pop(topic, None)
+        book, began = None, messenger.now
         while book is None:
             self._give_up_if_overdue(began)
             if not self._roster.active():
                 yield from self._await_meters(1)
                 self._announce("running")
-            self._roster.forgive()
-            billing.chase()
-            pace = Pace(exchange)
-            book = yield from plan_day(exchange, self._supply, day, billing.latest, pace, self._stopwatch)
+            self._roster.reset_returns()
+            billing.request_missing_readings()
+            pace = Pace(messenger)
+            book = yield from plan_day(messenger, self._supply, day, billing.latest, pace, self._stopwatch)
         billing.correct()
         self._ledger.open_day(book, self._roster.enrolled())
         billing.latest = book
-        exchange.broadcast(book.outcome, retain=True)
+        messenger.broadcast(book.outcome, retain=True)
         return book, pace
 
     def _send_plan(self, book: Book, meter: str) -> None:
         demand, generation, battery, share = book.plans[:, book.rows[meter]]
         load = pool.load_of(demand - generation, battery, share)
         plan = Plan(
-            **self._exchange.heading(book.day),
+            **self._messenger.heading(book.day),
             game=book.outcome.game,
             through=book.through,
             net_demand_kwh=(demand - generation).tolist(),
@@ -135,9 +135,9 @@ class Days:
             price=book.outcome.price,
             bill=book.outlook.tariff.bill(load, book.planned_mismatch),
         )
-        self._exchange.send(meter, plan, retain=True)
+        self._messenger.send(meter, plan, retain=True)
 
-    def _hand_out(self, book: Book) -> Script[None]:
+    def _send_plans(self, book: Book) -> Script[None]:
         members, send = self._roster.members, partial(self._send_plan, book)
         players = [meter for meter in book.meters if book.played[book.rows[meter]] and meter in members]
 
@@ -149,13 +149,13 @@ class Days:
         for meter in players:
             send(meter)
         waited_for = [meter for meter in players if members[meter].active]
-        yield from self._exchange.poll(Ready, waited_for, send, take)
+        yield from self._messenger.poll(Ready, waited_for, send, take)
 
     def _live(self, book: Book, pace: Pace) -> Script[None]:
-        exchange, billing = self._exchange, self.billing
-        yield from self._hand_out(book)
+        messenger, billing = self._messenger, self.billing
+        yield from self._send_plans(book)
         for due, through in pace.ticks(book.through):
-            yield from exchange.pause(due - exchange.now)
+            yield from messenger.pause(due - messenger.now)
             yield from self._tick(book, through)
             billing.correct()
             if through < book.intervals:
@@ -165,26 +165,26 @@ class Days:
         yield from pace.after_day()
 
     def _tick(self, book: Book, through: int) -> Script[None]:
-        exchange, heading = self._exchange, self._exchange.heading(book.day)
+        messenger, heading = self._messenger, self._messenger.heading(book.day)
 
         def ask(meter: str) -> None:
-            exchange.send(meter, Tick(**heading, first=int(book.read[book.rows[meter]]), through=through))
+            messenger.send(meter, Tick(**heading, first=int(book.read[book.rows[meter]]), through=through))
 
         def take(reading: Reading) -> bool:
             return self.billing.record(reading) is book and book.read[book.rows[reading.meter]] == through
 
-        exchange.broadcast(Tick(**heading, first=book.through, through=through))
+        messenger.broadcast(Tick(**heading, first=book.through, through=through))
         book.through = through
-        behind = [m for m in self._roster.active() if m in book.rows and book.read[book.rows[m]] < through]
-        yield from exchange.poll(Reading, behind, ask, take)
+        unread = [m for m in self._roster.active() if m in book.rows and book.read[book.rows[m]] < through]
+        yield from messenger.poll(Reading, unread, ask, take)
 
     def _await_late_readings(self) -> Script[None]:
         """Members get the whole grace period, and those who have left one chance."""
-        exchange, grace = self._exchange, self._settings.grace_seconds
-        end = exchange.now + grace
+        messenger, grace = self._messenger, self._settings.grace_seconds
+        end = messenger.now + grace
         self.billing.correct()
-        while exchange.now < end and (debtors := self.billing.chase()):
-            yield from exchange.pause(max(_ROLL_CALL_SECONDS, grace / 200))
+        while messenger.now < end and (owing := self.billing.request_missing_readings()):
+            yield from messenger.pause(max(_PRESENCE_CALL_SECONDS, grace / 200))
             self.billing.correct()
-            if not any(map(self._roster.is_member, debtors)):
+            if not any(map(self._roster.is_member, owing)):
                 break

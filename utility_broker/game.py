@@ -14,12 +14,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from protocol import pool
+from protocol.arrays import rms
 from protocol.codec import Curves, Refused, columns, curves
 from protocol.messages import Call, Forecast, GameStatus, Move, Outcome, Round, RoundSummary, Task, Turn
-from protocol.tariff import rms
 from utility_broker.convergence import Convergence
-from utility_broker.exchange import Exchange
 from utility_broker.judge import Proposal, Verdict, judge
+from utility_broker.messenger import Messenger
 from utility_broker.pace import Pace
 from utility_broker.profile import Profile, View
 from utility_broker.waits import Script
@@ -27,11 +27,11 @@ from utility_broker.window import Window
 
 log = logging.getLogger(__name__)
 
-_MAX_WHIMS = 3
-_MAX_THAWS = 3
+_MAX_NEEDLESS_MOVES = 3
+_MAX_UNFREEZES = 3
 
 
-class _Seat(NamedTuple):
+class _OpenTurn(NamedTuple):
     row: int
     view: View
     turn: Turn
@@ -48,7 +48,7 @@ class _Answer(NamedTuple):
 class _Tally:
     changed: int = 0
     max_gain: float = 0
-    unrest: float = 0
+    summed_gain: float = 0
     """The summed gains of those that moved, each counting for at least epsilon."""
 
 
@@ -57,7 +57,7 @@ class Game:
 
     def __init__(
         self,
-        exchange: Exchange,
+        messenger: Messenger,
         call: Call,
         meters: list[str],
         profile: Profile,
@@ -66,10 +66,10 @@ class Game:
         pace: Pace,
         stopwatch: Callable[[], float],
     ) -> None:
-        self._exchange, self._call, self._meters, self._profile = exchange, call, meters, profile
+        self._messenger, self._call, self._meters, self._profile = messenger, call, meters, profile
         self._pace, self._stopwatch = pace, stopwatch
-        self._rules = exchange.settings.rules
-        self._members = [exchange.roster.members[meter] for meter in meters]
+        self._rules = messenger.settings.rules
+        self._members = [messenger.roster.members[meter] for meter in meters]
         self._barred = set(absent)
         self._order = list(range(len(meters)))
         self._window = Window(self._rules.window, len(meters))
@@ -77,7 +77,7 @@ class Game:
         self._restarts = self._turns = self._silences = 0
         self._unanswered: dict[str, Turn] = {}
         self._moved_at: dict[int, int] = {}
-        self._whims, self._thaws = Counter[int](), Counter[int]()
+        self._needless_moves, self._unfreezes = Counter[int](), Counter[int]()
 
     def play(self) -> Script[Outcome]:
         began = self._stopwatch()
@@ -89,15 +89,15 @@ class Game:
             if task == "improve" and not tally.changed:
                 status: GameStatus = "unsettled" if self._profile.frozen.all() else "equilibrium"
                 return self._outcome(status, tally, began)
-            stuck = task == "improve" and convergence.stuck(self._profile, tally.unrest)
+            stuck = task == "improve" and convergence.stuck(self._profile, tally.summed_gain)
             task = "improve"
             if stuck and len(self._history) < self._rules.max_rounds - 1:
                 yield from self._restart()
                 convergence.reset()
                 task = "adopt"
             yield from self._pace.after_round()
-        if convergence.steadiest:
-            self._profile.restore(*convergence.steadiest)
+        if convergence.most_stable:
+            self._profile.restore(*convergence.most_stable)
         self._profile.cut_to_pool()
         tally = yield from self._round("audit")
         return self._outcome("unsettled", tally, began)
@@ -135,14 +135,14 @@ class Game:
         for row in rows:
             member = self._members[row]
             if member.active and row not in self._barred:
-                if frozen[row] and self._thaws[row] < _MAX_THAWS:
-                    self._thaws[row] += 1
-                    self._profile.thaw(row)
+                if frozen[row] and self._unfreezes[row] < _MAX_UNFREEZES:
+                    self._unfreezes[row] += 1
+                    self._profile.unfreeze(row)
             elif not frozen[row]:
                 self._profile.freeze(row)
             elif probe and member.enrolled and row not in self._barred:
                 meter = self._meters[row]  # ask without waiting: any answer is a sign of life
-                self._exchange.send(meter, self._unanswered.get(meter, self._call))
+                self._messenger.send(meter, self._unanswered.get(meter, self._call))
 
     def _count_losses(self, rows: list[int]) -> Script[None]:
         """After a second silence in a round, call everyone, so that a dead fleet costs one more wait."""
@@ -150,39 +150,41 @@ class Game:
         self._review(rows)
         self._silences += silences
         if silences and self._silences == 2:
-            self._exchange.broadcast(self._call)
+            self._messenger.broadcast(self._call)
             meters = [
                 meter for meter, member in zip(self._meters, self._members, strict=True) if member.active
             ]
-            yield from self._exchange.poll(
-                Forecast, meters, lambda meter: self._exchange.send(meter, self._call), lambda _: True
+            yield from self._messenger.poll(
+                Forecast, meters, lambda meter: self._messenger.send(meter, self._call), lambda _: True
             )
 
     def _ask(self, rows: list[int], task: Task) -> Script[list[_Answer]]:
-        exchange = self._exchange
-        seats = {self._meters[row]: self._seat(row, task) for row in rows if self._members[row].active}
+        messenger = self._messenger
+        open_turns = {
+            self._meters[row]: self._open_turn(row, task) for row in rows if self._members[row].active
+        }
         answers: dict[str, _Answer] = {}
 
         def ask(meter: str) -> None:
-            exchange.send(meter, seats[meter].turn)
+            messenger.send(meter, open_turns[meter].turn)
 
         def take(move: Move) -> bool:
-            answers[move.meter] = self._read(move, seats.get(move.meter), repeated=move.meter in answers)
+            answers[move.meter] = self._read(move, open_turns.get(move.meter), repeated=move.meter in answers)
             return True
 
-        for meter in seats:
+        for meter in open_turns:
             ask(meter)
-        for meter in (yield from exchange.poll(Move, seats, ask, take)):
-            self._unanswered[meter] = seats[meter].turn
-        return [answers[meter] for meter in seats if meter in answers]
+        for meter in (yield from messenger.poll(Move, open_turns, ask, take)):
+            self._unanswered[meter] = open_turns[meter].turn
+        return [answers[meter] for meter in open_turns if meter in answers]
 
-    def _seat(self, row: int, task: Task) -> _Seat:
+    def _open_turn(self, row: int, task: Task) -> _OpenTurn:
         profile, call = self._profile, self._call
         view = profile.view(row)
         self._turns += 1
-        self._exchange.counters.turns += 1
+        self._messenger.counters.turns += 1
         turn = Turn(
-            **self._exchange.heading(call.day),
+            **self._messenger.heading(call.day),
             game=call.game,
             round=len(self._history) + 1,
             turn=self._turns,
@@ -197,22 +199,26 @@ class Game:
             battery_kwh=profile.battery[row].tolist(),
             share_kwh=profile.share[row].tolist(),
         )
-        return _Seat(row, view, turn)
+        return _OpenTurn(row, view, turn)
 
-    def _read(self, move: Move, seat: _Seat | None, *, repeated: bool) -> _Answer:
+    def _read(self, move: Move, open_turn: _OpenTurn | None, *, repeated: bool) -> _Answer:
         if move.game != self._call.game:
             raise Refused("stale", f"the game is now {self._call.game}")
-        if seat is None or move.turn != seat.turn.turn:
+        if open_turn is None or move.turn != open_turn.turn.turn:
             if move.turn > self._turns:
                 raise Refused("out_of_turn", f"turn {move.turn} has not been asked")
-            raise Refused("stale" if seat else "out_of_turn", f"turn {move.turn} is not open to you")
+            raise Refused("stale" if open_turn else "out_of_turn", f"turn {move.turn} is not open to you")
         if repeated:
             raise Refused("replayed", f"turn {move.turn} is answered already")
         proposal = None
         if move.battery_kwh is not None or move.share_kwh is not None:
             battery, share = columns(move, self._call.intervals, "battery_kwh", "share_kwh")
-            proposal = Proposal(*pool.vet(self._profile.net[seat.row], battery, share, seat.view.pool_left))
-        return _Answer(seat.row, seat.view, proposal, move.gain)
+            proposal = Proposal(
+                *pool.checked_schedule(
+                    self._profile.net[open_turn.row], battery, share, open_turn.view.pool_left
+                )
+            )
+        return _Answer(open_turn.row, open_turn.view, proposal, move.gain)
 
     def _apply(self, answers: list[_Answer], task: Task, tally: _Tally) -> None:
         profile, epsilon = self._profile, self._rules.epsilon
@@ -231,12 +237,12 @@ class Game:
                 epsilon=epsilon if task == "improve" else None,
             )
             if verdict is Verdict.POINTLESS:
-                self._exchange.refuse(
+                self._messenger.refuse(
                     self._meters[row], Move.kind, Refused("rules", "the move does not lower your bill")
                 )
             elif verdict is not Verdict.KEPT:
                 tally.changed += 1
-                tally.unrest += min(max(gain, epsilon), 1)
+                tally.summed_gain += min(max(gain, epsilon), 1)
                 overtaken += verdict is Verdict.OVERTAKEN
             if verdict is Verdict.MOVED and task == "improve" and profile.version == version + 1:
                 self._note_move(row, undisturbed=undisturbed)
@@ -246,11 +252,11 @@ class Game:
     def _note_move(self, row: int, *, undisturbed: bool) -> None:
         """A best response cannot be bettered while nothing else changes. Bar a meter that keeps doing so."""
         self._moved_at[row] = self._profile.version
-        self._whims[row] += undisturbed
-        if self._whims[row] >= _MAX_WHIMS:
+        self._needless_moves[row] += undisturbed
+        if self._needless_moves[row] >= _MAX_NEEDLESS_MOVES:
             self._barred.add(row)
             detail = "you keep moving though nothing else has changed, and are frozen for this game"
-            self._exchange.refuse(self._meters[row], Move.kind, Refused("rules", detail))
+            self._messenger.refuse(self._meters[row], Move.kind, Refused("rules", detail))
 
     def _announce(self, tally: _Tally) -> None:
         summary = RoundSummary(
@@ -261,7 +267,7 @@ class Game:
             mismatch_rms_kwh=round(rms(self._profile.mismatch), 6),
         )
         self._history.append(summary)
-        self._exchange.broadcast(Round(game=self._call.game, **vars(summary), **self._totals()), retain=True)
+        self._messenger.broadcast(Round(game=self._call.game, **vars(summary), **self._totals()), retain=True)
 
     def _totals(self) -> Curves:
         profile = self._profile

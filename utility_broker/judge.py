@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from protocol import pool
-from protocol.tariff import Floats
+from protocol.arrays import Floats
 from utility_broker.profile import Profile, View
 
 

@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from protocol.arrays import Floats
 from protocol.codec import encode
 from protocol.database import Database, StorageError
 from protocol.messages import Outcome, Outlook
-from protocol.tariff import Floats
 from utility_broker.book import Book
 from utility_broker.counters import Counters
 
@@ -64,7 +64,7 @@ class Ledger(Database):
             for name, value in facts.items():
                 self._put(name, value)
 
-    def insist(self, name: str, value: object) -> None:
+    def require_unchanged(self, name: str, value: object) -> None:
         """Note a setting that must never change, or raise StorageError if it has."""
         known = self.fact(name)
         if known is None:

@@ -1,26 +1,26 @@
 """Slows a day down for people to watch: up to two fifths of it for the game, and the rest for living it."""
 
-from utility_broker.exchange import Exchange
+from utility_broker.messenger import Messenger
 from utility_broker.waits import Script
 
 
 class Pace:
     """The timing of one day, counted from when it is made."""
 
-    def __init__(self, exchange: Exchange) -> None:
-        self._exchange, self._began = exchange, exchange.now
-        self._day = exchange.settings.day_seconds
+    def __init__(self, messenger: Messenger) -> None:
+        self._messenger, self._began = messenger, messenger.now
+        self._day = messenger.settings.day_seconds
 
     def after_round(self) -> Script[None]:
-        left = self._began + 0.4 * self._day - self._exchange.now
-        yield from self._exchange.pause(min(self._day / 30, left))
+        left = self._began + 0.4 * self._day - self._messenger.now
+        yield from self._messenger.pause(min(self._day / 30, left))
 
     def ticks(self, first: int) -> list[tuple[float, int]]:
         """When each remaining tick is due, and how many intervals have then passed.
 
         With no pace, one tick covers the whole day: no battery depends on what the others do meanwhile.
         """
-        now, intervals = self._exchange.now, self._exchange.settings.intervals
+        now, intervals = self._messenger.now, self._messenger.settings.intervals
         if not self._day or first == intervals:
             return [(now, intervals)]
         left = max(self._began + self._day - now, self._day / 2)
@@ -28,4 +28,4 @@ class Pace:
         return [(now + step * (through - first), through) for through in range(first + 1, intervals + 1)]
 
     def after_day(self) -> Script[None]:
-        yield from self._exchange.pause(self._day / 30)
+        yield from self._messenger.pause(self._day / 30)

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from protocol import pool
+from protocol.arrays import Floats
 from protocol.codec import Refused, columns, display
 from protocol.limits import ABSENT_DAYS
 from protocol.messages import Call, Forecast, Outlook
-from protocol.tariff import Floats
 from utility_broker.book import BATTERY, DEMAND, GENERATION, SHARE, Book
-from utility_broker.exchange import Exchange, some
 from utility_broker.game import Game
+from utility_broker.messenger import Messenger, short_list
 from utility_broker.pace import Pace
 from utility_broker.profile import Profile
 from utility_broker.settings import Supply
@@ -31,7 +31,7 @@ class _Entry(NamedTuple):
 
 
 def plan_day(
-    exchange: Exchange,
+    messenger: Messenger,
     supply: Supply,
     day: date,
     yesterday: Book | None,
@@ -39,15 +39,15 @@ def plan_day(
     stopwatch: Callable[[], float],
 ) -> Script[Book | None]:
     """The day's book, or None if there is nobody to plan for."""
-    settings = exchange.settings
+    settings = messenger.settings
     call = Call(
-        **exchange.heading(day),
+        **messenger.heading(day),
         game=f"{day}.{secrets.token_hex(4)}",
         seed=settings.seed,
-        answer_within_seconds=settings.patience_seconds,
+        answer_within_seconds=settings.timeout_seconds,
     )
-    forecasts = yield from _gather(exchange, call)
-    entries = forecasts | _estimates(exchange, forecasts, yesterday) if forecasts or yesterday else {}
+    forecasts = yield from _gather(messenger, call)
+    entries = forecasts | _estimates(messenger, forecasts, yesterday) if forecasts or yesterday else {}
     if not entries:
         return None
     meters = sorted(entries)
@@ -67,14 +67,14 @@ def plan_day(
         generation_kwh=display(plans[GENERATION].sum(axis=0)),
         no_scheme_load_kwh=display(no_scheme),
     )
-    exchange.broadcast(outlook, retain=True)
+    messenger.broadcast(outlook, retain=True)
     yield from pace.after_round()
     profile = Profile(net, plans[BATTERY], plans[SHARE], generation, outlook.tariff, settings.line_efficiency)
     absent = set(np.flatnonzero(~played).tolist())
     outcome = yield from Game(
-        exchange, call, meters, profile, absent=absent, pace=pace, stopwatch=stopwatch
+        messenger, call, meters, profile, absent=absent, pace=pace, stopwatch=stopwatch
     ).play()
-    frozen = f"; frozen: {some(outcome.frozen)}" if outcome.frozen else ""
+    frozen = f"; frozen: {short_list(outcome.frozen)}" if outcome.frozen else ""
     log.info(
         "%s planned: %s, homes %d, rounds %d%s", day, outcome.status, len(meters), outcome.rounds, frozen
     )
@@ -83,7 +83,7 @@ def plan_day(
     return Book(outlook, outcome, meters, plans, start_soc, played)
 
 
-def _gather(exchange: Exchange, call: Call) -> Script[dict[str, _Entry]]:
+def _gather(messenger: Messenger, call: Call) -> Script[dict[str, _Entry]]:
     entries: dict[str, _Entry] = {}
 
     def take(forecast: Forecast) -> bool:
@@ -91,18 +91,18 @@ def _gather(exchange: Exchange, call: Call) -> Script[dict[str, _Entry]]:
             raise Refused("stale", f"the game is now {call.game}")
         if forecast.meter in entries:
             raise Refused("replayed", "your forecast is in already")
-        if not exchange.roster.is_member(forecast.meter):
+        if not messenger.roster.is_member(forecast.meter):
             raise Refused("stale", "you have left")
         entries[forecast.meter] = _read(forecast, call.intervals)
-        exchange.roster.members[forecast.meter].missed_days = 0
+        messenger.roster.members[forecast.meter].missed_days = 0
         return True
 
-    exchange.game = call.game
-    exchange.broadcast(call)
-    yield from exchange.poll(
-        Forecast, exchange.roster.active(), lambda meter: exchange.send(meter, call), take
+    messenger.game = call.game
+    messenger.broadcast(call)
+    yield from messenger.poll(
+        Forecast, messenger.roster.active(), lambda meter: messenger.send(meter, call), take
     )
-    enrolled = exchange.roster.enrolled()
+    enrolled = messenger.roster.enrolled()
     return {meter: entry for meter, entry in entries.items() if meter in enrolled}
 
 
@@ -110,15 +110,19 @@ def _read(forecast: Forecast, intervals: int) -> _Entry:
     demand, generation = columns(forecast, intervals, "demand_kwh", "generation_kwh")
     if forecast.battery_kwh is None and forecast.share_kwh is None:
         return _Entry(_idle(demand, generation), forecast.soc_kwh)
-    schedule = pool.vet(demand - generation, *columns(forecast, intervals, "battery_kwh", "share_kwh"))
+    schedule = pool.checked_schedule(
+        demand - generation, *columns(forecast, intervals, "battery_kwh", "share_kwh")
+    )
     return _Entry(np.array([demand, generation, *schedule]), forecast.soc_kwh)
 
 
-def _estimates(exchange: Exchange, forecasts: dict[str, _Entry], yesterday: Book | None) -> dict[str, _Entry]:
+def _estimates(
+    messenger: Messenger, forecasts: dict[str, _Entry], yesterday: Book | None
+) -> dict[str, _Entry]:
     """Members that sent no forecast are taken to repeat yesterday with an idle battery, for a while."""
-    estimates, settings = {}, exchange.settings
-    for meter in sorted(exchange.roster.enrolled().keys() - forecasts.keys()):
-        member = exchange.roster.members[meter]
+    estimates, settings = {}, messenger.settings
+    for meter in sorted(messenger.roster.enrolled().keys() - forecasts.keys()):
+        member = messenger.roster.members[meter]
         row = yesterday.rows.get(meter) if yesterday else None
         member.missed_days += 1
         if member.missed_days > ABSENT_DAYS:

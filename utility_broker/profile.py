@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from protocol import pool
-from protocol.tariff import Floats, Tariff
+from protocol.arrays import Floats
+from protocol.tariff import Tariff
 
 
 class View(NamedTuple):
@@ -84,7 +85,7 @@ class Profile:
         self.pool -= self.line_efficiency * self.share[row]
         self.frozen[row] = True
 
-    def thaw(self, row: int) -> None:
+    def unfreeze(self, row: int) -> None:
         self.pool += self.line_efficiency * self.share[row]
         self.frozen[row] = False
         self.version += 1

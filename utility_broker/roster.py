@@ -13,7 +13,7 @@ from protocol.limits import ABSENT_DAYS, MAX_HOMES, MESSAGE_BURST, MESSAGES_PER_
 _RETURNS_PER_DAY = 3
 
 
-class Allowance:
+class TokenBucket:
     """A token bucket: `burst` at once, then `rate` a second."""
 
     __slots__ = ("_at", "_burst", "_rate", "_tokens")
@@ -48,8 +48,8 @@ class Member:
         self.returns = 0
         self.trips: deque[float] = deque(maxlen=4)
         """Its latest round trips, in seconds."""
-        self.messages = Allowance(MESSAGES_PER_SECOND, MESSAGE_BURST)
-        self.notices = Allowance(1, 20)
+        self.messages = TokenBucket(MESSAGES_PER_SECOND, MESSAGE_BURST)
+        self.notices = TokenBucket(1, 20)
 
     @property
     def active(self) -> bool:
@@ -60,9 +60,9 @@ class Roster:
     def __init__(self, closed: frozenset[str] | None, missed_days: dict[str, int]) -> None:
         self.closed = closed
         self.members: dict[str, Member] = {}
-        self.stranger = Member()
+        self.unknown_sender = Member()
         """Stands for every sender that is not known, so that inventing ids buys no extra allowance."""
-        self.stranger.messages = Allowance(MAX_HOMES, MAX_HOMES)
+        self.unknown_sender.messages = TokenBucket(MAX_HOMES, MAX_HOMES)
         for meter in missed_days if closed is None else sorted(closed):
             self.enrol(meter).missed_days = missed_days.get(meter, 0)
 
@@ -81,7 +81,7 @@ class Roster:
             member.enrolled, member.removed, member.left_during, member.missed_days = True, False, None, 0
         return member
 
-    def revive(self, member: Member) -> bool:
+    def reactivate(self, member: Member) -> bool:
         """Take a sign of life from a member. True if it was silent and is now waited for again."""
         if not (member.enrolled and member.silent) or member.returns >= _RETURNS_PER_DAY:
             return False
@@ -89,7 +89,7 @@ class Roster:
         member.silent = False
         return True
 
-    def forgive(self) -> None:
+    def reset_returns(self) -> None:
         """Let every silent member come back, however often it has flapped."""
         for member in self.members.values():
             member.returns = 0

@@ -7,12 +7,12 @@ from typing import Literal
 
 from protocol.claim import Claim
 from protocol.codec import Refused, decode, encode
-from protocol.endpoint import Endpoint, Packet
 from protocol.messages import Outcome, Status
+from protocol.transport.endpoint import Endpoint, Packet
 from utility_broker.days import Days, State
-from utility_broker.exchange import Exchange, Listener
+from utility_broker.inbox import Inbox
 from utility_broker.ledger import Ledger
-from utility_broker.reception import Reception
+from utility_broker.messenger import Listener, Messenger
 from utility_broker.roster import Roster
 from utility_broker.settings import Settings, Supply
 from utility_broker.waits import Poll, Wait
@@ -33,29 +33,29 @@ class Utility(Endpoint):
         stopwatch: Callable[[], float] | None = None,
         started: float | None = None,
     ) -> None:
-        ledger.insist("intervals", settings.intervals)
-        ledger.insist("utc_offset", settings.utc_offset)
+        ledger.require_unchanged("intervals", settings.intervals)
+        ledger.require_unchanged("utc_offset", settings.utc_offset)
         self.state: State = "starting"
         self.roster = Roster(settings.members, ledger.members())
         self.counters = ledger.counters()
         self._synthetic = supply.synthetic
-        self._exchange = exchange = Exchange(settings, ledger.id, self.roster, self.counters, listener)
+        self._messenger = messenger = Messenger(settings, ledger.id, self.roster, self.counters, listener)
         self._days = Days(
-            exchange, ledger, supply, announce=self._announce, stopwatch=stopwatch or (lambda: exchange.now)
+            messenger, ledger, supply, announce=self._announce, stopwatch=stopwatch or (lambda: messenger.now)
         )
-        self._reception = Reception(exchange, ledger, self._days)
+        self._inbox = Inbox(messenger, ledger, self._days)
         self._script = self._days.script()
         self._wait: Wait | None = None
         self._heard_at = -math.inf
-        self._doubted_at: float | None = None
+        self._link_checked_at: float | None = None
         self._claim = Claim(
             f"another utility is already running the community {settings.community!r} on this broker; "
             "stop it, or choose another name with --community",
             started,
         )
-        self._status_topic = exchange.topics.utility(Status.kind)
+        self._status_topic = messenger.topics.utility(Status.kind)
         self.name = f"meternet-utility-{secrets.token_hex(8)}"
-        self.subscriptions = (self._status_topic, exchange.topics.from_any_meter)
+        self.subscriptions = (self._status_topic, messenger.topics.from_any_meter)
         self.will = Packet(self._status_topic, encode(self._status("offline")), retain=True)
 
     @property
@@ -68,11 +68,11 @@ class Utility(Endpoint):
         return book.outcome if book else None
 
     def connect(self, now: float) -> list[Packet]:
-        exchange = self._exchange
-        exchange.now = now
-        for packet in list(exchange.retained.values()):
+        messenger = self._messenger
+        messenger.now = now
+        for packet in list(messenger.retained.values()):
             if packet.topic != self._status_topic:
-                exchange.post(packet)
+                messenger.post(packet)
         self._announce(self.state)
         if self._wait is None:
             self._claim.await_echo(now)
@@ -81,66 +81,66 @@ class Utility(Endpoint):
         return self._advance()
 
     def receive(self, packet: Packet, now: float) -> list[Packet]:
-        self._exchange.now = now
-        self._trust_the_link(now)
+        self._messenger.now = now
+        self._note_link_works(now)
         if packet.topic == self._status_topic:
             self._hear_status(packet, now)
         else:
             self.counters.messages_received += 1
             self.counters.bytes_received += len(packet.payload)
-            self._reception.hear(packet, self._wait)
+            self._inbox.hear(packet, self._wait)
         return self._advance()
 
     def wake(self, now: float) -> list[Packet]:
-        self._exchange.now = now
+        self._messenger.now = now
         wait = self._wait
         if wait and now >= wait.deadline:
             if isinstance(wait, Poll) and wait.expired(now) and self._heard_at <= wait.heard_at:
-                self._doubt_the_link(wait, now)
+                self._check_own_link(wait, now)
             else:
                 wait.wake(now)
         return self._advance()
 
     def leave(self, now: float) -> list[Packet]:
         self._days.billing.correct()
-        last, self._exchange.outbox = self._exchange.outbox, []
+        last, self._messenger.outbox = self._messenger.outbox, []
         return last if self.done or not self.will else [*last, self.will]
 
     def _advance(self) -> list[Packet]:
         """Run the script as far as it can go, and hand over what it has sent."""
-        exchange = self._exchange
-        if exchange.now < self._claim.quiet_until:
+        messenger = self._messenger
+        if messenger.now < self._claim.quiet_until:
             self.deadline = self._claim.quiet_until
         else:
             while not self.done and (self._wait is None or self._wait.over):
                 self._wait = next(self._script, None)
                 self.done = self._wait is None
             self.deadline = self._wait.deadline if self._wait else math.inf
-        sent, exchange.outbox = exchange.outbox, []
+        sent, messenger.outbox = messenger.outbox, []
         return sent
 
-    def _doubt_the_link(self, poll: Wait, now: float) -> None:
+    def _check_own_link(self, poll: Wait, now: float) -> None:
         """Nothing at all has arrived, so the fault may be ours. Blame nobody until our status comes back."""
-        if self._doubted_at is None:
-            self._doubted_at = now
+        if self._link_checked_at is None:
+            self._link_checked_at = now
         self._announce(self.state)
         poll.deadline = now + _ECHO_SECONDS
 
-    def _trust_the_link(self, now: float) -> None:
+    def _note_link_works(self, now: float) -> None:
         self._heard_at = now
-        if self._doubted_at is not None:
-            if isinstance(self._wait, Poll) and now - self._doubted_at >= _ECHO_SECONDS:
+        if self._link_checked_at is not None:
+            if isinstance(self._wait, Poll) and now - self._link_checked_at >= _ECHO_SECONDS:
                 self._wait.renew(now)
             elif self._wait:
                 self._wait.deadline = now + _ECHO_SECONDS / 100
-            self._doubted_at = None
+            self._link_checked_at = None
 
     def _status(self, state: State | Literal["offline"]) -> Status:
         return Status(state=state, synthetic=self._synthetic, **self._claim.signature())
 
     def _announce(self, state: State) -> None:
         self.state = state
-        self._exchange.broadcast(self._status(state), retain=True)
+        self._messenger.broadcast(self._status(state), retain=True)
 
     def _hear_status(self, packet: Packet, now: float) -> None:
         try:

@@ -7,9 +7,10 @@ from typing import Annotated, Literal, Protocol
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from protocol.faults import LinkFaults
-from protocol.tariff import BasePrice, Floats, Scale, Tariff, TariffKind, auto_scale
+from protocol.arrays import Floats
+from protocol.tariff import BasePrice, Scale, Tariff, TariffKind, auto_scale
 from protocol.topics import DEFAULT_COMMUNITY
+from protocol.transport.faults import LinkFaults
 
 
 class TariffRule(BaseModel):
@@ -64,7 +65,7 @@ class Settings:
     """A closed roster. None admits any meter that the broker lets in."""
     wait_for: int = 1
     """Meters that must be there before the first day."""
-    patience_seconds: float = 10
+    timeout_seconds: float = 10
     """How long a silent meter is asked again before the day goes on without it."""
     grace_seconds: float = 10
     """How long late readings are awaited after the last day."""
@@ -75,15 +76,15 @@ class Settings:
     plan_only: bool = False
     """Finish after the first game, without living the day."""
 
-    def suited_to(self, links: Sequence[LinkFaults], patience_seconds: float | None = None) -> "Settings":
+    def suited_to(self, links: Sequence[LinkFaults], timeout_seconds: float | None = None) -> "Settings":
         """These settings, with waits that are long enough for the slowest link and the longest outage."""
-        patience = patience_seconds or max(
-            self.patience_seconds, *(20 * link.round_trip_seconds for link in links)
+        timeout = timeout_seconds or max(
+            self.timeout_seconds, *(20 * link.round_trip_seconds for link in links)
         )
         outage = max(sum(outage.seconds for outage in link.outages) for link in links)
         return replace(
             self,
-            patience_seconds=patience,
-            grace_seconds=outage + 3 * patience,
-            give_up_seconds=outage + 3 * patience,
+            timeout_seconds=timeout,
+            grace_seconds=outage + 3 * timeout,
+            give_up_seconds=outage + 3 * timeout,
         )

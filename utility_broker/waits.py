@@ -32,9 +32,9 @@ Script = Generator[Wait, None, R]
 
 
 class Poll(Wait, Generic[A]):
-    """A question to some meters, repeated until each has answered or `patience` has run out.
+    """A question to some meters, repeated until each has answered or `timeout` has run out.
 
-    Both the retries and the patience count from the latest answer, so that a large community that is
+    Both the retries and the timeout count from the latest answer, so that a large community that is
     answering steadily is never asked twice. `take` gets each answer, and returns whether it is complete.
     """
 
@@ -47,13 +47,13 @@ class Poll(Wait, Generic[A]):
         take: Callable[[A], bool],
         roster: Roster,
         counters: Counters,
-        patience: float,
+        timeout: float,
         now: float,
     ) -> None:
         self.answer, self.ask, self._take = answer, ask, take
         self.pending = dict.fromkeys(meters)
         self.timed_out: list[str] = []
-        self._roster, self._counters, self._patience = roster, counters, patience
+        self._roster, self._counters, self._timeout = roster, counters, timeout
         self._asked_at = self.heard_at = now
         self._retries = 0
         self._pause = self._retry_pause()
@@ -71,14 +71,14 @@ class Poll(Wait, Generic[A]):
         self.over = not self.pending
 
     def renew(self, now: float) -> None:
-        """Start the patience afresh."""
+        """Start the timeout afresh."""
         self.heard_at = now
         self.deadline = now + self._pause
 
     def expired(self, now: float) -> bool:
         # Counting retries too keeps a stall of our own process from being blamed on the meters.
-        enough = min(_LEAST_RETRIES, max(2, self._patience // self._pause))
-        return now - self.heard_at >= self._patience and self._retries >= enough
+        enough = min(_LEAST_RETRIES, max(2, self._timeout // self._pause))
+        return now - self.heard_at >= self._timeout and self._retries >= enough
 
     def wake(self, now: float) -> None:
         if self.expired(now):
@@ -96,4 +96,4 @@ class Poll(Wait, Generic[A]):
         members, guess = self._roster.members, _UNKNOWN_TRIP_SECONDS if self._retries else _FIRST_TRIP_SECONDS
         trip = max((min(members[m].trips, default=guess) for m in self.pending), default=0)
         pause = (_LEAST_RETRY_SECONDS + 2 * trip) * 2.0 ** min(self._retries // 4, 16)
-        return min(pause, self._patience / 10) + _SECONDS_PER_METER * len(self.pending)
+        return min(pause, self._timeout / 10) + _SECONDS_PER_METER * len(self.pending)

@@ -8,14 +8,14 @@ alone, never on timing, so a seed and a window give one result on every transpor
 from typing import Literal
 
 _SMALL_COMMUNITY = 32
-_HOMES_PER_SEAT = 8
+_HOMES_PER_OPEN_TURN = 8
 _WIDEST = 64
 
 
 class Window:
     def __init__(self, setting: int | Literal["auto"], homes: int) -> None:
         if setting == "auto":
-            setting = 1 if homes <= _SMALL_COMMUNITY else min(_WIDEST, homes // _HOMES_PER_SEAT)
+            setting = 1 if homes <= _SMALL_COMMUNITY else min(_WIDEST, homes // _HOMES_PER_OPEN_TURN)
         self.widest = min(setting, max(homes, 1))
         self.width = self.widest
 

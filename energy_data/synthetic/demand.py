@@ -14,8 +14,8 @@ from energy_data.synthetic.climate import Conditions, typical_year
 from energy_data.synthetic.clock import HOURS, STEP_HOURS, STEPS
 
 _FULL_NEED_K = 3.0  # a climate with a smaller mean need spends less on heating and cooling
-_RESTLESSNESS = 0.45  # standard deviation of the log of an hour's activity
-_MOODINESS = 0.2  # and of a whole day's
+_HOURLY_SPREAD = 0.45  # standard deviation of the log of an hour's activity
+_DAILY_SPREAD = 0.2  # and of a whole day's
 _KNOT_HOURS = np.arange(25.0)
 
 
@@ -35,7 +35,7 @@ _COMFORT_HOURS = (
 )
 
 
-class Household:
+class DemandModel:
     """The habits of the people in one home."""
 
     __slots__ = (
@@ -69,8 +69,8 @@ class Household:
         late_up, late_dinner, mood = rng.standard_normal(3).tolist()
         wake = self._wake + (self._lie_in + 0.6 * late_up if weekend else 0.25 * late_up)
         dinner = self._dinner + 0.5 * late_dinner
-        log_mean = _MOODINESS * mood - (_RESTLESSNESS**2 + _MOODINESS**2) / 2
-        activity = np.interp(HOURS, _KNOT_HOURS, rng.lognormal(log_mean, _RESTLESSNESS, len(_KNOT_HOURS)))
+        log_mean = _DAILY_SPREAD * mood - (_HOURLY_SPREAD**2 + _DAILY_SPREAD**2) / 2
+        activity = np.interp(HOURS, _KNOT_HOURS, rng.lognormal(log_mean, _HOURLY_SPREAD, len(_KNOT_HOURS)))
         routine = self._routine_kw(wake, dinner, at_home=weekend or rng.random() < self._at_home)
         comfort = self._comfort_kw_per_k.dot(weather.discomfort_k) * _COMFORT_HOURS
         base = self._base_kw * (0.8 + 0.4 * rng.random(STEPS))  # fridges cycle

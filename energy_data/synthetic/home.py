@@ -12,7 +12,7 @@ from energy_data.source import DataError, DayProfile, Floats
 from energy_data.synthetic.chance import stream
 from energy_data.synthetic.climate import Conditions
 from energy_data.synthetic.clock import metered
-from energy_data.synthetic.demand import Household
+from energy_data.synthetic.demand import DemandModel
 from energy_data.synthetic.sizes import checked_size
 from energy_data.synthetic.solar import Panels, roof_panels
 from energy_data.synthetic.weather import Weather
@@ -44,7 +44,7 @@ class SyntheticHome:
         habits, site = stream("habits", seed, name), stream("site", seed, name)
         drawn_kwh = round(habits.triangular(5, 11, 26), 1)
         self.daily_kwh = checked_size(f"daily_kwh of {name!r}", drawn_kwh if daily_kwh is None else daily_kwh)
-        self._household = Household(self.daily_kwh, weather.latitude, habits)
+        self._household = DemandModel(self.daily_kwh, weather.latitude, habits)
 
         self._generator: Panels | Turbines | None
         if generator == "pv":

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from energy_data.text import read_text
 from meternet.errors import InputError
-from protocol.broker import Broker
+from protocol.transport.broker import Broker
 
 
 def read_logins(path: Path) -> dict[str, str]:

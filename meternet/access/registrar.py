@@ -18,8 +18,8 @@ from typing import Any
 
 from meternet.access.layout import write_file
 from meternet.access.registry import Registry
-from meternet.errors import InputError, mendable
-from meternet.scenario import load_scenario
+from meternet.errors import InputError, user_errors
+from meternet.scenarios.schema import load_scenario
 
 log = logging.getLogger(__name__)
 
@@ -102,7 +102,7 @@ class _Handler(BaseHTTPRequestHandler):
         container = socket.getnameinfo((self.client_address[0], 0), 0)[0]
         try:
             return HTTPStatus.OK, json.dumps(registrar.admit(container, int(route[1])))
-        except mendable() as error:
+        except user_errors() as error:
             return HTTPStatus.FORBIDDEN, str(error)
 
     def log_message(self, format: str, *args: Any) -> None:

@@ -17,12 +17,12 @@ from meternet.access.layout import Layout, write_file
 from meternet.access.logins import BUILT_IN, Login, Role, acl_file, check_enrollable, password_file
 from meternet.access.removal import clear_retained
 from meternet.errors import InputError
-from meternet.runtime import run_to_end
-from protocol.broker import Broker
-from protocol.endpoint import LinkError
-from protocol.eraser import Eraser
-from protocol.mqtt import Link
+from meternet.runner.event_loop import run_to_end
 from protocol.topics import Topics
+from protocol.transport.broker import Broker
+from protocol.transport.clear_retained import ClearRetained
+from protocol.transport.endpoint import LinkError
+from protocol.transport.mqtt import Link
 
 _RELOAD_SECONDS = 20
 
@@ -150,7 +150,7 @@ class Registry:
 def _admits(broker: Broker) -> bool | None:
     """Whether the broker takes this login, or None if it cannot be reached."""
     try:
-        run_to_end(Link(Eraser([]), broker).run())
+        run_to_end(Link(ClearRetained([]), broker).run())
     except LinkError as error:
         return False if "refused the login" in str(error) else None
     return True

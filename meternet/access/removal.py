@@ -1,19 +1,19 @@
 """Removes a meter for good. A broker's denials are silent, so success is the cleared presence coming back."""
 
-from meter_agent.home_assistant import retained_topics
-from meternet.runtime import run_to_end
-from protocol.broker import Broker
+from meter_agent.home_assistant.discovery import retained_topics
+from meternet.runner.event_loop import run_to_end
 from protocol.codec import Refused, decode
-from protocol.endpoint import LinkError, Packet
-from protocol.eraser import Eraser
 from protocol.messages import Presence, PresenceState
-from protocol.mqtt import Link
 from protocol.topics import Topics
+from protocol.transport.broker import Broker
+from protocol.transport.clear_retained import ClearRetained
+from protocol.transport.endpoint import LinkError, Packet
+from protocol.transport.mqtt import Link
 
 _ECHO_SECONDS = 5
 
 
-class _Remover(Eraser):
+class _Remover(ClearRetained):
     def __init__(self, topics: Topics, meter: str) -> None:
         presence = topics.from_meter(meter, Presence.kind)
         others = {*topics.retained_for(meter), *retained_topics(topics, meter)} - {presence}

@@ -22,8 +22,8 @@ from meternet.cli import (
     utility,
     watch,
 )
-from meternet.cli.output import say
-from meternet.errors import mendable
+from meternet.cli.printing import say
+from meternet.errors import user_errors
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -71,7 +71,7 @@ def main() -> None:
         )
         sys.exit(2)
     except Exception as error:
-        if not isinstance(error, mendable()):
+        if not isinstance(error, user_errors()):
             raise
         say(f"meternet: {error}", error=True)
         sys.exit(2)

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from meternet.cli import groups
-from meternet.cli.output import say
+from meternet.cli.printing import say
 from meternet.errors import InputError
 
 if TYPE_CHECKING:
     from meternet.access.registry import Registry
-    from protocol.broker import Broker
+    from protocol.transport.broker import Broker
 
 log = logging.getLogger(__name__)
 

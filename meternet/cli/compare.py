@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from meternet.cli import groups, studying
-from meternet.cli.output import say
+from meternet.cli import groups, study_flags
+from meternet.cli.printing import say
 
 if TYPE_CHECKING:
-    from meternet.studies.records import Comparison
+    from meternet.output.study_records import Comparison
 
 _COLUMNS = {
     "mismatch_rms_kwh": "RMS L-g kWh",
@@ -23,9 +23,9 @@ _COLUMNS = {
 
 @groups.with_groups(logs=groups.logs(groups.Level.ERROR))
 def compare(
-    scenario: studying.ScenarioFile = None,
-    out: studying.Out = None,
-    days: studying.Days = None,
+    scenario: study_flags.ScenarioFile = None,
+    out: study_flags.Out = None,
+    days: study_flags.Days = None,
     seed: Annotated[
         int | None, typer.Option(min=0, max=2**63 - 1, help="In place of the scenario's.")
     ] = None,
@@ -37,9 +37,9 @@ def compare(
             "May be repeated.",
         ),
     ] = None,
-    jobs: studying.Jobs = None,
-    retail_price: studying.RetailPrice = None,
-    feed_in_price: studying.FeedInPrice = None,
+    jobs: study_flags.Jobs = None,
+    retail_price: study_flags.RetailPrice = None,
+    feed_in_price: study_flags.FeedInPrice = None,
 ) -> None:
     """Run a community under each scheme, and show what each gains and for whom."""
     from meternet.report.page import REPORT
@@ -47,11 +47,11 @@ def compare(
     from meternet.studies.schemes import prices_for
 
     schemes = chosen(scheme and ",".join(scheme).replace(" ", "").split(","))
-    community = studying.community_of(scenario, days=days, seed=seed)
+    community = study_flags.community_of(scenario, days=days, seed=seed)
     prices = prices_for(community.scenario, retail_price, feed_in_price)
-    folder = out or studying.new_folder("compare")
+    folder = out or study_flags.new_folder("compare")
     say(described(community))
-    with studying.progress() as progress:
+    with study_flags.progress() as progress:
         comparison = run_comparison(community, schemes, prices, folder, jobs, progress)
     _show(comparison)
     say(f"Wrote {folder}; open {folder / REPORT}")
@@ -65,7 +65,7 @@ def _show(comparison: "Comparison") -> None:
         [row["scheme"].replace("planner", "planner (bound)"), *(shown(name, row[name]) for name in _COLUMNS)]
         for row in comparison.table()
     ]
-    studying.say_columns([["scheme", *_COLUMNS.values()], *rows])
+    study_flags.say_columns([["scheme", *_COLUMNS.values()], *rows])
     say("Homes win or lose against none once the standing charge has levelled the revenue.")
     for name, cost in comparison.forecast_error.items():
         say(

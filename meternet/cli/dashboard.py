@@ -9,7 +9,7 @@ from meternet.cli import groups
 from meternet.cli.watch import ConnectSeconds, any_community
 
 if TYPE_CHECKING:
-    from protocol.broker import Broker
+    from protocol.transport.broker import Broker
 
 
 @groups.with_groups(logs=groups.logs(groups.Level.INFO), broker=groups.login, community=any_community)
@@ -31,7 +31,7 @@ def dashboard(
 ) -> None:
     """Serve the live page. Without --community, it follows one that is running."""
     from meternet.dashboard import serve
-    from meternet.runtime import run_to_end
+    from meternet.runner.event_loop import run_to_end
 
     names = allow_host or ()
     with contextlib.suppress(KeyboardInterrupt):

@@ -13,7 +13,7 @@ from meternet.cli.meter import StopWithUtility
 from meternet.errors import InputError
 
 if TYPE_CHECKING:
-    from meternet.services import Service
+    from meternet.service.serve import Service
 
 
 @groups.with_groups(logs=groups.logs(groups.Level.INFO), service=groups.service, network=groups.network)
@@ -38,9 +38,9 @@ def fleet(
 ) -> None:
     """Run a scenario's households against a broker, each with a connection of its own."""
     from meternet.access.fleet_logins import read_logins
-    from meternet.fleet import Shard, run_fleet
-    from meternet.scenario import Scenario, load_scenario
-    from meternet.services import state_folder
+    from meternet.scenarios.schema import Scenario, load_scenario
+    from meternet.service.fleet import Shard, run_fleet
+    from meternet.service.serve import state_folder
 
     match = re.fullmatch(r"(\d{1,6})/(\d{1,6})", shard.strip())
     if not match or not 1 <= int(match[1]) <= int(match[2]):

@@ -16,9 +16,9 @@ import typer
 from meternet.errors import InputError
 
 if TYPE_CHECKING:
-    from meternet.launch import Venue
-    from meternet.services import Service
-    from protocol.broker import Broker
+    from meternet.runner.launch import LaunchOptions
+    from meternet.service.serve import Service
+    from protocol.transport.broker import Broker
 
 Command = Callable[..., Any]
 
@@ -77,7 +77,7 @@ def login(
 ) -> "Broker":
     """A broker that is already running."""
     from energy_data.text import read_text
-    from protocol.broker import Broker
+    from protocol.transport.broker import Broker
 
     password = read_text(password_file).rstrip("\n") if password_file else os.environ.get("METERNET_PASSWORD")
     return Broker.parse(broker, username=username, password=password, ca_file=ca_file)
@@ -92,7 +92,7 @@ def checked_name(name: str, flag: str) -> str:
         raise InputError(f"{flag}: {error}") from None
 
 
-def venue(
+def launch_options(
     broker: Annotated[
         str,
         _option(
@@ -106,12 +106,12 @@ def venue(
     username: Username = None,
     password_file: PasswordFile = None,
     ca_file: CaFile = None,
-) -> "Venue":
+) -> "LaunchOptions":
     """Where `run` and `play` take place."""
-    from meternet.launch import OWN_BROKERS, Venue
+    from meternet.runner.launch import OWN_BROKERS, LaunchOptions
 
     where = broker if broker in OWN_BROKERS else login(broker, username, password_file, ca_file)
-    return Venue(where, None if community is None else checked_name(community, "--community"))
+    return LaunchOptions(where, None if community is None else checked_name(community, "--community"))
 
 
 @with_groups(broker=login)
@@ -132,7 +132,7 @@ def service(
     *,
     broker: "Broker",
 ) -> "Service":
-    from meternet.services import Service
+    from meternet.service.serve import Service
     from protocol.topics import Topics
 
     topics = Topics(checked_name(community, "--community"))
@@ -152,8 +152,8 @@ def network(
     jitter_ms: Annotated[float | None, _fault("How far the delay varies either way.", metavar="N")] = None,
 ) -> dict[str, Any]:
     """The keys of a scenario's network table that were given as flags."""
-    from meternet.validation import validate_flags
-    from protocol.faults import LinkFaults
+    from meternet.scenarios.validation import validate_flags
+    from protocol.transport.faults import LinkFaults
 
     keys = given(
         preset=link, drop=drop, duplicate=duplicate, reorder=reorder, delay_ms=delay_ms, jitter_ms=jitter_ms
@@ -168,7 +168,7 @@ def rules(
     max_rounds: Annotated[int | None, _option("Game", "Rounds before a game is called unsettled.")] = None,
 ) -> dict[str, Any]:
     """The keys of a scenario's game table that were given as flags."""
-    from meternet.validation import validate_flags
+    from meternet.scenarios.validation import validate_flags
     from utility_broker.settings import GameRules
 
     return validate_flags(GameRules, given(window=window, max_rounds=max_rounds)).model_dump(

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from meternet.cli.output import say
+from meternet.cli.printing import say
 from meternet.errors import InputError
 from meternet.files import write_text
 
@@ -17,5 +17,5 @@ def init(path: Annotated[Path, typer.Argument(help="The file to write.")] = Path
         path /= "scenario.toml"
     if path.exists():
         raise InputError(f"{path}: exists already; give another name")
-    write_text(path, files("meternet").joinpath("starter.toml").read_text(encoding="utf-8"))
+    write_text(path, files("meternet.scenarios").joinpath("starter.toml").read_text(encoding="utf-8"))
     say(f"Wrote {path}. Edit it, then: meternet run {path}")

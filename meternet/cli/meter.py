@@ -15,8 +15,8 @@ from meternet.errors import InputError
 
 if TYPE_CHECKING:
     from meter_agent.agent import Meter
-    from meternet.services import Service
-    from protocol.endpoint import Endpoint
+    from meternet.service.serve import Service
+    from protocol.transport.endpoint import Endpoint
 
 log = logging.getLogger(__name__)
 
@@ -97,10 +97,10 @@ def meter(
     network: dict[str, Any],
 ) -> None:
     """Run one household against a broker. It plays from the next game on."""
-    from meternet.lone_home import lone_home
-    from meternet.scenario import Scenario, load_scenario
-    from meternet.services import serve_homes, state_folder
-    from meternet.validation import validate_flags
+    from meternet.scenarios.schema import Scenario, load_scenario
+    from meternet.scenarios.single_home import single_home
+    from meternet.scenarios.validation import validate_flags
+    from meternet.service.serve import serve_homes, state_folder
     from protocol.topics import level
 
     groups.checked_name(meter_id, "--id")
@@ -108,7 +108,7 @@ def meter(
     validate_flags(Scenario, groups.given(forecast=forecast))
     chosen = chosen.changed(**groups.given(forecast=forecast))
     keys = household | ({"read": read} if read != ReadOptions() else {})
-    spec, link = lone_home(chosen.degraded(network), meter_id, keys)
+    spec, link = single_home(chosen.degraded(network), meter_id, keys)
     log.info(
         "%s is a %s home with %g kWh of battery",
         meter_id,
@@ -116,17 +116,17 @@ def meter(
         spec.battery.capacity_kwh,
     )
     path = (state or state_folder(service)) / f"meter-{level(meter_id)}.sqlite"
-    with _sensors(meter_id, path, currency) if home_assistant else nullcontext(lambda meter: meter) as dress:
+    with _sensors(meter_id, path, currency) if home_assistant else nullcontext(lambda meter: meter) as wrap:
         homes = [(spec, link)]
-        serve_homes(service, homes, path, seed=chosen.seed, stop_with_utility=stop_with_utility, dress=dress)
+        serve_homes(service, homes, path, seed=chosen.seed, stop_with_utility=stop_with_utility, wrap=wrap)
 
 
 @contextmanager
 def _sensors(meter_id: str, state: Path, currency: str) -> Iterator[Callable[["Meter"], "Endpoint"]]:
     """Gives a meter its sensors. Their totals are kept beside the file `state`."""
-    from meter_agent.home_assistant import check
-    from meter_agent.sensors import WithSensors
-    from meter_agent.totals import Totals
+    from meter_agent.home_assistant.discovery import check
+    from meter_agent.home_assistant.sensors import WithSensors
+    from meter_agent.home_assistant.totals import Totals
 
     try:
         check(meter_id, currency.upper())

@@ -6,14 +6,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from meternet.cli import groups
-from meternet.cli.output import mismatch_row, network_row, say, say_table
+from meternet.cli.printing import mismatch_row, network_row, say, say_table
 
 if TYPE_CHECKING:
-    from meternet.launch import Venue
+    from meternet.runner.launch import LaunchOptions
 
 
 @groups.with_groups(
-    rules=groups.rules, venue=groups.venue, network=groups.network, logs=groups.logs(groups.Level.WARNING)
+    rules=groups.rules,
+    launch_options=groups.launch_options,
+    network=groups.network,
+    logs=groups.logs(groups.Level.WARNING),
 )
 def play(
     game: Annotated[Path, typer.Argument(metavar="GAME.json", help="The day's forecasts and batteries.")],
@@ -23,20 +26,20 @@ def play(
     seed: Annotated[int, typer.Option(min=0, max=2**63 - 1, help="Seeds the starting schedules.")] = 0,
     *,
     rules: dict[str, Any],
-    venue: "Venue",
+    launch_options: "LaunchOptions",
     network: dict[str, Any],
 ) -> None:
     """Play one day's game on given forecasts."""
     from meternet.files import check_output, write_text
-    from meternet.game_file import load_game
-    from meternet.playing import play_game
-    from meternet.scenario import Scenario
-    from utility_broker.exchange import some
+    from meternet.runner.play_game import play_game
+    from meternet.scenarios.game_file import load_game
+    from meternet.scenarios.schema import Scenario
+    from utility_broker.messenger import short_list
 
     loaded = load_game(game)
     if out:
         check_output(out, game, ".json")
-    result = play_game(loaded, venue, Scenario().changed(seed=seed, game=rules, network=network))
+    result = play_game(loaded, launch_options, Scenario().changed(seed=seed, game=rules, network=network))
     if out:
         write_text(out, result.model_dump_json() + "\n")
     effort = (
@@ -44,7 +47,10 @@ def play(
     )
     say_table(
         [
-            ("Status", result.status + (f" among all but {some(result.frozen)}" if result.frozen else "")),
+            (
+                "Status",
+                result.status + (f" among all but {short_list(result.frozen)}" if result.frozen else ""),
+            ),
             ("Effort", effort),
             ("Largest gain", f"{result.max_gain:.3%} of a bill"),
             mismatch_row(result.mismatch_rms_kwh, result.no_scheme_rms_kwh),

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from meternet.cli.output import say
+from meternet.cli.printing import say
 from meternet.errors import InputError
 
 
@@ -15,11 +15,11 @@ def report(
     ],
 ) -> None:
     """Write a folder's tables and its report.html afresh."""
-    from meternet.folder import LEDGER
+    from meternet.output.run_folder import LEDGER
+    from meternet.output.study_records import COMPARISON, SWEEP
     from meternet.report.page import REPORT
-    from meternet.running import write_folder
-    from meternet.studies.records import COMPARISON, SWEEP
-    from meternet.studies.storage import publish_comparison, publish_sweep
+    from meternet.runner.run_scenario import write_folder
+    from meternet.studies.study_folder import publish_comparison, publish_sweep
     from utility_broker.ledger import Ledger
 
     if folder.name in (LEDGER, COMPARISON, SWEEP, REPORT) and folder.is_file():

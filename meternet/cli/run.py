@@ -11,18 +11,21 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from meternet.cli import groups
-from meternet.cli.output import mismatch_row, network_row, say, say_table
+from meternet.cli.printing import mismatch_row, network_row, say, say_table
 
 if TYPE_CHECKING:
-    from meternet.launch import Venue
-    from meternet.scenario import Scenario
+    from meternet.runner.launch import LaunchOptions
+    from meternet.scenarios.schema import Scenario
     from protocol.messages import Message
 
 _WATCHABLE_DAY_SECONDS = 60
 
 
 @groups.with_groups(
-    rules=groups.rules, venue=groups.venue, network=groups.network, logs=groups.logs(groups.Level.WARNING)
+    rules=groups.rules,
+    launch_options=groups.launch_options,
+    network=groups.network,
+    logs=groups.logs(groups.Level.WARNING),
 )
 def run(
     scenario: Annotated[
@@ -46,12 +49,12 @@ def run(
     ] = None,
     *,
     rules: dict[str, Any],
-    venue: "Venue",
+    launch_options: "LaunchOptions",
     network: dict[str, Any],
 ) -> None:
     """Run a community, day after day, and write its folder."""
-    from meternet.community import Community
-    from meternet.running import refuse_to_overwrite, running, write_folder
+    from meternet.runner.run_scenario import refuse_to_overwrite, running, write_folder
+    from meternet.scenarios.community import Community
 
     folder = out or _default_folder(scenario.stem if scenario else "built-in", resume=resume)
     if not resume:
@@ -61,14 +64,18 @@ def run(
     for line in (*community.check(), community.describe()):
         say(line)
     if dashboard:
-        venue = replace(venue, companions=[_dashboard(port)])
+        launch_options = replace(launch_options, side_tasks=[_dashboard(port)])
     if day_seconds is None:
         day_seconds = _WATCHABLE_DAY_SECONDS if dashboard else 0
     try:
         with (
             _progress(community.scenario.days) as listener,
             running(
-                community, replace(venue, listener=listener), folder, resume=resume, day_seconds=day_seconds
+                community,
+                replace(launch_options, listener=listener),
+                folder,
+                resume=resume,
+                day_seconds=day_seconds,
             ) as ledger,
         ):
             summary = write_folder(ledger, folder, save_games=save_games)
@@ -86,8 +93,8 @@ def _default_folder(name: str, *, resume: bool) -> Path:
 
 
 def _scenario(path: Path | None, resumed: Path | None) -> "Scenario":
-    from meternet.running import stored_scenario
-    from meternet.scenario import Scenario, load_scenario
+    from meternet.runner.run_scenario import stored_scenario
+    from meternet.scenarios.schema import Scenario, load_scenario
 
     stored = stored_scenario(resumed) if resumed else None
     if resumed and not stored:
@@ -140,7 +147,7 @@ def _progress(days: int) -> Iterator[Callable[["Message"], None]]:
 
 
 def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    from utility_broker.exchange import some
+    from utility_broker.messenger import short_list
 
     bills, games = summary["bills"].values(), summary["games"]
     yield "Data", "synthetic, in whole or in part" if summary["synthetic"] else "measured"
@@ -158,5 +165,5 @@ def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if summary["estimated_bills"]:
         yield "Estimated", f"{summary['estimated_bills']} daily bills still lack readings"
     if frozen := sorted({meter for game in games for meter in game["frozen"]}):
-        yield "Frozen", f"{some(frozen)}, in {sum(bool(game['frozen']) for game in games)} of the games"
+        yield "Frozen", f"{short_list(frozen)}, in {sum(bool(game['frozen']) for game in games)} of the games"
     yield network_row(summary["network"])

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from meternet.cli import groups, studying
-from meternet.cli.output import say
+from meternet.cli import groups, study_flags
+from meternet.cli.printing import say
 from meternet.errors import InputError
 
 if TYPE_CHECKING:
-    from meternet.studies.records import Sweep, Value
+    from meternet.output.study_records import Sweep, Value
 
 _COLUMNS = {"mismatch_rms_kwh": "RMS L-g kWh", "mismatch_ratio": "of none", "mean_bill": "mean bill"}
 _MOST_LINES = 40
@@ -20,7 +20,7 @@ _MOST_LINES = 40
 
 @groups.with_groups(logs=groups.logs(groups.Level.ERROR))
 def sweep(
-    scenario: studying.ScenarioFile = None,
+    scenario: study_flags.ScenarioFile = None,
     vary: Annotated[
         list[str] | None,
         typer.Option(
@@ -32,32 +32,32 @@ def sweep(
     seeds: Annotated[
         str | None, typer.Option(metavar="1-5|1,4,9", help="Without it, the scenario's seed.")
     ] = None,
-    out: studying.Out = None,
-    days: studying.Days = None,
+    out: study_flags.Out = None,
+    days: study_flags.Days = None,
     resume: Annotated[bool, typer.Option("--resume", help="Finish the sweep in the folder.")] = False,
-    jobs: studying.Jobs = None,
-    retail_price: studying.RetailPrice = None,
-    feed_in_price: studying.FeedInPrice = None,
+    jobs: study_flags.Jobs = None,
+    retail_price: study_flags.RetailPrice = None,
+    feed_in_price: study_flags.FeedInPrice = None,
 ) -> None:
     """Run a community at many values of any scenario keys, into a table and plots."""
+    from meternet.output.study_records import SWEEP, Sweep, read_record
     from meternet.report.page import REPORT
-    from meternet.studies.records import SWEEP, Sweep, read_record
     from meternet.studies.sweeping import checked, plan_sweep, run_sweep
 
     if resume and out is None:
         raise InputError("--resume: give the sweep's folder with --out")
-    folder = out or studying.new_folder("sweep")
+    folder = out or study_flags.new_folder("sweep")
     if resume and all(flag is None for flag in (scenario, vary, seeds, days, retail_price, feed_in_price)):
         planned = checked(read_record(Sweep, folder / SWEEP))
     elif vary or seeds:
         values, seed_list = [_key_and_values(text) for text in vary or ()], _seeds(seeds) if seeds else None
-        community = studying.community_of(scenario, days=days)
+        community = study_flags.community_of(scenario, days=days)
         planned = plan_sweep(community, values, seed_list, retail_price, feed_in_price)
     else:
         raise InputError("say what to vary, such as --vary battery.capacity_kwh=0,5,10 --seeds 1-3")
     say(planned.description)
     try:
-        with studying.progress() as progress:
+        with study_flags.progress() as progress:
             rows = run_sweep(planned, folder, jobs, progress, resume=resume)
     except KeyboardInterrupt:
         say(f"Stopped. To finish: meternet sweep --resume --out {shlex.quote(str(folder))}", error=True)
@@ -104,7 +104,7 @@ def _show(planned: "Sweep", rows: list[dict[str, Any]], folder: Path) -> None:
 
     keys = [key for key, _ in planned.vary] or ["seed"]
     lines = summary_rows(keys, rows, list(_COLUMNS))
-    studying.say_columns([[*keys, *_COLUMNS.values()], *lines[:_MOST_LINES]])
+    study_flags.say_columns([[*keys, *_COLUMNS.values()], *lines[:_MOST_LINES]])
     if len(lines) > _MOST_LINES:
         say(f"  and {len(lines) - _MOST_LINES:,} more in {folder / 'sweep.csv'}")
     for caution in cautions(planned, rows):

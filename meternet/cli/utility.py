@@ -13,7 +13,7 @@ from meternet.errors import InputError
 from meternet.files import check_folder
 
 if TYPE_CHECKING:
-    from meternet.services import Service
+    from meternet.service.serve import Service
 
 log = logging.getLogger(__name__)
 
@@ -55,10 +55,10 @@ def utility(
     service: "Service",
 ) -> None:
     """Run the utility against a broker. Any meter may join, and it carries on from its ledger."""
-    from meternet.community import Community
-    from meternet.folder import LEDGER, equipment, write_tables
-    from meternet.scenario import Scenario, load_scenario
-    from meternet.services import serve, state_folder
+    from meternet.output.run_folder import LEDGER, equipment, write_tables
+    from meternet.scenarios.community import Community
+    from meternet.scenarios.schema import Scenario, load_scenario
+    from meternet.service.serve import serve, state_folder
     from utility_broker.ledger import Ledger
     from utility_broker.service import Utility
 

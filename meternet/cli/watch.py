@@ -11,7 +11,7 @@ import typer
 from meternet.cli import groups
 
 if TYPE_CHECKING:
-    from protocol.broker import Broker
+    from protocol.transport.broker import Broker
 
 ConnectSeconds = Annotated[
     float,
@@ -59,11 +59,11 @@ def watch(
     community: str | None,
 ) -> None:
     """Show the messages on a broker as they pass, decoded. Without --community, those of every community."""
-    from meternet.runtime import run_to_end
+    from meternet.runner.event_loop import run_to_end
     from meternet.watching import lines
     from meternet.watching.selection import Selection
     from meternet.watching.watcher import Watcher
-    from protocol.mqtt import Link
+    from protocol.transport.mqtt import Link
 
     meters = [groups.checked_name(each, "--meter") for each in meter or ()]
     selection = Selection(community, topic or (), meters, retained=retained)

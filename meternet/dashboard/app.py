@@ -12,7 +12,7 @@ from starlette.staticfiles import StaticFiles
 
 from meternet.dashboard import page, views
 from meternet.dashboard.observer import Observer
-from protocol.mqtt import Link
+from protocol.transport.mqtt import Link
 
 
 def _json(body: views.Json) -> Response:

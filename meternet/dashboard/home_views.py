@@ -6,12 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from meternet.dashboard.household import DayBill, Household
-from meternet.dashboard.picture import Picture
+from meternet.dashboard.observed_community import ObservedCommunity
+from meternet.dashboard.observed_home import DayBill, ObservedHome
 from meternet.dashboard.views import Json
 from protocol import pool
+from protocol.arrays import Floats
 from protocol.limits import MAX_HOMES
-from protocol.tariff import Floats
 
 PAGE = 8
 
@@ -26,7 +26,7 @@ def _bill(bill: DayBill | None) -> Json | None:
     return bill._asdict() if bill else None
 
 
-def _row(picture: Picture, home: Household) -> Json:
+def _row(picture: ObservedCommunity, home: ObservedHome) -> Json:
     return {
         "id": home.id,
         "name": home.name,
@@ -36,7 +36,7 @@ def _row(picture: Picture, home: Household) -> Json:
     }
 
 
-def listing(picture: Picture, *, search: str, state: str, order: str, page: int) -> Json:
+def listing(picture: ObservedCommunity, *, search: str, state: str, order: str, page: int) -> Json:
     """`state` keeps only the homes in that state. `order` is `bill` for the dearest first, and else by id."""
     wanted = search.casefold()
     found = [
@@ -63,7 +63,7 @@ def _flows(net: Floats, battery: Floats, share: Floats, **more: Floats) -> Json:
     return {key: values.round(4).tolist() for key, values in (curves | more).items()}
 
 
-def detail(picture: Picture, meter: str) -> Json | None:
+def detail(picture: ObservedCommunity, meter: str) -> Json | None:
     home = picture.homes.get(meter)
     if home is None:
         return None

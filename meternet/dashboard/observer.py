@@ -6,10 +6,10 @@ utility is.
 
 import secrets
 
-from meternet.dashboard.picture import Picture
+from meternet.dashboard.observed_community import ObservedCommunity
 from meternet.watching.events import Event, everything, read
-from protocol.endpoint import Endpoint, Packet
 from protocol.topics import level
+from protocol.transport.endpoint import Endpoint, Packet
 
 COMMUNITIES_KEPT = 16
 
@@ -18,7 +18,7 @@ class Observer(Endpoint):
     def __init__(self, community: str | None) -> None:
         self.name = f"meternet-dashboard-{secrets.token_hex(4)}"
         self.subscriptions = (everything(community),)
-        self.picture = Picture(community or "")
+        self.picture = ObservedCommunity(community or "")
         """The community that is followed. Its name is empty until there is one."""
         self._pictures = {level(community): self.picture} if community else {}
 
@@ -36,10 +36,10 @@ class Observer(Endpoint):
                 self.picture = next((each for each in self._pictures.values() if each.live), stand_in)
         return []
 
-    def _picture_for(self, event: Event) -> Picture | None:
+    def _picture_for(self, event: Event) -> ObservedCommunity | None:
         key = [*event.packet.topic.split("/", 3), ""][2]
         if key not in self._pictures and event.address and event.message and self._make_room():
-            self._pictures[key] = Picture(event.address.community)
+            self._pictures[key] = ObservedCommunity(event.address.community)
         return self._pictures.get(key)
 
     def _make_room(self) -> bool:

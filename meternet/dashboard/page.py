@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 
 from meternet.dashboard import home_views, views
-from meternet.dashboard.picture import Picture
+from meternet.dashboard.observed_community import ObservedCommunity
 
 _FEED_LINES = 40
 
 
-def sections(picture: Picture, asked: Mapping[str, str]) -> views.Json:
+def sections(picture: ObservedCommunity, asked: Mapping[str, str]) -> views.Json:
     """`asked` is the browser's query. With no home chosen, the first in the list is shown."""
     page = asked.get("page", "")
     homes = home_views.listing(

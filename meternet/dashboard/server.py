@@ -14,8 +14,8 @@ from meternet.dashboard.app import build
 from meternet.dashboard.guard import Guard
 from meternet.dashboard.observer import Observer
 from meternet.errors import InputError
-from protocol.broker import Broker
-from protocol.mqtt import Link
+from protocol.transport.broker import Broker
+from protocol.transport.mqtt import Link
 
 
 class _Server(uvicorn.Server):

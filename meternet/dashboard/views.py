@@ -5,15 +5,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from meternet.dashboard.picture import ROUNDS_KEPT, Picture
+from meternet.dashboard.observed_community import ROUNDS_KEPT, ObservedCommunity
+from protocol.arrays import rms
 from protocol.messages import Call, Lived, Outcome, Outlook, Round, Status, Totals
-from protocol.tariff import rms
 
 Json = dict[str, Any]
 G = TypeVar("G", Round, Outcome)
 
 
-def state(picture: Picture, *, connected: bool) -> Json:
+def state(picture: ObservedCommunity, *, connected: bool) -> Json:
     """The body of /api/state."""
     status, outlook = picture.newest(Status), picture.newest(Outlook)
     states = Counter(map(picture.state_of, picture.homes.values()))
@@ -47,7 +47,7 @@ def _of(outlook: Outlook, message: G | None) -> G | None:
     return message if message and message.game == outlook.game else None
 
 
-def game(picture: Picture) -> Json | None:
+def game(picture: ObservedCommunity) -> Json | None:
     """Today's game: what it started from, where it stands, and how it got there."""
     outlook = picture.newest(Outlook)
     if outlook is None or not outlook.utility_generation_kwh:
@@ -73,7 +73,7 @@ def game(picture: Picture) -> Json | None:
     }
 
 
-def living(picture: Picture) -> Json | None:
+def living(picture: ObservedCommunity) -> Json | None:
     """The newest day that has a plan, and what has been lived of it. During a game that is yesterday."""
     outcome, lived = picture.newest(Outcome), picture.newest(Lived)
     if outcome is None or not outcome.load_kwh:
@@ -88,7 +88,7 @@ def living(picture: Picture) -> Json | None:
     }
 
 
-def calling(picture: Picture) -> Json | None:
+def calling(picture: ObservedCommunity) -> Json | None:
     """The day for which forecasts are being gathered."""
     call, outlook = picture.newest(Call), picture.newest(Outlook)
     return {"day": call.day} if call and (outlook is None or outlook.game != call.game) else None

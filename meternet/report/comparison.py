@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from meternet.errors import InputError
+from meternet.output.study_records import COMPARISON, LOADS, Comparison, Loads
 from meternet.report import thinning
 from meternet.report.labels import LABELS, metric_rows, number
 from meternet.report.page import (
@@ -23,9 +24,8 @@ from meternet.report.page import (
     tag,
     warning,
 )
-from meternet.scenario import Scenario
-from meternet.studies.records import COMPARISON, LOADS, Comparison, Loads
-from meternet.validation import validate
+from meternet.scenarios.schema import Scenario
+from meternet.scenarios.validation import validate
 
 SCHEME_NOTES = {
     "none": "Batteries are idle, and nothing is shared.",

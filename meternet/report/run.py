@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from meternet.files import write_text
-from meternet.folder import equipment
+from meternet.output import metrics
+from meternet.output.run_folder import equipment
+from meternet.output.summary import network_counts
 from meternet.report import thinning
-from meternet.report.digest import Digest
 from meternet.report.labels import LABELS, metric_rows, number
 from meternet.report.page import (
     REPORT,
@@ -26,10 +27,9 @@ from meternet.report.page import (
     toml_block,
     warning,
 )
-from meternet.studies import metrics
-from meternet.summary import network_counts
+from meternet.report.run_data import RunData
+from protocol.arrays import rms
 from protocol.messages import Outcome
-from protocol.tariff import rms
 from utility_broker.ledger import Ledger
 
 _MOST_ROUNDS = 40
@@ -50,7 +50,7 @@ _FORECASTS = {
 }
 
 
-def write_report(run: Digest, ledger: Ledger, folder: Path) -> None:
+def write_report(run: RunData, ledger: Ledger, folder: Path) -> None:
     """The ledger must hold at least one billed day."""
     found, scenario, version = _metrics(run, ledger), ledger.fact("scenario"), ledger.fact("meternet")
     about = ledger.fact("description") or f"{len(run.households):,} homes, {run.days[0]} to {run.days[-1]}"
@@ -91,7 +91,7 @@ def _live(version: str | None, scenario: dict[str, Any] | None) -> Html:
     )
 
 
-def _metrics(run: Digest, ledger: Ledger) -> dict[str, Any]:
+def _metrics(run: RunData, ledger: Ledger) -> dict[str, Any]:
     curves, total = run.curves, {name: float(values.sum()) for name, values in run.totals.items()}
     found = metrics.load_metrics(
         curves["load"], curves["no_scheme"], curves["g"], curves["actual_g"], total["demand"]
@@ -109,7 +109,7 @@ def _metrics(run: Digest, ledger: Ledger) -> dict[str, Any]:
     return found | {"revenue": total["bill"], "mean_bill": total["bill"] / len(run.households)}
 
 
-def _headlines(run: Digest, found: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
+def _headlines(run: RunData, found: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
     settled = sum(outcome.status == "equilibrium" for outcome in run.outcomes)
     rounds = np.mean([outcome.rounds for outcome in run.outcomes])
     yield (
@@ -123,7 +123,7 @@ def _headlines(run: Digest, found: dict[str, Any]) -> Iterator[tuple[str, str, s
     yield "Mean bill", number(found["mean_bill"]), f"from {number(bills.min())} to {number(bills.max())}"
 
 
-def _cautions(run: Digest, ledger: Ledger) -> Iterator[Html]:
+def _cautions(run: RunData, ledger: Ledger) -> Iterator[Html]:
     if estimated := len(ledger.owed()):
         yield warning(
             f"{estimated:,} daily bills lack readings. The homes' plans stand in for them throughout."
@@ -177,7 +177,7 @@ def _day_by_day() -> Html:
     )
 
 
-def _whole_period(found: dict[str, Any], run: Digest) -> Html:
+def _whole_period(found: dict[str, Any], run: RunData) -> Html:
     return section(
         "The whole period",
         grid(
@@ -196,13 +196,13 @@ def _whole_period(found: dict[str, Any], run: Digest) -> Html:
     )
 
 
-def _error_rows(run: Digest) -> Iterator[list[str]]:
+def _error_rows(run: RunData) -> Iterator[list[str]]:
     for label, (forecast, truth) in _FORECASTS.items():
         error = run.curves[forecast] - run.curves[truth]
         yield [label, *map(number, (rms(error), error.mean(), run.curves[truth].mean()))]
 
 
-def _bills(run: Digest) -> Html:
+def _bills(run: RunData) -> Html:
     rows = (
         [meter, *(number(run.totals[name][row]) for name in _HOME_COLUMNS)]
         for row, meter in enumerate(run.households)
@@ -229,7 +229,7 @@ def _network_rows(counts: dict[str, Any]) -> Iterator[list[str]]:
         yield [f"Refused as {reason.replace('_', ' ')}", number(count)]
 
 
-def _data(run: Digest) -> dict[str, Any]:
+def _data(run: RunData) -> dict[str, Any]:
     curves = run.curves
     daily = {
         name: thinning.daily_rms(curves[name] - curves["g"]) for name in ("load", "planned", "no_scheme")

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from meternet.output.study_records import Sweep
 from meternet.report.labels import LABELS, SHARES, shown
 from meternet.report.page import Html, controls, figure, grid, note, page, repeating, section, table, warning
-from meternet.studies.records import Sweep
 
 _PLOTTED = (
     "mismatch_rms_kwh",

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from protocol.tariff import Floats
+from protocol.arrays import Floats
 
 MOST_STEPS = 18_000
 MOST_DAYS = 750

@@ -6,22 +6,20 @@ from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 
-from meternet.community import Community
-from meternet.preparing import Given, prepared
-from meternet.studies.flat import Prices
-from meternet.studies.metrics import Metrics
+from meternet.output.metrics import Metrics
+from meternet.output.study_records import Comparison, ForecastCost, Loads, Prices
+from meternet.scenarios.community import Community, ScenarioLike, checked_community
 from meternet.studies.period import Period, period_of
 from meternet.studies.planner import group_count
-from meternet.studies.records import Comparison, ForecastCost, Loads
 from meternet.studies.schemes import GAMES, SCHEMES, Result, check_scheme, evaluate, prices_for
-from meternet.studies.storage import claimed, save_comparison
+from meternet.studies.study_folder import claimed, save_comparison
 from meternet.studies.workers import Progress, work
 
 _SLOWEST_FIRST = ("planner", "paper", "marginal", "sharing", "trading", "battery", "none")
 
 
 def compare(
-    scenario: Given = None,
+    scenario: ScenarioLike = None,
     *,
     days: int | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -34,7 +32,7 @@ def compare(
 
     The two prices are those of the schemes that play no game. `jobs` limits the processes.
     """
-    community = prepared(scenario, days)
+    community = checked_community(scenario, days)
     prices = prices_for(community.scenario, retail_price, feed_in_price)
     return run_comparison(community, chosen(schemes), prices, None if out is None else Path(out), jobs)
 

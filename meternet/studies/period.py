@@ -7,8 +7,8 @@ import numpy as np
 
 from meter_agent.battery import Battery
 from meter_agent.state import Calendar
-from meternet.community import Community
-from protocol.tariff import Floats
+from meternet.scenarios.community import Community
+from protocol.arrays import Floats
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,9 +18,9 @@ from typing import NamedTuple
 import numpy as np
 
 from meter_agent.battery import Battery
+from meternet.studies.least_squares import Block, Programme
 from meternet.studies.period import Period
-from meternet.studies.programme import Block, Programme
-from protocol.tariff import Floats
+from protocol.arrays import Floats
 
 MOST_BATTERY_STEPS = 80_000
 MOST_GROUPS = 24

@@ -4,25 +4,27 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from meternet.community import Community
 from meternet.errors import InputError
-from meternet.launch import Venue
-from meternet.results import Run, run_of
-from meternet.running import running
-from meternet.scenario import Scenario
-from meternet.studies import flat, metrics
-from meternet.studies.flat import Lived, Prices
-from meternet.studies.metrics import Metrics
+from meternet.output import metrics
+from meternet.output.metrics import Metrics
+from meternet.output.run_arrays import Run, run_of
+from meternet.output.study_records import Prices
+from meternet.runner.launch import LaunchOptions
+from meternet.runner.run_scenario import running
+from meternet.scenarios.community import Community
+from meternet.scenarios.schema import Scenario
+from meternet.scenarios.validation import unknown_key, validate_flags
+from meternet.studies import flat_prices
+from meternet.studies.flat_prices import Lived
 from meternet.studies.period import Period, period_of
 from meternet.studies.planner import plan
 from meternet.studies.varying import varied
-from meternet.validation import unknown_key, validate_flags
 from protocol import pool
-from protocol.tariff import Floats, rms
+from protocol.arrays import Floats, rms
 
 SCHEMES = ("none", "battery", "sharing", "paper", "marginal", "trading", "planner")
 GAMES = ("sharing", "paper", "marginal")
-_FLAT = {"none": flat.no_scheme, "battery": flat.own_battery, "trading": flat.trading}
+_FLAT = {"none": flat_prices.no_scheme, "battery": flat_prices.own_battery, "trading": flat_prices.trading}
 
 
 class Result(NamedTuple):
@@ -41,14 +43,14 @@ def check_scheme(name: object) -> str:
 def prices_for(scenario: Scenario, retail: float | None, feed_in: float | None) -> Prices:
     """Unless given, the retail price is the tariff's base price, and the feed-in price a part of it."""
     retail = scenario.tariff.base_price if retail is None else retail
-    feed_in = flat.FEED_IN_SHARE * retail if feed_in is None else feed_in
+    feed_in = flat_prices.FEED_IN_SHARE * retail if feed_in is None else feed_in
     return validate_flags(Prices, {"retail_price": retail, "feed_in_price": feed_in})
 
 
 def evaluate(scenario: Scenario, scheme: str, prices: Prices) -> Result:
     community = Community(game_scenario(scenario, scheme) if scheme in GAMES else scenario)
     period = period_of(community)
-    reference = flat.no_scheme(period, prices)
+    reference = flat_prices.no_scheme(period, prices)
     if scheme == "planner":
         return _planned(period, prices, reference)
     lived, game = _play(community, period) if scheme in GAMES else (_FLAT[scheme](period, prices), {})
@@ -79,7 +81,7 @@ def game_scenario(scenario: Scenario, scheme: str) -> Scenario:
 
 
 def _play(community: Community, period: Period) -> tuple[Lived, dict[str, Any]]:
-    with running(community, Venue(), None) as ledger:
+    with running(community, LaunchOptions(), None) as ledger:
         run = run_of(ledger)
     load = _by_home(run, run.load_kwh, period)
     absent = np.isnan(load)  # a home that the utility never heard from buys its need

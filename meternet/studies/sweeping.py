@@ -15,25 +15,23 @@ from typing import Any
 
 import numpy as np
 
-from meternet.community import Community
-from meternet.errors import InputError, mendable
+from meternet.errors import InputError, user_errors
 from meternet.files import write_text
-from meternet.preparing import Given, prepared
-from meternet.scenario import Scenario
-from meternet.studies.flat import Prices
-from meternet.studies.records import SWEEP, Point, Sweep, Value, read_record
+from meternet.output.study_records import SWEEP, Point, Prices, Sweep, Value, read_record
+from meternet.scenarios.community import Community, ScenarioLike, checked_community
+from meternet.scenarios.schema import Scenario
+from meternet.scenarios.validation import validate
 from meternet.studies.schemes import check_scheme, evaluate, prices_for
-from meternet.studies.storage import claimed, publish_sweep, read_points, save_point
+from meternet.studies.study_folder import claimed, publish_sweep, read_points, save_point
 from meternet.studies.varying import full_key, varied
 from meternet.studies.workers import Progress, work
-from meternet.validation import validate
 
 MAX_RUNS = 20_000
 SCHEME = "scheme"
 
 
 def sweep(
-    scenario: Given = None,
+    scenario: ScenarioLike = None,
     *,
     vary: Mapping[str, Iterable[Any]] | None = None,
     seeds: Iterable[int] | None = None,
@@ -50,7 +48,7 @@ def sweep(
     """
     if out is None and resume:
         raise InputError("resume needs a folder; give out")
-    community = prepared(scenario, days)
+    community = checked_community(scenario, days)
     planned = plan_sweep(community, (vary or {}).items(), seeds, retail_price, feed_in_price)
     return run_sweep(planned, None if out is None else Path(out), jobs, resume=resume)
 
@@ -137,7 +135,7 @@ def _begin(planned: Sweep, folder: Path) -> dict[int, Point]:
     if not (folder / SWEEP).exists():
         write_text(folder / SWEEP, planned.model_dump_json(indent=2) + "\n")
         return {}
-    begun, now = _essence(read_record(Sweep, folder / SWEEP)), _essence(planned)
+    begun, now = _deciding_settings(read_record(Sweep, folder / SWEEP)), _deciding_settings(planned)
     if differing := next((what for what in begun if begun[what] != now[what]), None):
         raise InputError(
             f"{folder}: the sweep here was begun with {differing}; resume it as it was, or give another --out"
@@ -145,7 +143,7 @@ def _begin(planned: Sweep, folder: Path) -> dict[int, Point]:
     return read_points(folder)
 
 
-def _essence(planned: Sweep) -> dict[str, object]:
+def _deciding_settings(planned: Sweep) -> dict[str, object]:
     """All that decides the results, under the words for a difference in it."""
     return {
         "other keys or values": planned.vary,
@@ -184,6 +182,6 @@ def _run(scenario: Scenario, scheme: str, prices: Prices) -> Point:
     """A run that cannot finish, as on a link that loses everything, is a result too."""
     try:
         metrics = evaluate(scenario, scheme, prices).metrics
-    except mendable() as error:
+    except user_errors() as error:
         return Point(households=scenario.homes, error=str(error))
     return Point(households=scenario.homes, metrics=metrics.model_copy(update={"bills": None, "gains": None}))

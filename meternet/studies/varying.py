@@ -13,9 +13,9 @@ from typing import Any
 from pydantic import BaseModel
 
 from meternet.errors import InputError
-from meternet.scenario import Scenario
-from meternet.validation import models_in, validate
-from protocol.faults import PRESETS
+from meternet.scenarios.schema import Scenario
+from meternet.scenarios.validation import models_in, validate
+from protocol.transport.faults import PRESETS
 
 _ONE_TABLE = re.compile(r"households\[(\d{1,9})\]")
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from protocol import topics
 from protocol.codec import Refused, decode_at
-from protocol.endpoint import Packet
 from protocol.limits import MAX_HOMES, MAX_MESSAGE_BYTES, MAX_NAME_LENGTH
 from protocol.messages import Message
 from protocol.topics import Address, Topics
+from protocol.transport.endpoint import Packet
 
 _MAX_BROADCAST_BYTES = MAX_MESSAGE_BYTES + MAX_HOMES * (MAX_NAME_LENGTH + 3)
 """An outcome may name every home as frozen."""

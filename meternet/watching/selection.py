@@ -11,9 +11,9 @@ from paho.mqtt.client import topic_matches_sub
 
 from meternet.errors import InputError
 from meternet.watching.events import everything
-from protocol.endpoint import Packet
 from protocol.messages import CHANNELS
 from protocol.topics import ROOT, level
+from protocol.transport.endpoint import Packet
 
 KINDS = sorted({kind for kinds in CHANNELS.values() for kind in kinds})
 _BRANCHES = (*CHANNELS, "home")

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from meternet.watching.events import Event, read
 from meternet.watching.selection import Selection
-from protocol.endpoint import Endpoint, Packet
+from protocol.transport.endpoint import Endpoint, Packet
 
 log = logging.getLogger(__name__)
 

@@ -13,8 +13,8 @@ from datetime import date, timedelta
 import numpy as np
 
 from meter_agent.state import Calendar
-from protocol.endpoint import Packet
-from tests.world import TOPICS, World
+from protocol.transport.endpoint import Packet
+from tests.helpers.world import TOPICS, World
 
 START = date(2025, 5, 5)
 log = logging.getLogger(__name__)

@@ -1,7 +1,7 @@
 import gc
 import sys
 
-from tests.world import World
+from tests.helpers.world import World
 
 
 def test_memory_stays_flat_once_the_histories_are_full():

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from protocol.endpoint import Packet, Wrapper
 from protocol.limits import MAX_MESSAGE_BYTES
-from tests.invariants import check_ledger
-from tests.world import TOPICS, World
+from protocol.transport.endpoint import Packet, Wrapper
+from tests.helpers.invariants import check_ledger
+from tests.helpers.world import TOPICS, World
 
 
 def lived(world):

@@ -7,11 +7,11 @@ import pytest
 
 import meternet
 from meter_agent.state import MeterStore
-from protocol.endpoint import Packet, Wrapper
-from protocol.faults import FaultyLink, LinkFaults
 from protocol.limits import ABSENT_DAYS
-from tests.invariants import check_ledger
-from tests.world import TOPICS, World
+from protocol.transport.endpoint import Packet, Wrapper
+from protocol.transport.faults import FaultyLink, LinkFaults
+from tests.helpers.invariants import check_ledger
+from tests.helpers.world import TOPICS, World
 from utility_broker.ledger import Ledger
 
 

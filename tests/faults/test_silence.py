@@ -5,9 +5,9 @@ from datetime import date
 import numpy as np
 import pytest
 
-from protocol.endpoint import Wrapper
 from protocol.limits import ABSENT_DAYS
-from tests.world import World
+from protocol.transport.endpoint import Wrapper
+from tests.helpers.world import World
 
 PATIENCE = 10
 

@@ -21,7 +21,7 @@ def store_late_readings_but_keep_the_old_bills(billing):
     for book in billing._corrected.values():
         query = "SELECT amount FROM accounts WHERE day = ? ORDER BY meter"
         old = [amount for (amount,) in billing._ledger.sql.execute(query, (str(book.day),))]
-        billing._ledger.save(book, billing._exchange.counters, np.array(old))
+        billing._ledger.save(book, billing._messenger.counters, np.array(old))
     billing._corrected.clear()
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import meternet
-from tests.invariants import check_ledger
+from tests.helpers.invariants import check_ledger
 
 VERSIONS = sorted(Path(__file__).parent.glob("v*"))
 

@@ -2,10 +2,10 @@ import json
 import re
 
 from protocol.codec import decode
-from protocol.faults import PRESETS
 from protocol.messages import CHANNELS
 from protocol.schemas import schemas
-from tests.shared import ROOT
+from protocol.transport.faults import PRESETS
+from tests.helpers.shared import ROOT
 
 
 def test_the_schemas_on_disk_are_the_codes():

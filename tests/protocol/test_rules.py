@@ -50,9 +50,11 @@ def test_an_overdrawn_pool_is_cut_pro_rata_and_an_ample_one_is_not():
 )
 def test_unlawful_schedules(net, battery, share, fault):
     with pytest.raises(Refused, match=fault):
-        pool.vet(*np.array([[net], [battery], [share], [2]], dtype=float))
+        pool.checked_schedule(*np.array([[net], [battery], [share], [2]], dtype=float))
 
 
 def test_rounding_errors_are_cut_off():
-    battery, share = pool.vet(np.array([1.0, -1.0]), np.array([-1.000001, 0]), np.array([0, 1.000001]))
+    battery, share = pool.checked_schedule(
+        np.array([1.0, -1.0]), np.array([-1.000001, 0]), np.array([0, 1.000001])
+    )
     assert (battery.tolist(), share.tolist()) == ([-1, 0], [0, 1])

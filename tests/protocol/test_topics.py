@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from protocol.broker import Broker
-from protocol.endpoint import LinkError
 from protocol.topics import Address, Topics, check_name, parse
+from protocol.transport.broker import Broker
+from protocol.transport.endpoint import LinkError
 
 names = st.text(min_size=1, max_size=64).filter(lambda text: text.isprintable() and text == text.strip())
 

@@ -13,12 +13,12 @@ from urllib.request import urlopen
 
 import pytest
 
-from meternet.community import Community
-from meternet.scenario import load_scenario
-from tests.access.clients import Client, free_port
-from tests.invariants import check_ledger
-from tests.shared import ROOT
-from tests.support import require, wait_until
+from meternet.scenarios.community import Community
+from meternet.scenarios.schema import load_scenario
+from tests.helpers.invariants import check_ledger
+from tests.helpers.processes import require, wait_until
+from tests.helpers.shared import ROOT
+from tests.meternet.access.clients import Client, free_port
 
 MARKS = [pytest.mark.stack, pytest.mark.timeout(1200)]  # the first test also waits for the build
 SIX = [f"meter-{number}" for number in range(1, 7)]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.access.clients import ROOT
+from tests.meternet.access.clients import ROOT
 from tests.stack.compose import Stack
 
 

@@ -1,7 +1,7 @@
 """`docker compose up`, with nothing set but the ports and the pace."""
 
+from tests.helpers.processes import wait_until
 from tests.stack.compose import MARKS, SIX, call, rows
-from tests.support import wait_until
 
 pytestmark = MARKS
 

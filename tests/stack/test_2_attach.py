@@ -8,9 +8,9 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.shared import ROOT
+from tests.helpers.processes import require, wait_until
+from tests.helpers.shared import ROOT
 from tests.stack.compose import MARKS, SIX, rows, whole_day
-from tests.support import require, wait_until
 
 pytestmark = MARKS
 HTML = '<img src=x onerror="alert(1)"><b>Mine</b>'

@@ -9,9 +9,9 @@ import secrets
 
 import pytest
 
-from tests.access.clients import ROOT, Client
+from tests.helpers.processes import wait_until
+from tests.meternet.access.clients import ROOT, Client
 from tests.stack.compose import MARKS, call
-from tests.support import wait_until
 
 pytestmark = MARKS
 

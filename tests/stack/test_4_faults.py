@@ -2,8 +2,8 @@
 
 import pytest
 
+from tests.helpers.processes import wait_until
 from tests.stack.compose import MARKS, call, rows, whole_day
-from tests.support import wait_until
 
 pytestmark = MARKS
 

@@ -1,8 +1,8 @@
 """The `large` profile: more homes, as shards in four containers."""
 
-from meternet.scenario import load_scenario
-from tests.access.clients import ROOT
-from tests.invariants import check_ledger
+from meternet.scenarios.schema import load_scenario
+from tests.helpers.invariants import check_ledger
+from tests.meternet.access.clients import ROOT
 from tests.stack.compose import MARKS, SIX, rows, whole_day
 
 pytestmark = MARKS

@@ -1,0 +1,139 @@
+"""Publishes a meter's sensors for Home Assistant, each when it changes.
+
+Nothing is published until an older process with the meter's id has had time to object, since two sets of
+totals on one topic would spoil Home Assistant's statistics.
+"""
+
+import json
+import math
+from datetime import date
+
+from meter_agent.agent import Meter
+from meter_agent.home_assistant.discovery import configs, state_topic
+from meter_agent.home_assistant.totals import Totals
+from meter_agent.state import SOC, DayRecord
+from protocol import pool
+from protocol.arrays import Floats
+from protocol.claim import OBJECTION_SECONDS
+from protocol.codec import Refused, decode
+from protocol.limits import MAX_INTERVALS
+from protocol.messages import Bill, Lived
+from protocol.transport.endpoint import Packet, Wrapper
+
+_HIGHEST_REVISION = 2**62
+_LARGEST_FIGURE = 1e100
+"""These keep a hostile bill within what SQLite can store and add up."""
+
+
+def _energies(load: list[float], share: list[float]) -> dict[str, float]:
+    return {
+        "bought": sum(load),
+        "offered": sum(max(each, 0) for each in share),
+        "drawn": sum(max(-each, 0) for each in share),
+    }
+
+
+def _load_and_share(record: DayRecord) -> tuple[Floats, Floats]:
+    demand, generation, battery, share = record.readings[:SOC]
+    return pool.load_of(demand - generation, battery, share), share
+
+
+class WithSensors(Wrapper):
+    """`currency` is an ISO 4217 code. It labels the tariff's numbers and converts nothing."""
+
+    def __init__(self, meter: Meter, totals: Totals, currency: str) -> None:
+        super().__init__(meter)
+        self._meter, self._totals = meter, totals
+        self._lived_topic = meter.topics.utility(Lived.kind)
+        self._bill_topic = meter.topics.to_meter(meter.id, Bill.kind)
+        self.subscriptions = (*meter.subscriptions, self._lived_topic)
+        self._configs = configs(meter.topics, meter.home.spec, currency)
+        self._price: float | None = None
+        self._bill: tuple[str, Bill] | None = None
+        """The newest, and its ledger."""
+        self._counted: dict[tuple[str, date], int] = {}
+        self._published: dict[str, bytes] = {}
+        self._start = math.inf
+
+    def connect(self, now: float) -> list[Packet]:
+        self._published.clear()  # the broker may have lost them
+        self._start = min(self._start, now + OBJECTION_SECONDS)
+        return super().connect(now)
+
+    def receive(self, packet: Packet, now: float) -> list[Packet]:
+        try:
+            if packet.topic == self._lived_topic:
+                self._price = next(reversed(decode(Lived, packet.payload).price), self._price)
+            elif packet.topic == self._bill_topic:
+                self._take_bill(decode(Bill, packet.payload), retained=packet.retain)
+        except Refused:
+            pass  # the meter itself says what is wrong with it
+        return super().receive(packet, now)
+
+    def leave(self, now: float) -> list[Packet]:
+        return self._news() + super().leave(now)
+
+    def forward(self, packets: list[Packet], now: float) -> list[Packet]:
+        packets = super().forward(packets, now)
+        if now < self._start:
+            self.deadline = min(self.deadline, self._start)
+            return packets
+        return packets + self._news()
+
+    def _news(self) -> list[Packet]:
+        self._count_readings()
+        meter = self._meter
+        states = {state_topic(meter.topics, meter.id, key): state for key, state in self._states().items()}
+        news = {t: new for t, new in (self._configs | states).items() if self._published.get(t) != new}
+        self._published |= news
+        return [Packet(topic, payload, retain=True) for topic, payload in news.items()]
+
+    def _states(self) -> dict[str, bytes]:
+        now = self._measurements() | {"price": self._price, "bill": self._bill and self._bill[1].amount}
+        states: dict[str, dict[str, object]] = {
+            key: {"value": round(value, 6)} for key, value in now.items() if value is not None
+        }
+        for key, (value, since) in self._totals.all().items():
+            states[key] = {"value": round(value, 6) + 0.0, "since": since}
+        return {key: json.dumps(state).encode() for key, state in states.items()}
+
+    def _measurements(self) -> dict[str, float | None]:
+        """The mean load in the last interval that was lived, and the charge at its end."""
+        state, capacity = self._meter.home.state, self._meter.home.spec.battery.capacity_kwh
+        record = next((r for r in reversed(state.records.values()) if r.lived), None) if state else None
+        if state is None or record is None:
+            return {}
+        load = float(_load_and_share(record)[0][-1]) * state.calendar.intervals / 24
+        battery = {"charge": record.soc, "battery": min(100 * record.soc / capacity, 100)} if capacity else {}
+        return {"load": load, **battery}
+
+    def _count_readings(self) -> None:
+        """Count what the home has lived, whether or not the utility has heard of it."""
+        if (state := self._meter.home.state) is None:
+            return
+        records = [record for day, record in state.records.items() if day >= state.calendar.first_day]
+        for record in records:
+            if record.lived != self._counted.get((state.calendar.ledger, record.day), 0):
+                load, share = _load_and_share(record)
+                figures = _energies(load.tolist(), share.tolist())
+                self._totals.enter(state.calendar.ledger, record.day, record.lived, figures)
+        self._counted = {(state.calendar.ledger, record.day): record.lived for record in records}
+
+    def _take_bill(self, bill: Bill, *, retained: bool) -> None:
+        """A bill names no ledger, so a retained one counts only for a day that this home has lived out."""
+        if (state := self._meter.home.state) is None or bill.day < state.calendar.first_day:
+            return
+        record = state.records.get(bill.day)
+        if retained and not (record and record.lived == state.calendar.intervals):
+            return
+        figures = {"cost": bill.amount}
+        if not bill.estimated:  # settling may have cut its draws
+            figures |= _energies(bill.load_kwh, bill.share_kwh)
+        if not all(abs(figure) < _LARGEST_FIGURE for figure in figures.values()):
+            return
+        rank = MAX_INTERVALS + min(bill.revision, _HIGHEST_REVISION)
+        self._totals.enter(state.calendar.ledger, bill.day, rank, figures)
+        ledger, last = self._bill or ("", bill)
+        if ledger != state.calendar.ledger or (bill.day, bill.revision) > (last.day, last.revision):
+            self._bill = state.calendar.ledger, bill
+        self._published.clear()  # once a day, make good whatever a lossy link has dropped

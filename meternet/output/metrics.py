@@ -1,0 +1,109 @@
+"""What a scheme achieves. L is the community's load and g the utility's generation, in kWh per step.
+
+A metric that does not apply to a scheme, or whose denominator is zero, is None.
+"""
+
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict
+
+from protocol.arrays import Floats, rms
+
+
+class Metrics(BaseModel):
+    """One scheme over one period. docs/studies.md defines each field."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    mismatch_rms_kwh: float
+    mismatch_ratio: float | None
+    actual_mismatch_rms_kwh: float
+    peak_to_average: float | None
+    g_used: float | None
+    bought_kwh: float
+    beyond_g_kwh: float
+    self_sufficiency: float | None
+    self_consumption: float | None = None
+    shared_kwh: float | None = None
+    spilled_kwh: float | None = None
+    battery_cycles: float | None = None
+    mean_rounds: float | None = None
+    unsettled_days: int | None = None
+    mean_game_seconds: float | None = None
+    messages: int | None = None
+    incomplete_bills: int | None = None
+    revenue: float
+    mean_bill: float
+    standing_charge: float
+    winners: int | None = None
+    losers: int | None = None
+    bills: dict[str, float] | None = None
+    gains: dict[str, float] | None = None
+
+
+COLUMNS = tuple(name for name in Metrics.model_fields if name not in ("bills", "gains"))
+"""The metrics that are one number each."""
+
+_LEAST_GAIN = 1e-9
+
+
+def ratio(part: float, whole: float) -> float | None:
+    return float(part / whole) if whole > 1e-12 else None
+
+
+def load_metrics(
+    load: Floats, no_scheme: Floats, g: Floats, actual_g: Floats, demand: float
+) -> dict[str, Any]:
+    """What follows from L. `no_scheme` is L with no scheme, and `demand` is the homes' total."""
+    bought, mismatch = float(load.sum()), rms(load - g)
+    return {
+        "mismatch_rms_kwh": mismatch,
+        "mismatch_ratio": ratio(mismatch, rms(no_scheme - g)),
+        "actual_mismatch_rms_kwh": rms(load - actual_g),
+        "peak_to_average": ratio(load.max(), load.mean()),
+        "g_used": ratio(np.minimum(load, g).sum(), g.sum()),
+        "bought_kwh": bought,
+        "beyond_g_kwh": float(np.maximum(load - g, 0).sum()),
+        "self_sufficiency": ratio(demand - bought, demand),
+    }
+
+
+def sharing_metrics(generated: float, offered: float, pool: float, drawn: float) -> dict[str, Any]:
+    """What became of the homes' own generation. `pool` is what was offered, less line losses."""
+    return {
+        "self_consumption": ratio(generated - offered + drawn, generated),
+        "shared_kwh": drawn,
+        "spilled_kwh": max(0.0, pool - drawn),
+    }
+
+
+def battery_cycles(use: Floats, efficiencies: Floats, capacities: Floats) -> float | None:
+    """Equivalent full cycles of all batteries together.
+
+    `use` is homes by steps, negative for a discharge. `efficiencies` lead from each battery to its home.
+    """
+    return ratio((np.maximum(-use, 0).sum(axis=1) / efficiencies).sum(), capacities.sum())
+
+
+def revenue_metrics(revenue: float, reference: Floats) -> dict[str, Any]:
+    """`reference` holds each home's bill with no scheme. The standing charge restores their sum."""
+    return {
+        "revenue": revenue,
+        "mean_bill": revenue / len(reference),
+        "standing_charge": (float(reference.sum()) - revenue) / len(reference),
+    }
+
+
+def bill_metrics(households: list[str], bills: Floats, reference: Floats) -> dict[str, Any]:
+    """Who gains against no scheme, once the standing charge has made the revenues equal."""
+    totals = revenue_metrics(float(bills.sum()), reference)
+    gains = reference - bills - totals["standing_charge"]
+    noise = _LEAST_GAIN * max(np.abs(reference).max(), np.abs(bills).max())
+    gains[np.abs(gains) <= noise] = 0
+    return totals | {
+        "winners": int((gains > 0).sum()),
+        "losers": int((gains < 0).sum()),
+        "bills": dict(zip(households, bills.tolist(), strict=True)),
+        "gains": dict(zip(households, gains.tolist(), strict=True)),
+    }

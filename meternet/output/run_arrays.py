@@ -1,0 +1,142 @@
+"""A finished run as arrays, for notebooks, reports and studies."""
+
+import os
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from meter_agent.battery import Battery
+from meternet.errors import InputError
+from meternet.output.run_folder import LEDGER, equipment
+from meternet.output.summary import Summary
+from protocol.arrays import Floats
+from protocol.clock import interval_starts
+from protocol.messages import Outcome
+from protocol.tariff import Tariff
+from utility_broker.book import DEMAND, GENERATION, Book, Settlement
+from utility_broker.ledger import Ledger
+
+_PER_HOME = (
+    *("demand_kwh", "generation_kwh", "battery_kwh", "share_kwh", "load_kwh", "soc_kwh", "cost"),
+    *("forecast_demand_kwh", "forecast_generation_kwh"),
+)
+_PER_STEP = (
+    "utility_generation_kwh",
+    "actual_utility_generation_kwh",
+    "planned_load_kwh",
+    "pool_kwh",
+    "price",
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Run:
+    """What a community lived. A step is one interval of one day, and energy is in kWh per step.
+
+    The arrays from `demand_kwh` to `forecast_generation_kwh` are households by steps, with NaN where a
+    household was not a member. The rest hold one value per step.
+    """
+
+    summary: dict[str, Any]
+    """As in summary.json."""
+    households: list[str]
+    batteries: dict[str, Battery]
+    days: list[date]
+    timestamps: list[datetime]
+    outcomes: list[Outcome]
+    """Each day's game, with its rounds."""
+    tariffs: list[Tariff]
+    demand_kwh: Floats
+    generation_kwh: Floats
+    battery_kwh: Floats
+    share_kwh: Floats
+    load_kwh: Floats
+    soc_kwh: Floats
+    cost: Floats
+    forecast_demand_kwh: Floats
+    forecast_generation_kwh: Floats
+    utility_generation_kwh: Floats
+    """g: the forecast that was broadcast, and that prices follow."""
+    actual_utility_generation_kwh: Floats
+    planned_load_kwh: Floats
+    pool_kwh: Floats
+    price: Floats
+
+    def __repr__(self) -> str:
+        return f"<Run of {len(self.households)} households over {len(self.days)} days>"
+
+    def table(self) -> dict[str, Any]:
+        """The columns of intervals.csv, ready for `pandas.DataFrame`."""
+        homes = len(self.households)
+        return {
+            "timestamp": [at for at in self.timestamps for _ in range(homes)],
+            "household": self.households * len(self.timestamps),
+            **{name: getattr(self, name).T.ravel() for name in _PER_HOME[:6]},
+            "price": self.price.repeat(homes),
+            "cost": self.cost.T.ravel(),
+        }
+
+
+def load_run(folder: str | os.PathLike[str]) -> Run:
+    """The run in a folder that `meternet run` or `meternet utility` wrote."""
+    path = Path(folder, LEDGER)
+    if not path.is_file():
+        raise InputError(f"{folder}: there is no {LEDGER} here; give the folder of a run")
+    with Ledger(path, read_only=True) as ledger:
+        return run_of(ledger)
+
+
+def run_of(ledger: Ledger) -> Run:
+    with ledger.snapshot():
+        arrays, summary = Arrays(ledger), Summary()
+        for book in ledger.books():
+            lived = book.settle()
+            arrays.add(book, lived)
+            summary.add(book, lived)
+        return arrays.run(summary.figures(ledger))
+
+
+class Arrays:
+    """Becomes a `Run` once `add` has been shown each of the ledger's billed days, in order."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self._rows = {meter: row for row, meter in enumerate(ledger.meters())}
+        self._batteries = {meter: battery for meter, (battery, _) in equipment(ledger).items()}
+        self._days = ledger.days(billed=True)
+        steps = len(self._days) * (ledger.fact("intervals") or 0)
+        self._per_home = np.full((len(_PER_HOME), len(self._rows), steps), np.nan)
+        self._per_step = np.empty((len(_PER_STEP), steps))
+        self._timestamps: list[datetime] = []
+        self._outcomes: list[Outcome] = []
+        self._tariffs: list[Tariff] = []
+
+    def add(self, book: Book, lived: Settlement) -> None:
+        g, steps = (
+            book.utility_generation,
+            slice(len(self._timestamps), len(self._timestamps) + book.intervals),
+        )
+        self._per_home[:, [self._rows[meter] for meter in book.meters], steps] = (
+            *(lived.demand, lived.generation, lived.battery, lived.share, lived.load, lived.soc, lived.cost),
+            *(book.plans[DEMAND], book.plans[GENERATION]),
+        )
+        actual = g if book.actual_generation is None else book.actual_generation
+        self._per_step[:, steps] = (g, actual, book.planned_mismatch + g, lived.pool, lived.price)
+        self._timestamps += interval_starts(book.day, book.intervals, book.outlook.utc_offset)
+        self._outcomes.append(book.outcome)
+        self._tariffs.append(book.outlook.tariff)
+
+    def run(self, summary: dict[str, Any]) -> Run:
+        return Run(
+            summary=summary,
+            households=list(self._rows),
+            batteries=self._batteries,
+            days=self._days,
+            timestamps=self._timestamps,
+            outcomes=self._outcomes,
+            tariffs=self._tariffs,
+            **dict(zip(_PER_HOME, self._per_home, strict=True)),
+            **dict(zip(_PER_STEP, self._per_step, strict=True)),
+        )

@@ -1,0 +1,129 @@
+"""A run's folder. The ledger is the record; every other file is written from it, a day at a time."""
+
+import csv
+import io
+import json
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from energy_data.text import spreadsheet_text
+from meter_agent.battery import Battery
+from meternet.files import replacing, write_text
+from meternet.output.summary import Summary
+from meternet.scenarios.game_file import game_of, result_of
+from protocol.arrays import Floats
+from protocol.clock import interval_starts
+from utility_broker.book import Book, Settlement
+from utility_broker.ledger import Ledger
+
+DayTaker = Callable[[Book, Settlement], None]
+
+LEDGER = "ledger.sqlite"
+METERS = "meters.sqlite"
+RUN_FILES = (
+    LEDGER,
+    METERS,
+    "intervals.csv",
+    "bills.csv",
+    "community.csv",
+    "summary.json",
+    "report.html",
+    "games",
+)
+
+_INTERVALS = (
+    "timestamp,household,demand_kwh,generation_kwh,battery_kwh,share_kwh,load_kwh,soc_kwh,price,cost\n"
+)
+_BILLS = "date,household,load_kwh,bill,estimated,revision\n"
+_COMMUNITY = (
+    "timestamp,utility_generation_kwh,actual_utility_generation_kwh,no_scheme_load_kwh,planned_load_kwh,"
+    "load_kwh,pool_kwh,drawn_kwh,price\n"
+)
+
+
+def equipment(ledger: Ledger) -> dict[str, tuple[Battery, float]]:
+    """Each home's battery and inverter efficiency. Only a run knows them; a utility alone does not."""
+    known = ledger.fact("equipment") or {}
+    return {meter: (Battery(**battery), inverter) for meter, (battery, inverter) in known.items()}
+
+
+def write_tables(ledger: Ledger, folder: Path, *others: DayTaker) -> dict[str, Any]:
+    """Write the CSV files and summary.json, and return the summary. `others` are shown each day too."""
+    summary = Summary()
+    with (
+        replacing(folder / "intervals.csv") as intervals,
+        replacing(folder / "bills.csv") as bills,
+        replacing(folder / "community.csv") as community,
+    ):
+        intervals.write(_INTERVALS)
+        bills.write(_BILLS)
+        community.write(_COMMUNITY)
+        for book in ledger.books():
+            lived, names = book.settle(), [_cell(meter) for meter in book.meters]
+            stamps = [
+                at.isoformat() for at in interval_starts(book.day, book.intervals, book.outlook.utc_offset)
+            ]
+            for take in (summary.add, *others):
+                take(book, lived)
+            intervals.writelines(_interval_rows(lived, stamps, names))
+            bills.writelines(_bill_rows(book, lived, names))
+            community.writelines(_community_rows(book, lived, stamps))
+    figures = summary.figures(ledger)
+    write_text(folder / "summary.json", json.dumps(figures, indent=2) + "\n")
+    return figures
+
+
+def write_games(ledger: Ledger, folder: Path) -> None:
+    """Write each day's plan as a game file and its result."""
+    homes = equipment(ledger)
+    for book in ledger.books():
+        game = game_of(book, homes)
+        write_text(folder / "games" / f"{book.day}.game.json", game.model_dump_json() + "\n")
+        write_text(
+            folder / "games" / f"{book.day}.result.json", result_of(game, book).model_dump_json() + "\n"
+        )
+
+
+def _cell(text: str) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow([spreadsheet_text(text)])
+    return line.getvalue()
+
+
+def _numbers(values: Floats) -> Iterator[str]:
+    """Each row as CSV cells, to ten decimals. A missing value is an empty cell."""
+    pattern = ",".join(["%.15g"] * values.shape[1])
+    return ((pattern % tuple(row)).replace("nan", "") for row in (values.round(10) + 0.0).tolist())
+
+
+def _interval_rows(lived: Settlement, stamps: list[str], names: list[str]) -> Iterator[str]:
+    price = np.broadcast_to(lived.price, lived.load.shape)
+    columns = (
+        lived.demand,
+        lived.generation,
+        lived.battery,
+        lived.share,
+        lived.load,
+        lived.soc,
+        price,
+        lived.cost,
+    )
+    rows = _numbers(np.array(columns).T.reshape(-1, len(columns)))
+    return (f"{stamp},{name},{next(rows)}\n" for stamp in stamps for name in names)
+
+
+def _bill_rows(book: Book, lived: Settlement, names: list[str]) -> Iterator[str]:
+    rows = _numbers(np.column_stack([lived.load.sum(axis=1), lived.cost.sum(axis=1)]))
+    for name, numbers, read in zip(names, rows, book.read, strict=True):
+        yield f"{book.day},{name},{numbers},{'true' if read < book.intervals else 'false'},{book.revision}\n"
+
+
+def _community_rows(book: Book, lived: Settlement, stamps: list[str]) -> Iterator[str]:
+    g = book.utility_generation
+    actual = g if book.actual_generation is None else book.actual_generation
+    loads = (lived.no_scheme_load, book.planned_mismatch + g, lived.load.sum(axis=0))
+    rows = _numbers(np.column_stack([g, actual, *loads, lived.pool, lived.drawn, lived.price]))
+    return (f"{stamp},{numbers}\n" for stamp, numbers in zip(stamps, rows, strict=True))

@@ -1,0 +1,139 @@
+"""What a comparison and a sweep hold, as they are returned and as they are stored."""
+
+import itertools
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Literal, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from energy_data.text import read_text
+from meternet.errors import InputError
+from meternet.output.metrics import COLUMNS, Metrics
+from meternet.scenarios.validation import validate
+
+M = TypeVar("M", bound=BaseModel)
+
+COMPARISON, LOADS, SWEEP, POINTS = "comparison.json", "loads.json", "sweep.json", "points"
+Value = bool | int | float | str
+
+
+class Prices(BaseModel):
+    """The flat prices per kWh of the schemes that play no game."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    retail_price: float = Field(gt=0, le=1e9)
+    feed_in_price: float = Field(ge=0)
+
+    @model_validator(mode="after")
+    def _feed_in_is_lower(self) -> Self:
+        if self.feed_in_price > self.retail_price:
+            raise ValueError(
+                f"the feed-in price ({self.feed_in_price:g}) is above the retail price "
+                f"({self.retail_price:g}), so nobody would trade; lower it"
+            )
+        return self
+
+
+class _Record(BaseModel):
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    version: Literal[1] = 1
+
+
+class _Study(_Record):
+    meternet: str
+    description: str
+    synthetic: bool
+    scenario: dict[str, Any] = Field(repr=False)
+
+
+class ForecastCost(BaseModel):
+    """The RMS of L less the generation that actually came, in kWh, under each kind of forecast."""
+
+    history_rms_kwh: float
+    perfect_rms_kwh: float
+    cost_kwh: float
+    homes_only_rms_kwh: float
+    """Under `history`, but against the g that was broadcast, which leaves the utility's own error out."""
+
+
+class Loads(_Record):
+    """The curves behind a comparison, in kWh per step."""
+
+    g_kwh: list[float]
+    actual_g_kwh: list[float]
+    load_kwh: dict[str, list[float]]
+
+
+class Comparison(_Study):
+    """One scenario under several schemes."""
+
+    prices: Prices
+    planner_groups: int | None
+    """Into how many groups the planner merged the batteries, if it had to."""
+    schemes: dict[str, Metrics] = Field(min_length=1)
+    forecast_error: dict[str, ForecastCost]
+
+    def table(self) -> list[dict[str, Any]]:
+        """A row for each scheme, ready for `pandas.DataFrame`."""
+        return [
+            {"scheme": name, **each.model_dump(include=set(COLUMNS))} for name, each in self.schemes.items()
+        ]
+
+
+class Point(_Record):
+    """One run of a sweep. It has either metrics or an error."""
+
+    households: int
+    metrics: Metrics | None = None
+    error: str | None = None
+
+
+class Sweep(_Study):
+    """A scenario with the values and seeds to run it at."""
+
+    vary: list[tuple[str, list[Value]]]
+    """Keys and their values. Their order numbers the points, so they are not a JSON object."""
+    seeds: list[int] = Field(min_length=1)
+    retail_price: float | None
+    feed_in_price: float | None
+    data: dict[str, str] = Field(repr=False)
+    """The SHA-256 of each data file."""
+
+    def settings(self) -> list[dict[str, Value]]:
+        """Each combination of values."""
+        pairs = ([(key, value) for value in values] for key, values in self.vary)
+        return [dict(setting) for setting in itertools.product(*pairs)]
+
+    def runs(self) -> Iterator[tuple[dict[str, Value], int]]:
+        """Each setting with each seed, in the order by which points are numbered."""
+        return itertools.product(self.settings(), self.seeds)
+
+    def table(self, points: dict[int, Point]) -> list[dict[str, Any]]:
+        """A row for each finished run."""
+        return [
+            {
+                **setting,
+                "seed": seed,
+                "households": point.households,
+                **{name: getattr(point.metrics, name, None) for name in COLUMNS},
+                "error": point.error,
+            }
+            for number, (setting, seed) in enumerate(self.runs())
+            if (point := points.get(number))
+        ]
+
+
+def read_record(model: type[M], path: Path) -> M:
+    """Raises InputError or DataError."""
+    text = read_text(path)
+    try:
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON ({error}); restore it, or run the study again") from None
+    if isinstance(data, dict) and isinstance(data.get("version"), int) and data["version"] > 1:
+        raise InputError(f"{path}: has format {data['version']!r}, and this meternet reads 1; upgrade it")
+    return validate(model, data, str(path))

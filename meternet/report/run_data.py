@@ -1,0 +1,70 @@
+"""A ledger boiled down to what its report shows. It is read a day at a time, so its size does not matter."""
+
+import numpy as np
+
+from protocol.arrays import Floats
+from protocol.messages import Outcome
+from utility_broker.book import DEMAND, GENERATION, Book, Settlement
+from utility_broker.ledger import Ledger
+
+MOST_STACKED_HOMES = 12
+
+
+class RunData:
+    """Empty until `add` has been shown each of the ledger's billed days, in order."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self.days, self.households = ledger.days(billed=True), ledger.meters()
+        self.utc_offset: str = ledger.fact("utc_offset")
+        self.outcomes: list[Outcome] = []
+        self.curves: dict[str, Floats] = {}
+        """The community's sums, as days by intervals. A small one has each home's `need/ID` and `soc/ID`."""
+        self.totals: dict[str, Floats] = {}
+        """Each home's sums over the days of its membership."""
+        self._rows = {meter: row for row, meter in enumerate(self.households)}
+
+    def add(self, book: Book, lived: Settlement) -> None:
+        need, curves = np.maximum(lived.demand - lived.generation, 0), _curves(book, lived)
+        if len(self.households) <= MOST_STACKED_HOMES:
+            for row, meter in enumerate(book.meters):
+                curves[f"need/{meter}"], curves[f"soc/{meter}"] = need[row], lived.soc[row]
+        for name, values in curves.items():
+            if name not in self.curves:
+                self.curves[name] = np.full((len(self.days), book.intervals), np.nan)
+            self.curves[name][len(self.outcomes)] = values
+        members = [self._rows[meter] for meter in book.meters]
+        for name, values in _by_home(book, lived, need).items():
+            self.totals.setdefault(name, np.zeros(len(self.households)))[members] += values.sum(axis=1)
+        self.outcomes.append(book.outcome)
+
+
+def _curves(book: Book, lived: Settlement) -> dict[str, Floats]:
+    g = book.utility_generation
+    return {
+        "g": g,
+        "actual_g": g if book.actual_generation is None else book.actual_generation,
+        "demand": lived.demand.sum(axis=0),
+        "generation": lived.generation.sum(axis=0),
+        "forecast_demand": book.plans[DEMAND].sum(axis=0),
+        "forecast_generation": book.plans[GENERATION].sum(axis=0),
+        "no_scheme": lived.no_scheme_load,
+        "planned": book.planned_mismatch + g,
+        "load": lived.load.sum(axis=0),
+        "soc": np.where(np.isnan(lived.soc).all(axis=0), np.nan, np.nansum(lived.soc, axis=0)),
+        "pool": lived.pool,
+        "drawn": lived.drawn,
+        "price": lived.price,
+    }
+
+
+def _by_home(book: Book, lived: Settlement, need: Floats) -> dict[str, Floats]:
+    return {
+        "demand": lived.demand,
+        "generation": lived.generation,
+        "load": lived.load,
+        "offered": np.maximum(lived.share, 0),
+        "drawn": np.maximum(-lived.share, 0),
+        "battery": np.minimum(lived.battery, 0),
+        "bill": lived.cost,
+        "no_scheme_bill": book.outlook.tariff.cost(need, lived.no_scheme_load - book.utility_generation),
+    }

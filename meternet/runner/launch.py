@@ -1,0 +1,156 @@
+"""Runs a utility and its homes until the utility has finished, over MQTT or in memory."""
+
+import secrets
+import time
+from collections import Counter
+from collections.abc import Callable, Coroutine, Iterator, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from meter_agent.agent import Meter
+from meter_agent.home import Home, HomeSpec
+from meter_agent.state import MeterStore
+from meternet.errors import InputError
+from meternet.runner.embedded_broker import embedded_broker
+from meternet.runner.event_loop import LinkGroup, allow_connections, run_to_end
+from meternet.runner.worker_processes import processes_for, worker_processes
+from protocol.messages import Request
+from protocol.topics import DEFAULT_COMMUNITY, Topics
+from protocol.transport.broker import Broker
+from protocol.transport.clear_retained import ClearRetained
+from protocol.transport.endpoint import Endpoint, LinkError
+from protocol.transport.faults import FaultyLink, LinkFaults
+from protocol.transport.memory import Hub
+from protocol.transport.mqtt import Link
+from utility_broker.ledger import Ledger
+from utility_broker.messenger import Listener
+from utility_broker.service import Utility
+from utility_broker.settings import Settings, Supply
+
+SideTask = Callable[[Broker, str], Coroutine[Any, Any, None]]
+"""Something that runs beside the community, given the broker and the community's name."""
+
+OWN_BROKERS = ("memory", "auto", "mosquitto", "amqtt")
+_RECONNECT_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class LaunchOptions:
+    """Where a run takes place, and who looks on."""
+
+    broker: str | Broker = "memory"
+    """`memory`; `auto`, `mosquitto` or `amqtt` for a private broker; or a running broker's address."""
+    community: str | None = None
+    """Without a name, a run on a shared broker takes a random one and clears its topics afterwards."""
+    listener: Listener | None = None
+    side_tasks: Sequence[SideTask] = ()
+
+
+def with_link_faults(
+    link: LinkFaults, meter: Endpoint, seed: str, counts: Counter[str] | None = None
+) -> Endpoint:
+    """A meter behind its link."""
+    return meter if link.clean else FaultyLink(meter, link, seed, counts)
+
+
+def launch(
+    launch_options: LaunchOptions,
+    settings: Settings,
+    supply: Supply,
+    homes: Sequence[tuple[HomeSpec, LinkFaults]],
+    ledger: Ledger,
+    store: MeterStore | None = None,
+    *,
+    portable: bool = False,
+) -> None:
+    """`portable` says that the homes can be pickled and have clean links, so other processes may run them."""
+    from meter_agent.best_response import warm_up
+
+    broker = launch_options.broker
+    if isinstance(broker, str) and broker not in OWN_BROKERS:
+        broker = Broker.parse(broker)
+    temporary = isinstance(broker, Broker) and launch_options.community is None
+    topics = Topics(
+        launch_options.community or (f"run-{secrets.token_hex(3)}" if temporary else DEFAULT_COMMUNITY)
+    )
+    settings = replace(settings, community=topics.community)
+    counts = Counter[str](ledger.fact("links") or {})
+    processes = processes_for(len(homes)) if portable and broker != "memory" else 0
+    meters = [] if processes else list(_meters(homes, settings, ledger, store, counts))
+    with ExitStack() as stack:
+        stack.callback(lambda: ledger.note(links=counts))
+        if broker == "memory":
+            if launch_options.side_tasks:
+                raise InputError("the dashboard learns everything from MQTT; leave out --broker memory")
+            warm_up()
+            _in_memory(settings, supply, ledger, launch_options, meters)
+            return
+        allow_connections(len(homes))
+        if not isinstance(broker, Broker):
+            broker = stack.enter_context(embedded_broker(broker))  # type: ignore[arg-type]
+        run_to_end(
+            Link(ClearRetained([]), broker).run()
+        )  # fail now if it cannot be reached, not after compiling
+        if temporary:
+            retained = [topic for spec, _ in homes for topic in topics.retained_for(spec.id)]
+            stack.callback(_clear, broker, topics.retained_by_utility() + retained)
+        if processes:
+            stack.enter_context(worker_processes([spec for spec, _ in homes], broker, topics, processes))
+        else:
+            warm_up()
+        utility = Utility(settings, supply, ledger, listener=launch_options.listener)
+        side_tasks = [each(broker, topics.community) for each in launch_options.side_tasks]
+        run_to_end(_over_mqtt(broker, utility, meters, side_tasks))
+
+
+def _meters(
+    homes: Sequence[tuple[HomeSpec, LinkFaults]],
+    settings: Settings,
+    ledger: Ledger,
+    store: MeterStore | None,
+    counts: Counter[str],
+) -> Iterator[Endpoint]:
+    topics = Topics(settings.community)
+    first_day = Request(
+        ledger=ledger.id, day=settings.start, intervals=settings.intervals, utc_offset=settings.utc_offset
+    )
+    for spec, link in homes:
+        home = Home(spec, store)
+        home.turn_to(first_day)  # it lives from the start, even if it misses the first call
+        yield with_link_faults(link, Meter(home, topics), f"{settings.seed}/{spec.id}", counts)
+
+
+def _in_memory(
+    settings: Settings, supply: Supply, ledger: Ledger, launch_options: LaunchOptions, meters: list[Endpoint]
+) -> None:
+    hub = Hub()
+    # A game's time is the work that it took plus the delays that were simulated.
+    utility = Utility(
+        settings,
+        supply,
+        ledger,
+        listener=launch_options.listener,
+        stopwatch=lambda: hub.now + time.perf_counter(),
+    )
+    for endpoint in (*meters, utility):
+        hub.attach(endpoint)
+    if not hub.run(until=lambda: utility.done):
+        raise RuntimeError("the network fell silent before the utility had finished")
+
+
+async def _over_mqtt(
+    broker: Broker, utility: Utility, meters: list[Endpoint], side_tasks: list[Coroutine[Any, Any, None]]
+) -> None:
+    *links, last = (Link(each, broker, reconnect_seconds=_RECONNECT_SECONDS) for each in (*meters, utility))
+    async with LinkGroup() as group:
+        for side_task in side_tasks:
+            group.add(side_task)
+        await group.connect(links)
+        await group.connect([last])
+        await group.finish([last])
+
+
+def _clear(broker: Broker, topics: list[str]) -> None:
+    with suppress(LinkError):
+        run_to_end(Link(ClearRetained(topics), broker).run())

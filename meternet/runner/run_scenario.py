@@ -1,0 +1,133 @@
+"""Runs a scenario into a ledger, from the start or from where an earlier run of it was stopped."""
+
+import hashlib
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from energy_data.forecast import Forecaster
+from meter_agent.state import MeterStore
+from meter_agent.strategy import Strategy
+from meternet.errors import InputError
+from meternet.files import check_folder
+from meternet.output.run_folder import LEDGER, METERS, RUN_FILES, DayTaker, write_games, write_tables
+from meternet.report.run import write_report
+from meternet.report.run_data import RunData
+from meternet.runner.launch import LaunchOptions, launch
+from meternet.scenarios.community import Community
+from meternet.scenarios.schema import Scenario
+from protocol.database import StorageError
+from utility_broker.ledger import Ledger
+
+
+def stored_scenario(folder: Path) -> Scenario | None:
+    """The scenario that the run in `folder` was begun with, if there is one."""
+    if not (folder / LEDGER).is_file():
+        return None
+    with Ledger(folder / LEDGER) as ledger:
+        stored = ledger.fact("scenario")
+    return stored and Scenario.model_validate(stored)
+
+
+def refuse_to_overwrite(folder: Path) -> None:
+    check_folder(folder)
+    if (folder / LEDGER).exists():
+        raise InputError(
+            f"{folder}: there is a run here already; add --resume to finish it, or give another --out"
+        )
+    if found := next((name for name in RUN_FILES if (folder / name).exists()), None):
+        raise InputError(f"{folder}: holds a {found} already; give another --out")
+
+
+@contextmanager
+def running(
+    community: Community,
+    launch_options: LaunchOptions,
+    folder: Path | None,
+    *,
+    resume: bool = False,
+    day_seconds: float = 0,
+    forecaster: Forecaster | Mapping[str, Forecaster] | None = None,
+    strategy: Strategy | Mapping[str, Strategy] | None = None,
+) -> Iterator[Ledger]:
+    """Live all of the community's days, and yield the ledger. With no folder, nothing touches the disk."""
+    homes, plant = list(community.homes(forecaster, strategy)), community.plant()
+    if folder and not (resume and (folder / LEDGER).exists()):
+        refuse_to_overwrite(folder)
+    with ExitStack() as stack:
+        if folder:
+            stack.enter_context(_removed_if_unused(folder))
+        ledger = stack.enter_context(Ledger(folder and folder / LEDGER))
+        store = stack.enter_context(MeterStore(folder / METERS)) if folder else None
+        for database in filter(None, (ledger, store)):
+            database.skip_disk_sync()
+        _check_same_run(community.scenario, ledger, store)
+        equipment = {spec.id: (spec.battery.model_dump(), spec.inverter_efficiency) for spec, _ in homes}
+        ledger.note(**community.provenance(), equipment=equipment)
+        launch(
+            launch_options,
+            replace(community.settings(), day_seconds=day_seconds),
+            plant,
+            homes,
+            ledger,
+            store,
+        )
+        yield ledger
+
+
+def write_folder(ledger: Ledger, folder: Path, *others: DayTaker, save_games: bool = False) -> dict[str, Any]:
+    """Write a run's files from its ledger, and return its summary. `others` are shown each day too."""
+    with ledger.snapshot():
+        digest = RunData(ledger)
+        summary = write_tables(ledger, folder, digest.add, *others)
+        write_report(digest, ledger, folder)
+    if save_games:
+        write_games(ledger, folder)
+    return summary
+
+
+@contextmanager
+def _removed_if_unused(folder: Path) -> Iterator[None]:
+    """A new run that fails before its first plan leaves nothing in the way of the next try."""
+    new, made = not (folder / LEDGER).exists(), not folder.exists()
+    try:
+        yield
+    except Exception:
+        with suppress(StorageError, OSError):
+            with Ledger(folder / LEDGER) as ledger:
+                unused = new and not ledger.days()
+            for name in (LEDGER, METERS) if unused else ():
+                (folder / name).unlink(missing_ok=True)
+                (folder / f"{name}.lock").unlink(missing_ok=True)
+            if unused and made:
+                folder.rmdir()
+        raise
+
+
+def _check_same_run(scenario: Scenario, ledger: Ledger, store: MeterStore | None) -> None:
+    """A run may be resumed for more days, on another network or from another folder, but as no other run."""
+    tables = (scenario.utility, *scenario.households)
+    digests = [hashlib.sha256(table.file.read_bytes()).hexdigest() for table in tables if table.file]
+    if ledger.days():
+        if ledger.fact("file_digests") is None:
+            raise InputError(f"{ledger.path}: this is a utility's ledger; carry it on with meternet utility")
+        begun, now = (
+            _deciding_settings(Scenario.model_validate(ledger.fact("scenario"))),
+            _deciding_settings(scenario),
+        )
+        differing = [repr(key) for key in now if begun[key] != now[key]]
+        if differing or ledger.fact("file_digests") != digests:
+            raise InputError(
+                f"{ledger.path}: this run was begun with another {(differing or ['data file'])[0]}; "
+                "resume it with the same scenario and files, or give another --out"
+            )
+        if store and not store.sql.execute("SELECT 1 FROM meters").fetchone():
+            raise InputError(f"{store.path}: the meters' state is missing, so the run cannot be resumed")
+    ledger.note(file_digests=digests)
+
+
+def _deciding_settings(scenario: Scenario) -> dict[str, Any]:
+    free = {"days": True, "network": True, "utility": {"file"}, "households": {"__all__": {"file", "link"}}}
+    return scenario.model_dump(mode="json", exclude=free)  # type: ignore[arg-type]

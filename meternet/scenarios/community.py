@@ -1,0 +1,172 @@
+"""A scenario made ready to run: its files read and checked, and its utility and homes built."""
+
+import logging
+import os
+import random
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from datetime import datetime, timedelta
+from functools import partial
+from importlib.metadata import version
+from typing import Any, TypeVar
+
+from energy_data.forecast import Forecaster, history_forecaster
+from energy_data.source import Source
+from meter_agent.battery import NO_BATTERY, Battery
+from meter_agent.home import HomeSpec
+from meter_agent.living import Policy
+from meter_agent.state import Calendar
+from meter_agent.strategy import Strategy
+from meternet.errors import InputError
+from meternet.scenarios.schema import HouseholdTable, Scenario, load_scenario
+from meternet.scenarios.sources import Plant, Sources
+from meternet.scenarios.validation import validate
+from protocol.clock import format_offset
+from protocol.tariff import TariffKind
+from protocol.transport.faults import LinkFaults
+from utility_broker.settings import Settings
+
+T = TypeVar("T")
+ScenarioLike = Scenario | Mapping[str, Any] | str | os.PathLike[str] | None
+"""A scenario, its content or its file's path. None is the built-in community."""
+
+_CLOSER_POLICY: dict[TariffKind, Policy] = {"paper": "follow", "marginal": "hold"}
+"""Under each tariff, the policy that follows g more closely on the measured homes."""
+
+_TYPICAL_BATTERIES = tuple(Battery(capacity_kwh=size) for size in (5, 7.5, 10, 13.5))
+
+
+def pick(choice: T | Mapping[str, T] | None, meter: str) -> T | None:
+    """One home's share of an argument that is given for all homes, or for some by id."""
+    return choice.get(meter) if isinstance(choice, Mapping) else choice
+
+
+def check_known(choice: object, ids: set[str], what: str) -> None:
+    if isinstance(choice, Mapping) and (unknown := sorted(set(choice) - ids)):
+        raise InputError(f"{what}: there is no household {unknown[0]!r}; the ids begin {sorted(ids)[:5]}")
+
+
+class Community:
+    """A scenario that sets no start or offset takes them from its homes' files."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.sources = Sources(scenario.seed, scenario.latitude)
+        self.scenario = self._dated_by_files(scenario)
+
+    def _dated_by_files(self, scenario: Scenario) -> Scenario:
+        measured = [table for table in scenario.households if table.file]
+        if measured and "utc_offset" not in scenario.model_fields_set:
+            series = self.sources.series(measured[0])
+            then = datetime.fromtimestamp(series.start, series.zone)
+            standard = (then.utcoffset() or timedelta()) - (then.dst() or timedelta())
+            scenario = scenario.changed(utc_offset=format_offset(standard))
+        undated = [table for table in measured if not table.file_start]
+        if undated and "start" not in scenario.model_fields_set:
+            files = (
+                self.sources.file(t, scenario.start, scenario.intervals, scenario.utc_offset) for t in undated
+            )
+            scenario = scenario.changed(start=max(file.first_day for file in files))
+        return scenario
+
+    def check(self, *, utility: bool = True, homes: bool = True) -> list[str]:
+        """Raise DataError unless the files cover every day. Returns what a person should know about them."""
+        scenario, sources = self.scenario, self.sources
+        gaps = []
+        for table in [scenario.utility] * utility + [*scenario.households] * homes:
+            if table.file:
+                file = sources.file(table, scenario.start, scenario.intervals, scenario.utc_offset)
+                gaps += file.check(scenario.start, scenario.days)
+                if isinstance(table, HouseholdTable):
+                    sources.check_size(table, scenario.intervals)
+        return [*sources.understood(), *dict.fromkeys(gaps)]
+
+    def plant(self) -> Plant:
+        return Plant(self.scenario, self.sources)
+
+    def _battery(self, meter: str, table: HouseholdTable) -> Battery:
+        """A measured home has the battery that it is given; a synthetic one otherwise gets a typical one."""
+        if table.battery or table.file:
+            return table.battery or NO_BATTERY
+        return random.Random(f"{self.scenario.seed}/{meter}/battery").choice(_TYPICAL_BATTERIES)
+
+    def _source(self, meter: str, table: HouseholdTable, calendar: Calendar) -> Source:
+        return self.sources.home(meter, table, self.scenario.start, calendar.intervals, calendar.utc_offset)
+
+    def homes(
+        self,
+        forecaster: Forecaster | Mapping[str, Forecaster] | None = None,
+        strategy: Strategy | Mapping[str, Strategy] | None = None,
+    ) -> Iterator[tuple[HomeSpec, LinkFaults]]:
+        """Each home, with what is wrong with its link."""
+        tables = dict(self.scenario.roster())
+        check_known(forecaster, set(tables), "forecaster")
+        check_known(strategy, set(tables), "strategy")
+        for meter, table in tables.items():
+            spec, link = self.home(meter, table)
+            own = pick(forecaster, meter) or spec.forecaster
+            yield replace(spec, forecaster=own, strategy=pick(strategy, meter)), link
+
+    def home(self, meter: str, table: HouseholdTable) -> tuple[HomeSpec, LinkFaults]:
+        scenario = self.scenario
+        spec = HomeSpec(
+            id=meter,
+            name=table.name,
+            source=partial(self._source, meter, table),
+            synthetic=table.file is None,
+            battery=self._battery(meter, table),
+            inverter_efficiency=table.inverter_efficiency,
+            forecaster=history_forecaster if scenario.forecast == "history" else None,
+            warmup_days=scenario.warmup_days,
+            policy=table.policy or scenario.policy or _CLOSER_POLICY[scenario.tariff.kind],
+        )
+        return spec, table.link or scenario.network
+
+    def settings(self) -> Settings:
+        """The utility's settings for a run of exactly this community."""
+        scenario = self.scenario
+        links = [table.link or scenario.network for table in scenario.households]
+        return Settings(
+            start=scenario.start,
+            days=scenario.days,
+            intervals=scenario.intervals,
+            utc_offset=scenario.utc_offset,
+            seed=scenario.seed,
+            tariff=scenario.tariff,
+            line_efficiency=scenario.line_efficiency,
+            rules=scenario.game,
+            members=frozenset(meter for meter, _ in scenario.roster()),
+        ).suited_to(links, scenario.network.patience_seconds)
+
+    def provenance(self) -> dict[str, Any]:
+        """What a ledger keeps so that its run can be repeated."""
+        scenario = self.scenario
+        return {
+            "meternet": version("meternet"),
+            "scenario": scenario.model_dump(mode="json", exclude_none=True),
+            "description": self.describe(),
+            "synthetic": any(table.file is None for table in (scenario.utility, *scenario.households)),
+        }
+
+    def describe(self) -> str:
+        """One line that says what the community is, and which of its data is synthetic."""
+        scenario = self.scenario
+        kinds = Counter("measured" if table.file else "synthetic" for _, table in scenario.roster())
+        homes = " and ".join(f"{count} {kind}" for kind, count in sorted(kinds.items()))
+        supply = "measured" if scenario.utility.file else "synthetic"
+        return (
+            f"{homes} home{'s' * (scenario.homes != 1)}, {supply} utility generation, "
+            f"{scenario.tariff.kind} tariff, {scenario.forecast} forecasts, "
+            f"{scenario.days} day{'s' * (scenario.days != 1)} from {scenario.start}"
+        )
+
+
+def checked_community(given: ScenarioLike, days: int | None) -> Community:
+    """The community that a Python caller means, with its files checked and any notes on them logged."""
+    if isinstance(given, str | os.PathLike):
+        given = load_scenario(given)
+    scenario = given if isinstance(given, Scenario) else validate(Scenario, dict(given or {}), "the scenario")
+    community = Community(scenario.changed(days=scenario.days if days is None else days))
+    for note in community.check():
+        logging.getLogger("meternet").warning("%s", note)
+    return community

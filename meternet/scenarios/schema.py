@@ -1,0 +1,232 @@
+"""The scenario file: a community, its tariff, its data and its network. Every key has a default."""
+
+import os
+import tomllib
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from energy_data.forecast import HISTORY_DAYS
+from energy_data.readers.options import ReadOptions, zone_named
+from energy_data.text import read_text
+from meter_agent.battery import Battery, Efficiency
+from meter_agent.living import Policy
+from meternet.errors import InputError
+from meternet.scenarios.validation import validate
+from protocol.clock import format_offset
+from protocol.limits import MAX_HOMES, MAX_INTERVALS
+from protocol.messages import Name
+from protocol.transport.faults import LinkFaults
+from utility_broker.settings import GameRules, TariffRule
+
+FORMAT_VERSION = 1
+_OTHER_COMMANDS = {
+    ".json": "; a game file is for meternet play",
+    ".csv": "; name a meter's file in a scenario, which meternet init writes",
+}
+
+Day = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 1, 1))]
+Size = Annotated[float, Field(ge=0, le=10_000)]
+Generator = Literal["pv", "wind", "none"]
+
+
+def check_intervals(intervals: int) -> int:
+    if not 1 <= intervals <= MAX_INTERVALS or 1440 % intervals:
+        raise ValueError(
+            f"a day cannot have {intervals} intervals; use 24, 48, 96 or another divisor of 1440 "
+            f"up to {MAX_INTERVALS}"
+        )
+    return intervals
+
+
+def check_unique(ids: Iterator[str]) -> None:
+    for name, count in Counter(ids).most_common(1):
+        if count > 1:
+            raise ValueError(f"the id {name!r} is used {count} times; give each household its own")
+
+
+def _fixed_offset(text: str) -> str:
+    try:
+        offset = zone_named(text).utcoffset(None)
+    except ValueError:
+        offset = None
+    if offset is None:
+        raise ValueError(f'{text!r} is not a fixed offset; write one such as "+10:00"')
+    return format_offset(offset)
+
+
+Offset = Annotated[str, AfterValidator(_fixed_offset)]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+
+class DataTable(Table):
+    """A table whose data comes from a file, or else is synthetic."""
+
+    file: Path | None = None
+    file_start: Day | None = None
+    file_utc_offset: Offset | None = None
+    read: ReadOptions = ReadOptions()
+
+    @field_validator("file", mode="before")
+    @classmethod
+    def _accept_backslashes(cls, file: object) -> object:
+        return file.replace("\\", "/") if isinstance(file, str) else file
+
+    def _refuse_mixture(self, **synthetic_only: object) -> None:
+        given = [key for key, value in synthetic_only.items() if value is not None]
+        if self.file and given:
+            raise ValueError(f"{given[0]} describes synthetic data, but a file is given; remove one of them")
+        if not self.file and (self.file_start or self.file_utc_offset or self.read != ReadOptions()):
+            raise ValueError(
+                "file_start, file_utc_offset and read describe a file, but none is given; add file"
+            )
+
+
+class UtilityTable(DataTable):
+    mean_kw_per_home: Size | None = None
+    wind_share: Annotated[float, Field(ge=0, le=1)] | None = None
+
+    @model_validator(mode="after")
+    def _one_kind_of_data(self) -> Self:
+        self._refuse_mixture(wind_share=self.wind_share)
+        return self
+
+
+class HouseholdTable(DataTable):
+    id: Name | None = None
+    name: Annotated[str, Field(max_length=200)] | None = None
+    count: int = Field(default=1, ge=1, le=MAX_HOMES)
+    generator: Generator | None = None
+    generator_kw: Size | None = None
+    daily_kwh: Annotated[Size, Field(gt=0)] | None = None
+    demand_scale: Size = 1
+    generation_scale: Size = 1
+    battery: Battery | None = None
+    inverter_efficiency: Efficiency = 0.96
+    policy: Policy | None = None
+    link: LinkFaults | None = None
+
+    @field_validator("battery", mode="before")
+    @classmethod
+    def _false_is_no_battery(cls, battery: object) -> object:
+        return {"capacity_kwh": 0} if battery is False else battery
+
+    @model_validator(mode="after")
+    def _one_kind_of_data(self) -> Self:
+        self._refuse_mixture(
+            generator=self.generator, generator_kw=self.generator_kw, daily_kwh=self.daily_kwh
+        )
+        if self.id and self.count > 1 and len(self.id) > 56:
+            raise ValueError("with a count, the id gets a number added; shorten it to 56 characters")
+        return self
+
+
+class NetworkTable(LinkFaults):
+    patience_seconds: Annotated[float, Field(gt=0, le=86400)] | None = None
+
+
+BUILT_IN_HOUSEHOLDS = (
+    HouseholdTable(id="solar", count=7, generator="pv"),
+    HouseholdTable(id="wind", count=3, generator="wind"),
+    HouseholdTable(id="flat", count=2, generator="none"),
+)
+
+
+class Scenario(Table):
+    """With no arguments, the built-in synthetic community."""
+
+    version: int = FORMAT_VERSION
+    start: Day = date(2025, 5, 5)
+    days: int = Field(default=7, ge=1, le=36_600)
+    intervals: int = 24
+    utc_offset: Offset = "+00:00"
+    seed: int = Field(default=1, ge=0, lt=2**63)
+    forecast: Literal["history", "perfect"] = "history"
+    warmup_days: int = Field(default=14, ge=0, le=HISTORY_DAYS)
+    policy: Policy | None = None
+    latitude: float = Field(default=51.4, ge=-90, le=90)
+    line_efficiency: Efficiency = 0.95
+    tariff: TariffRule = TariffRule()
+    game: GameRules = GameRules()
+    utility: UtilityTable = UtilityTable()
+    network: NetworkTable = NetworkTable()
+    households: Sequence[HouseholdTable] = Field(default=BUILT_IN_HOUSEHOLDS, min_length=1)
+
+    _check_intervals = field_validator("intervals")(check_intervals)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _catch_early_slips(cls, data: Any) -> Any:
+        if isinstance(data, dict) and data.get("version", FORMAT_VERSION) != FORMAT_VERSION:
+            raise ValueError(
+                f"version is {data['version']!r}, and this meternet reads {FORMAT_VERSION}; upgrade it"
+            )
+        if isinstance(data, dict) and isinstance(data.get("households"), dict):
+            raise ValueError("households is a list of tables; write [[households]], with two brackets")
+        return data
+
+    @model_validator(mode="after")
+    def _distinct_homes(self) -> Self:
+        if self.homes > MAX_HOMES:
+            raise ValueError(f"households: {self.homes} homes are more than the limit of {MAX_HOMES}")
+        check_unique(name for name, _ in self.roster())
+        return self
+
+    @property
+    def homes(self) -> int:
+        return sum(table.count for table in self.households)
+
+    def roster(self) -> Iterator[tuple[str, HouseholdTable]]:
+        """Each home's id and table. Without an id, homes are numbered through the whole file."""
+        number = 0
+        for table in self.households:
+            for n in range(1, table.count + 1):
+                number += 1
+                if table.id is None:
+                    yield f"home-{number:04d}", table
+                else:
+                    yield (table.id if table.count == 1 else f"{table.id}-{n}"), table
+
+    def given(self) -> dict[str, Any]:
+        """The keys that were set, as plain data from which the same scenario can be made again."""
+        return self.model_dump(mode="json", exclude_unset=True, exclude_none=True)
+
+    def changed(self, **keys: Any) -> "Scenario":
+        """A copy with some keys replaced. A table given as a dict keeps its other keys."""
+        data = self.given()
+        for key, value in keys.items():
+            data[key] = data.get(key, {}) | value if isinstance(value, dict) else value
+        return validate(Scenario, data, "")
+
+    def degraded(self, keys: dict[str, Any]) -> "Scenario":
+        """A copy with these keys set on every link, the households' own included."""
+        tables = self.given().get("households", ())
+        own = [table | {"link": table["link"] | keys} if "link" in table else table for table in tables]
+        return self.changed(network=keys, **({"households": own} if own else {}))
+
+
+def load_scenario(path: str | os.PathLike[str]) -> Scenario:
+    """Read a scenario file. Its paths are taken from the file's folder. Raises InputError or DataError."""
+    path = Path(path)
+    try:
+        data = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        hint = (
+            "; write a path with / or in 'single quotes'"
+            if "nescaped" in str(error) or "hex" in str(error)
+            else ""
+        )
+        hint = _OTHER_COMMANDS.get(path.suffix.lower(), hint)
+        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
+    data = validate(Scenario, data, str(path)).given()
+    for table in (data.get("utility", {}), *data.get("households", ())):
+        if "file" in table:
+            table["file"] = os.path.normpath(path.absolute().parent / Path(table["file"]).expanduser())
+    return Scenario.model_validate(data)

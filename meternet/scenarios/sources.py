@@ -1,0 +1,155 @@
+"""Opens the data that a scenario names. Each file is read once, and all synthetic homes share one weather."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from energy_data.file_source import FileSource
+from energy_data.forecast import HISTORY_DAYS, ForecastRequest, history_forecaster, past_days
+from energy_data.readers import Reading, ReadOptions, read_series
+from energy_data.series import Series
+from energy_data.source import DataError, DayProfile, Floats, Source
+from energy_data.synthetic import SyntheticHome, SyntheticPlant, Weather
+from meternet.scenarios.schema import DataTable, HouseholdTable, Scenario
+from protocol.clock import parse_offset
+from protocol.limits import MAX_HOME_KWH, MAX_TOTAL_KWH
+
+SYNTHETIC_KW_PER_HOME = 0.25
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """A synthetic home with its demand or its generator resized."""
+
+    source: Source
+    demand: float
+    generation: float
+
+    def day(self, day: date) -> DayProfile:
+        truth = self.source.day(day)
+        return DayProfile(day, truth.demand_kwh * self.demand, truth.generation_kwh * self.generation)
+
+    def expected_generation(self, day: date) -> Floats | None:
+        expected = self.source.expected_generation(day)
+        return None if expected is None else expected * self.generation
+
+
+class Sources:
+    def __init__(self, seed: int, latitude: float) -> None:
+        self._seed = seed
+        self._readings: dict[tuple[Path, ReadOptions], Reading] = {}
+        self.weather: Callable[[int], Weather] = lru_cache(4)(lambda count: Weather(seed, latitude, count))
+
+    def series(self, table: DataTable) -> Series:
+        assert table.file is not None
+        key = (table.file, table.read)
+        if key not in self._readings:
+            self._readings[key] = read_series(*key)
+        return self._readings[key].series
+
+    def understood(self) -> list[str]:
+        """What was made of each file read so far, but for plain series files, which leave no doubt."""
+        readings = self._readings.values()
+        return [line for reading in readings if not reading.is_plain for line in reading.describe()]
+
+    def file(
+        self,
+        table: DataTable,
+        start: date,
+        intervals: int,
+        utc_offset: str,
+        scales: tuple[float, float] = (1, 1),
+    ) -> FileSource:
+        """A table's file, whose `file_start` stands for `start`."""
+        return FileSource(
+            self.series(table),
+            intervals=intervals,
+            utc_offset=parse_offset(table.file_utc_offset or utc_offset),
+            shift_days=((table.file_start or start) - start).days,
+            scale_demand=scales[0],
+            scale_generation=scales[1],
+        )
+
+    def home(self, meter: str, table: HouseholdTable, start: date, intervals: int, utc_offset: str) -> Source:
+        scales = (table.demand_scale, table.generation_scale)
+        if table.file:
+            return self.file(table, start, intervals, utc_offset, scales)
+        home = SyntheticHome(
+            self.weather(intervals),
+            seed=self._seed,
+            name=meter,
+            generator=table.generator or "pv",
+            generator_kw=table.generator_kw,
+            daily_kwh=table.daily_kwh,
+        )
+        return home if scales == (1, 1) else Scaled(home, *scales)
+
+    def check_size(self, table: HouseholdTable, intervals: int) -> None:
+        """Raise DataError for a file whose values cannot be one home's."""
+        series = self.series(table)
+        peak = max(float(np.nanmax(values, initial=0)) for values in series.channels.values())
+        peak *= max(table.demand_scale, table.generation_scale) * max(1, 86400 / intervals / series.step)
+        if peak > MAX_HOME_KWH / 2:
+            raise DataError(
+                f"{series.name}: {peak:,.0f} kWh in an interval is too much for a home; check its unit"
+            )
+
+
+class Plant:
+    """The utility's generation g, forecast as a meter's is: from its own past and the weather forecast."""
+
+    def __init__(self, scenario: Scenario, sources: Sources) -> None:
+        table = scenario.utility
+        self.synthetic = table.file is None
+        self._scenario = scenario
+        self._kw_per_home = table.mean_kw_per_home
+        self._history: dict[date, DayProfile] = {}
+        self.source: Source
+        if table.file is None:
+            wind_share = 0.6 if table.wind_share is None else table.wind_share
+            self.source = SyntheticPlant(
+                sources.weather(scenario.intervals), mean_kw=1, wind_share=wind_share
+            )
+            self._mean_kw = 1.0
+            self._kw_per_home = SYNTHETIC_KW_PER_HOME if self._kw_per_home is None else self._kw_per_home
+        else:
+            series = sources.series(table)
+            if not series.has_generation:
+                raise DataError(
+                    f"{series.name}: has no generation for the utility; name its column with read.generation"
+                )
+            self.source = sources.file(table, scenario.start, scenario.intervals, scenario.utc_offset)
+            self._mean_kw = series.mean_kw("generation")
+
+    def actual(self, day: date, homes: int) -> Floats:
+        return self._sized(self.source.day(day).generation_kwh, homes)
+
+    def forecast(self, day: date, homes: int) -> Floats:
+        scenario = self._scenario
+        if scenario.forecast == "perfect":
+            return self.actual(day, homes)
+        known = min(HISTORY_DAYS, (day - scenario.start).days + scenario.warmup_days)
+        history, expected = self._past(day, known), self.source.expected_generation(day)
+        if not history and expected is None:  # nothing to go on but the size that the plant was given
+            kw_per_home = SYNTHETIC_KW_PER_HOME if self._kw_per_home is None else self._kw_per_home
+            return np.full(scenario.intervals, round(kw_per_home * homes * 24 / scenario.intervals, 6))
+        forecast = history_forecaster(ForecastRequest(day, scenario.intervals, history, expected))
+        return self._sized(forecast.generation_kwh, homes)
+
+    def _past(self, day: date, count: int) -> list[DayProfile]:
+        unread = (day - max(self._history)).days - 1 if self._history and max(self._history) < day else count
+        fresh = past_days(self.source, day, min(count, unread))
+        known = {**self._history, **{profile.day: profile for profile in fresh}}
+        self._history = {past: known[past] for past in sorted(known) if 0 < (day - past).days <= count}
+        return list(self._history.values())
+
+    def _sized(self, generation: Floats, homes: int) -> Floats:
+        if self._kw_per_home is not None and self._mean_kw > 0:
+            generation = generation * (self._kw_per_home * homes / self._mean_kw)
+        if generation.max() > MAX_TOTAL_KWH:
+            raise DataError("the utility's generation is impossibly large; set utility.mean_kw_per_home")
+        return generation.round(6)

@@ -1,0 +1,1 @@
+"""The utility, a meter or a fleet as a long-running process against a broker."""

@@ -1,0 +1,94 @@
+"""The utility, one meter or a fleet, as a process of its own against a broker."""
+
+import asyncio
+import contextlib
+import gc
+import logging
+import signal
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from meter_agent.agent import Meter
+from meter_agent.home import Home, HomeSpec
+from meter_agent.state import MeterStore
+from meternet.access.fleet_logins import logged_in
+from meternet.runner.event_loop import LinkGroup, allow_connections, run_to_end
+from meternet.runner.launch import with_link_faults
+from protocol.topics import Topics, level
+from protocol.transport.broker import Broker
+from protocol.transport.endpoint import Endpoint
+from protocol.transport.faults import LinkFaults
+from protocol.transport.mqtt import Link
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Service:
+    """What every long-running command is told."""
+
+    broker: Broker
+    topics: Topics
+    connect_seconds: float
+    metrics_host: str
+    metrics_port: int | None
+    passwords: Mapping[str, str] | None = field(default=None, repr=False)
+    """A login for each home, by id, in place of the broker's."""
+
+
+def state_folder(service: Service) -> Path:
+    """Where a service keeps what it must not forget, unless it is told another place."""
+    return Path("state", level(service.topics.community).replace(".", "%2E"))
+
+
+def serve(service: Service, endpoints: Sequence[Endpoint], what: str, ids: Sequence[str] = ()) -> None:
+    """Keep the endpoints connected until all are done, one fails, or the process is told to stop."""
+    allow_connections(len(endpoints))
+    brokers = [service.broker] * len(endpoints)
+    if service.passwords is not None:
+        brokers = [logged_in(service.broker, meter, service.passwords[meter]) for meter in ids]
+
+    async def main() -> None:
+        pairs = zip(endpoints, brokers, strict=True)
+        links = [Link(each, broker, connect_seconds=service.connect_seconds) for each, broker in pairs]
+        async with contextlib.AsyncExitStack() as stack:
+            if service.metrics_port is not None:
+                from meternet.service.monitoring import monitored
+
+                stack.enter_context(monitored(links, service.metrics_host, service.metrics_port))
+            group = await stack.enter_async_context(LinkGroup())
+            for number in (signal.SIGINT, signal.SIGTERM):
+                with contextlib.suppress(NotImplementedError):  # on Windows, Ctrl-C cancels this task instead
+                    asyncio.get_running_loop().add_signal_handler(number, group.stop)
+            await group.connect(links)
+            gc.freeze()  # what exists now lasts, and scanning a large fleet again and again is slow
+            if all(link.connected for link in links):
+                log.info("%s connected to %s, community %s", what, service.broker, service.topics.community)
+            await group.finish(links)
+
+    run_to_end(main())
+
+
+def serve_homes(
+    service: Service,
+    homes: Iterable[tuple[HomeSpec, LinkFaults]],
+    state: Path,
+    *,
+    seed: int,
+    stop_with_utility: bool,
+    wrap: Callable[[Meter], Endpoint] = lambda meter: meter,
+) -> None:
+    """Run homes whose charge and readings are kept in the file `state`. `wrap` may wrap each meter."""
+    from meter_agent.best_response import warm_up
+
+    with MeterStore(state) as store:
+        endpoints, ids = [], []
+        for spec, link in homes:
+            meter = Meter(Home(spec, store), service.topics, stop_with_utility=stop_with_utility)
+            endpoints.append(with_link_faults(link, wrap(meter), f"{seed}/{spec.id}"))
+            ids.append(spec.id)
+        if len(ids) > 1:
+            store.skip_disk_sync()
+        warm_up()
+        serve(service, endpoints, f"meter {ids[0]}" if len(ids) == 1 else f"{len(ids)} meters", ids)

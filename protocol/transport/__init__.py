@@ -1,0 +1,1 @@
+"""How messages travel: over MQTT, in memory, or through a link with faults."""

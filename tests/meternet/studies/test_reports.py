@@ -1,0 +1,144 @@
+"""Reports as a browser with no network shows them."""
+
+import json
+import re
+import shutil
+import sqlite3
+import tomllib
+from contextlib import closing, contextmanager
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import meternet
+from meternet.cli.report import report
+from meternet.report import thinning
+from tests.helpers.browser import chromium, open_page
+
+HOSTILE = "</script><b>x</b><img src=x onerror=alert(1)>&amp;$data"
+
+
+@pytest.fixture(scope="module")
+def opened():
+    @contextmanager
+    def open_report(folder):
+        with open_page((folder / "report.html").as_uri(), browser, offline=True) as page:
+            assert page.locator(".plot").count() == page.locator(".plot .cartesianlayer").count() > 0
+            yield page
+
+    with chromium() as browser:
+        yield open_report
+
+
+def curve(page, figure, name):
+    return page.evaluate(
+        f"document.getElementById('{figure}').data.find(t => t.name === {json.dumps(name)}).y"
+    )
+
+
+def data_of(folder):
+    return json.loads(re.search(r'id="data">(.*?)</script>', (folder / "report.html").read_text("utf-8"))[1])
+
+
+def test_a_run_shows_its_days_and_can_be_repeated_from_its_report(opened, tmp_path):
+    scenario = {"days": 3, "intervals": 12, "seed": 7, "households": [{"name": HOSTILE}, {"count": 2}]}
+    run = meternet.run(scenario, out=tmp_path)
+    load = run.load_kwh.sum(axis=0)
+    with opened(tmp_path) as page:
+        assert "Synthetic data" in page.inner_text("main > header")
+        assert f"{run.summary['mismatch_rms_kwh']:.3g}" in page.inner_text(".cards")
+        page.locator("#days select").first.select_option(index=1)
+        page.click("text=Later")
+        assert curve(page, "outcome", "L, as lived") == approx(load[24:], abs=1e-3)
+        page.locator("#days select").last.select_option("a week")
+        assert curve(page, "outcome", "g, as broadcast") == approx(run.utility_generation_kwh, abs=1e-3)
+        with page.expect_download() as download:
+            page.click("figure:has(#outcome) button")
+        svg = Path(download.value.path()).read_text("utf-8")
+        assert "kWh per 120 min" in svg
+        assert "synthetic data" in svg
+        again = tomllib.loads(page.text_content("#scenario"))
+    assert again["households"][0]["name"] == HOSTILE
+    assert meternet.run(again).summary["bills"] == run.summary["bills"]
+
+
+def test_a_comparison_shows_every_scheme(opened, compared):
+    folder, comparison = compared
+    with opened(folder) as page:
+        assert "planner (bound)" in page.locator("#mismatch .ytick").all_text_contents()
+        assert curve(page, "gains", "marginal") == approx(
+            [*comparison.schemes["marginal"].gains.values()], abs=0.01
+        )
+
+
+def test_a_sweep_shows_means_and_its_values_stay_text(opened, small, tmp_path):
+    vary = {"name": [HOSTILE, "plain"], "battery.capacity_kwh": [4, 1], "scheme": ["none", "battery"]}
+    rows = meternet.sweep(small, vary=vary, seeds=[1, 2], days=1, out=tmp_path, jobs=1)
+    with opened(tmp_path) as page:
+        assert page.locator("#plot-0 .legendtext").first.text_content() == HOSTILE
+        assert page.locator("tbody th").first.text_content() == HOSTILE
+        page.locator("#axes select").last.select_option("battery")
+        page.locator("h3 select").first.select_option("Bought (kWh)")
+        bought = [row["bought_kwh"] for row in rows if row["scheme"] == "battery"]
+        assert curve(page, "plot-0", "plain") == approx([np.mean(bought[2:4]), np.mean(bought[:2])], rel=1e-4)
+
+
+def test_a_live_utility_with_many_changing_members_and_no_charges(opened, tmp_path):
+    scenario = {"days": 2, "intervals": 4, "households": [{"count": 32, "battery": False}]}
+    meternet.run(scenario, out=tmp_path / "run")
+    live = tmp_path / "live"
+    live.mkdir()
+    with closing(sqlite3.connect(shutil.copy(tmp_path / "run/ledger.sqlite", live))) as sql, sql:
+        sql.execute("DELETE FROM facts WHERE name = 'equipment'")
+        sql.execute("UPDATE readings SET soc_kwh = NULL")
+        for table in ("accounts", "plans", "readings"):
+            sql.execute(f"DELETE FROM {table} WHERE meter = 'home-0001' AND day = '2025-05-05'")
+    report(live)
+    assert len((live / "bills.csv").read_text().splitlines()) == 1 + 31 + 32
+    bills = np.nansum(meternet.load_run(live).cost, axis=1)
+    with opened(live) as page:
+        assert "Nothing to show" in page.text_content("#charge")
+        assert curve(page, "bills", "as lived")[::100] == approx(
+            [bills.min(), bills.max()], rel=1e-3, abs=1e-2
+        )
+        assert "not on record" in page.inner_text("main")
+
+
+def test_the_command_writes_a_study_afresh(commands, compared):
+    folder = shutil.copytree(compared[0], commands.folder / "copy")
+    for name in ("report.html", "schemes.csv"):
+        (folder / name).unlink()
+    commands.run("report", folder)
+    assert data_of(folder) == data_of(compared[0])
+    assert (folder / "schemes.csv").read_text() == (compared[0] / "schemes.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("comparison.json", None, "give the folder of a run"),
+        ("comparison.json", "{", "not valid JSON"),
+        ("comparison.json", '{"version": 2}', "upgrade"),
+        ("loads.json", '{"g_kwh": [], "actual_g_kwh": [], "load_kwh": {}}', "does not belong"),
+    ],
+)
+def test_a_damaged_folder_is_explained(compared, tmp_path, name, text, message):
+    path = shutil.copytree(compared[0], tmp_path / "copy") / name
+    path.write_text(text) if text else path.unlink()
+    with pytest.raises(meternet.InputError, match=message):
+        report(path.parent)
+
+
+@pytest.mark.parametrize(("count", "intervals"), [(366, 48), (366, 288), (36_600, 24)])
+def test_a_long_period_stays_small(count, intervals):
+    days = [date(2000, 1, 1) + timedelta(days=n) for n in range(count)]
+    values = np.arange(count, dtype=float)
+    timeline = thinning.timeline(days, {"day": values.repeat(intervals).reshape(count, -1)}, values)
+    assert thinning.MOST_STEPS / 2 < len(timeline["curves"]["day"]) <= thinning.MOST_STEPS
+    assert [days[int(n)].isoformat() for n in timeline["curves"]["day"][::intervals]] == timeline["days"]
+    overview = thinning.overview(days, {"day": values})
+    assert len(overview["days"]) <= thinning.MOST_DAYS
+    assert overview["values"]["day"][0] == (overview["size"] - 1) / 2

@@ -1,0 +1,73 @@
+"""meternet installed outside the checkout. Its dependencies are borrowed from the environment under test."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+from pathlib import Path
+
+import pytest
+
+from tests.helpers.processes import require
+from tests.helpers.shared import ROOT
+
+SHIPPED = ["meternet", "meter_agent", "utility_broker", "protocol", "energy_data"]
+
+
+def call(*command, cwd=None):
+    done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True, timeout=280)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def wheel(source):
+    call(sys.executable, "-m", "build", "--no-isolation", "--outdir", source / "dist", source)
+    (built,) = source.glob("dist/*.whl")
+    return built
+
+
+def git_url(source):
+    git = [
+        require(shutil.which("git"), "git"),
+        "-c",
+        "user.name=test",
+        "-c",
+        "user.email=test@example.invalid",
+    ]
+    for arguments in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "All"]):
+        call(*git, *arguments, cwd=source)
+    return f"git+{source.as_uri()}"
+
+
+@pytest.mark.parametrize("package", [wheel, git_url])
+def test_an_installed_copy_runs(tmp_path, package):
+    source, environment = tmp_path / "source", tmp_path / "environment"
+    for name in SHIPPED:
+        shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+        shutil.copy(ROOT / name, source)
+    venv.create(environment, symlinks=os.name != "nt")
+    python = environment / "bin/python"
+    packages = Path(call(python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip())
+    # A path file adds the folder alone, and not the checkout that its own path files point to.
+    (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    call(
+        python,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+        "-I",
+        package(source),
+    )
+    shutil.rmtree(source)
+    where = call(python, "-c", "import meternet; print(meternet.__file__)", cwd=tmp_path)
+    assert where.startswith(str(environment))
+    call(environment / "bin/meternet", "init", cwd=tmp_path)
+    call(environment / "bin/meternet", "run", "--days", 1, "--out", "out", cwd=tmp_path)
+    assert json.loads((tmp_path / "out/summary.json").read_text())["days"] == 1

@@ -1,0 +1,110 @@
+"""The utility's way of talking: it sends, broadcasts, pauses and polls, and counts all of it."""
+
+import logging
+from collections.abc import Callable, Iterable
+from datetime import date
+from typing import TypedDict
+
+from protocol.codec import Refused, encode
+from protocol.messages import ROUTINE, Message, Refusal
+from protocol.topics import Topics
+from protocol.transport.endpoint import Packet
+from utility_broker.counters import Counters
+from utility_broker.roster import Roster
+from utility_broker.settings import Settings
+from utility_broker.waits import A, Poll, Script, Wait
+
+log = logging.getLogger(__name__)
+
+Listener = Callable[[Message], None]
+
+
+class Heading(TypedDict):
+    """The fields that every request begins with."""
+
+    ledger: str
+    day: date
+    intervals: int
+    utc_offset: str
+
+
+class Messenger:
+    def __init__(
+        self,
+        settings: Settings,
+        ledger_id: str,
+        roster: Roster,
+        counters: Counters,
+        listener: Listener | None,
+    ) -> None:
+        self.settings, self.roster, self.counters = settings, roster, counters
+        self.topics = Topics(settings.community)
+        self.now = 0.0
+        self.game = ""
+        """The latest game called."""
+        self.outbox: list[Packet] = []
+        self.retained: dict[str, Packet] = {}
+        """What the broker should be holding for us. A killed broker forgets it."""
+        self._ledger_id, self._listener = ledger_id, listener
+
+    def heading(self, day: date) -> Heading:
+        intervals, utc_offset = self.settings.intervals, self.settings.utc_offset
+        return {"ledger": self._ledger_id, "day": day, "intervals": intervals, "utc_offset": utc_offset}
+
+    def send(self, meter: str, message: Message, *, retain: bool = False) -> None:
+        member = self.roster.members.get(meter)
+        retain = retain and member is not None and not member.removed
+        self.post(Packet(self.topics.to_meter(meter, message.kind), encode(message), retain))
+
+    def refuse(self, meter: str, kind: str, refused: Refused) -> None:
+        """Count a refusal and tell the sender why, unless it has been told too often lately."""
+        self.counters.refused[refused.reason] += 1
+        if self.roster.members.get(meter, self.roster.unknown_sender).notices.spend(self.now):
+            level = logging.DEBUG if refused.reason in ROUTINE else logging.WARNING
+            log.log(level, "refused a %.20r from %s (%s)", kind, meter, refused)
+            self.send(meter, Refusal(refused=kind[:20], reason=refused.reason, detail=refused.detail))
+
+    def broadcast(self, message: Message, *, retain: bool = False) -> None:
+        self.post(Packet(self.topics.utility(message.kind), encode(message), retain))
+        if self._listener:
+            self._listener(message)
+
+    def post(self, packet: Packet) -> None:
+        self.outbox.append(packet)
+        self.counters.messages_sent += 1
+        self.counters.bytes_sent += len(packet.payload)
+        if packet.retain and packet.payload:
+            self.retained[packet.topic] = packet
+        elif packet.retain:
+            self.retained.pop(packet.topic, None)
+
+    def pause(self, seconds: float) -> Script[None]:
+        if seconds > 0:
+            yield Wait(self.now + seconds)
+
+    def poll(
+        self, answer: type[A], meters: Iterable[str], ask: Callable[[str], None], take: Callable[[A], bool]
+    ) -> Script[list[str]]:
+        """Wait for meters that have been asked once already. Returns those that fell silent."""
+        poll = Poll(
+            answer,
+            meters,
+            ask=ask,
+            take=take,
+            roster=self.roster,
+            counters=self.counters,
+            timeout=self.settings.timeout_seconds,
+            now=self.now,
+        )
+        yield poll
+        for meter in poll.timed_out:
+            self.roster.members[meter].silent = True
+        if poll.timed_out:
+            self.counters.timeouts += len(poll.timed_out)
+            log.warning("no %s from %s; going on without", answer.kind, short_list(poll.timed_out))
+        return poll.timed_out
+
+
+def short_list(meters: list[str]) -> str:
+    """A list of meters short enough for a log line."""
+    return ", ".join(meters[:5]) + (f" and {len(meters) - 5} more" if len(meters) > 5 else "")
