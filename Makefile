@@ -2,15 +2,21 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 INSTALLED_DEV := .venv/.installed-dev
+WARM_UP := $(BIN)/python -c "from meter_agent.best_response import warm_up; warm_up()"
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test test-stack lint bench schemas base-images clean
+.PHONY: run test test-slow test-stack lint bench schemas base-images clean
 
 run: $(INSTALLED)  ## Run the built-in community; pass flags with ARGS="--dashboard"
 	$(BIN)/meternet run $(ARGS)
 
-test: $(INSTALLED_DEV)  ## Every test that needs no Docker
-	$(BIN)/python -c "from meter_agent.best_response import warm_up; warm_up()"
-	$(BIN)/pytest -m "not stack" -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+test: $(INSTALLED_DEV)  ## The quick tests
+	$(WARM_UP)
+	$(PYTEST) -m "not slow and not stack" $(ARGS)
+
+test-slow: $(INSTALLED_DEV)  ## The other tests that need no Docker
+	$(WARM_UP)
+	$(PYTEST) -m "slow and not stack" $(ARGS)
 
 test-stack: $(INSTALLED_DEV)  ## The tests that bring up the Compose stack
 	$(BIN)/pytest -m stack $(ARGS)

@@ -5,7 +5,6 @@ A series file is `timestamp,demand_kwh,generation_kwh`, stamped at each interval
 """
 
 import os
-import secrets
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from energy_data.files import replacing
 from energy_data.source import DataError, Floats
 
 Channel = Literal["demand", "generation"]
@@ -120,19 +120,10 @@ class Series:
 
     def write(self, path: Path) -> None:
         """Write the series file whole or not at all. Reading it back gives the same numbers, bit for bit."""
-        draft = path.parent / f".meternet-{secrets.token_hex(6)}.part"
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            try:
-                with draft.open("x", encoding="utf-8", newline="") as file:
-                    file.writelines(self._lines())
-                    file.flush()
-                    os.fsync(file.fileno())
-                draft.replace(path)
-            finally:
-                draft.unlink(missing_ok=True)
-        except OSError as error:
-            raise DataError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from None
+        with replacing(path, DataError) as file:
+            file.writelines(self._lines())
+            file.flush()
+            os.fsync(file.fileno())
 
     def _lines(self) -> Iterator[str]:
         yield ",".join(["timestamp", *(f"{channel}_kwh" for channel in self.channels)]) + "\n"

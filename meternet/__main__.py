@@ -5,7 +5,7 @@ import sys
 
 def start() -> None:
     try:
-        from meternet.cli import main
+        from meternet.cli.main import main
 
         main()
     except KeyboardInterrupt:  # while the commands are still loading

@@ -1,8 +1,5 @@
 """The command line. Each command imports what it needs when it is called, so that `--help` is quick."""
 
-import signal
-import sqlite3
-import sys
 from typing import Annotated
 
 import typer
@@ -22,8 +19,6 @@ from meternet.cli import (
     utility,
     watch,
 )
-from meternet.cli.printing import say
-from meternet.errors import user_errors
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
@@ -57,21 +52,3 @@ def _about(
     ] = False,
 ) -> None:
     """Emulate a smart-meter network whose households share energy and schedule batteries over MQTT."""
-
-
-def main() -> None:
-    """Bad input exits 2 with one line. A request to terminate is taken as Ctrl-C, which cleans up."""
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
-    try:
-        app(prog_name="meternet")
-    except sqlite3.DatabaseError as error:
-        say(
-            f"meternet: the ledger or the meters' state is damaged, or the disk is full ({error})", error=True
-        )
-        sys.exit(2)
-    except Exception as error:
-        if not isinstance(error, user_errors()):
-            raise
-        say(f"meternet: {error}", error=True)
-        sys.exit(2)

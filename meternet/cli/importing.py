@@ -1,8 +1,6 @@
 """`meternet import`, and the flags that say how to read a file, which other commands share."""
 
-import functools
 import inspect
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
 
@@ -11,24 +9,9 @@ from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
 from energy_data.readers.options import ReadOptions
+from meternet.cli.groups import with_groups
 from meternet.errors import InputError
 from meternet.files import check_output
-
-
-def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command a flag for each field of ReadOptions, and pass them to it as `read`."""
-
-    @functools.wraps(command)
-    def wrapper(**arguments: Any) -> None:
-        flags = {name: arguments.pop(name, None) for name in ReadOptions.model_fields}
-        command(**arguments, read=_options(flags))
-
-    own = inspect.signature(command, eval_str=True).parameters
-    parameters = [own[name] for name in own if name != "read"]
-    parameters += [_flag(name, field) for name, field in ReadOptions.model_fields.items()]
-    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    wrapper.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return wrapper
 
 
 def _flag(name: str, field: FieldInfo) -> inspect.Parameter:
@@ -47,7 +30,8 @@ def _flag(name: str, field: FieldInfo) -> inspect.Parameter:
     )
 
 
-def _options(flags: dict[str, Any]) -> ReadOptions:
+def read_options(**flags: Any) -> ReadOptions:
+    """A group of flags, one for each field of ReadOptions."""
     try:
         return ReadOptions(**{name: value for name, value in flags.items() if value is not None})
     except ValidationError as error:
@@ -56,7 +40,12 @@ def _options(flags: dict[str, Any]) -> ReadOptions:
         raise InputError(f"--{flag}: {problem['msg'].removeprefix('Value error, ')}") from None
 
 
-@with_read_options
+read_options.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+    [_flag(name, field) for name, field in ReadOptions.model_fields.items()]
+)
+
+
+@with_groups(read=read_options)
 def import_file(
     file: Annotated[Path, typer.Argument(help="A CSV, TSV, xlsx, NEM12 or Green Button file, or its zip.")],
     out: Annotated[

@@ -10,7 +10,7 @@ import typer
 
 from energy_data.readers.options import ReadOptions
 from meternet.cli import groups
-from meternet.cli.importing import with_read_options
+from meternet.cli.importing import read_options
 from meternet.errors import InputError
 
 if TYPE_CHECKING:
@@ -66,9 +66,12 @@ def _household(
     )
 
 
-@with_read_options
 @groups.with_groups(
-    logs=groups.logs(groups.Level.INFO), household=_household, service=groups.service, network=groups.network
+    logs=groups.logs(groups.Level.INFO),
+    household=_household,
+    service=groups.service,
+    network=groups.network,
+    read=read_options,
 )
 def meter(
     meter_id: Annotated[str, typer.Option("--id", envvar="METERNET_ID", help="Unique in the community.")],

@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from energy_data.files import replacing
 from energy_data.text import spreadsheet_text
 from meter_agent.battery import Battery
-from meternet.files import replacing, write_text
+from meternet.errors import InputError
+from meternet.files import write_text
 from meternet.output.summary import Summary
 from meternet.scenarios.game_file import game_of, result_of
 from protocol.arrays import Floats
@@ -54,9 +56,9 @@ def write_tables(ledger: Ledger, folder: Path, *others: DayTaker) -> dict[str, A
     """Write the CSV files and summary.json, and return the summary. `others` are shown each day too."""
     summary = Summary()
     with (
-        replacing(folder / "intervals.csv") as intervals,
-        replacing(folder / "bills.csv") as bills,
-        replacing(folder / "community.csv") as community,
+        replacing(folder / "intervals.csv", InputError) as intervals,
+        replacing(folder / "bills.csv", InputError) as bills,
+        replacing(folder / "community.csv", InputError) as community,
     ):
         intervals.write(_INTERVALS)
         bills.write(_BILLS)

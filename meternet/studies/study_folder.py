@@ -8,10 +8,11 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from energy_data.files import replacing
 from energy_data.source import DataError
 from energy_data.text import spreadsheet_text
 from meternet.errors import InputError
-from meternet.files import replacing, write_text
+from meternet.files import write_text
 from meternet.output.run_folder import RUN_FILES
 from meternet.output.study_records import (
     COMPARISON,
@@ -108,7 +109,7 @@ def publish_sweep(folder: Path) -> None:
 
 
 def _write_csv(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
-    with replacing(path) as file:
+    with replacing(path, InputError) as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerows(rows[:1])
         writer.writerows(map(_cell, row.values()) for row in rows)

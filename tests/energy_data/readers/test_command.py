@@ -7,7 +7,8 @@ from typer.testing import CliRunner
 
 from energy_data.readers import ReadOptions
 from energy_data.source import DataError
-from meternet.cli.importing import import_file, with_read_options
+from meternet.cli.groups import with_groups
+from meternet.cli.importing import import_file, read_options
 from meternet.errors import InputError
 from tests.energy_data.readers.home import AUTUMN, ZONE, hourly, slots, table
 
@@ -66,7 +67,7 @@ def test_a_header_cannot_steer_the_terminal(tmp_path):
 def test_another_command_takes_the_same_flags():
     seen = []
 
-    @with_read_options
+    @with_groups(read=read_options)
     def meter(name: str = "x", *, read: ReadOptions):
         seen.append((name, read))
 

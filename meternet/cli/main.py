@@ -1,0 +1,27 @@
+"""Runs the command line, and turns its errors and signals into exit codes."""
+
+import signal
+import sqlite3
+import sys
+
+from meternet.cli import app
+from meternet.cli.printing import say
+from meternet.errors import user_errors
+
+
+def main() -> None:
+    """Bad input exits 2 with one line. A request to terminate is taken as Ctrl-C, which cleans up."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    try:
+        app(prog_name="meternet")
+    except sqlite3.DatabaseError as error:
+        say(
+            f"meternet: the ledger or the meters' state is damaged, or the disk is full ({error})", error=True
+        )
+        sys.exit(2)
+    except Exception as error:
+        if not isinstance(error, user_errors()):
+            raise
+        say(f"meternet: {error}", error=True)
+        sys.exit(2)
