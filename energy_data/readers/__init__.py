@@ -17,7 +17,7 @@ _NO_OPTIONS = ReadOptions()
 
 def read_series(path: Path, options: ReadOptions = _NO_OPTIONS) -> Reading:
     """Read an export or a series file. Raises DataError, naming the file, the place and the mend."""
-    from energy_data.readers.formats import read_file
+    from energy_data.readers.formats.detect import read_file
 
     account = Account(str(path), options)
     return Reading(read_file(path, account), account)

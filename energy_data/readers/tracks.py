@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
+from energy_data.readers.cells.words import Role
 from energy_data.readers.options import option
 from energy_data.readers.reading import Account, counted, listed, quoted
-from energy_data.readers.words import Role
 from energy_data.series import Clock, Ints, Mask
 from energy_data.source import Floats
 

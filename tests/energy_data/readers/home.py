@@ -68,3 +68,14 @@ def hourly(header, cells, separator=","):
     first = datetime(2024, 1, 15, tzinfo=UTC)
     rows = (f"{first + timedelta(hours=n):%Y-%m-%dT%H:%MZ}{separator}{cell}" for n, cell in enumerate(cells))
     return table(f"time{separator}{header}", str, rows)
+
+
+HEADER = "time,Usage kWh"
+
+
+def local(rows):
+    return table(HEADER, lambda s: f"{s.start:%Y-%m-%d %H:%M},{s.used}", rows)
+
+
+def start_of(reading):
+    return f"{datetime.fromtimestamp(reading.series.start, UTC):%Y-%m-%d %H:%M}"

@@ -1,0 +1,1 @@
+"""Tracks chosen, turned into energy and laid on one grid."""

@@ -1,0 +1,61 @@
+"""Tells the formats apart by content. Each one's reader is imported only when it is needed."""
+
+import re
+from pathlib import Path
+
+from energy_data.readers.formats.archives import is_workbook, unpack
+from energy_data.readers.formats.series_file import read_series_file
+from energy_data.readers.reading import Account
+from energy_data.readers.tracks import Export
+from energy_data.series import Series
+from energy_data.text import decode, read_bytes
+
+_NEM12 = re.compile(r"""^[ "']*200[ "']*([,;\t|]).*\n\s*["']?300[ "']*\1""", re.MULTILINE)
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as .xlsx or CSV",
+    b"%PDF": "a PDF. Download the readings as CSV",
+    b"SQLite format": "a database. Export the readings as CSV",
+    b"PAR1": "a Parquet file. Export the readings as CSV",
+}
+
+
+def read_file(path: Path, account: Account) -> Series:
+    data = unpack(read_bytes(path), account)
+    for signature, what in _FOREIGN.items():
+        if data.startswith(signature):
+            raise account.error(f"is {what}.")
+    if is_workbook(data):
+        from energy_data.readers.formats.workbook import read_workbook
+
+        export = read_workbook(data, account)
+    else:
+        text, encoding = decode(data, account.name, account.options.encoding)
+        del data
+        if series := read_series_file(text, account):
+            return series
+        export = _read_text(text, account)
+        account.facts["format"] += f", {encoding}"
+    from energy_data.readers.convert.assembly import assemble
+
+    return assemble(export, account)
+
+
+def _read_text(text: str, account: Account) -> Export:
+    opening = text.lstrip()[:20_000]
+    if not opening:
+        raise account.error("is empty. Download it again.")
+    if opening.startswith("<"):
+        from energy_data.readers.formats.green_button import read_green_button
+
+        return read_green_button(text, account)
+    if re.match(r'\{\s*"|\[\s*[\[{]', opening):
+        raise account.error("is JSON. Export the readings as CSV.")
+    if nem12 := _NEM12.search(opening):
+        from energy_data.readers.formats.nem12 import read_nem12
+
+        return read_nem12(text, nem12[1], account)
+    if re.match(r"100\W+NEM1[23]", opening):
+        raise account.error("has no interval readings (200 and 300 records). Ask for a full NEM12 file.")
+    from energy_data.readers.formats.delimited import read_delimited
+
+    return read_delimited(text, account)

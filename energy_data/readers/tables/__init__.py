@@ -1,0 +1,1 @@
+"""Rows of cells as columns of labels and values."""

@@ -1,0 +1,1 @@
+"""The columns that tell the time, read as moments."""

@@ -1,0 +1,160 @@
+"""Which columns of a table tell the time.
+
+Best is one column of full stamps, and among those one with offsets; next a date with a time of day or a
+period's number; last a date alone. Columns named as an interval's end serve only if there is no start.
+"""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from energy_data.readers.cells import dates, words
+from energy_data.readers.options import option
+from energy_data.readers.reading import Account, listed, quoted
+from energy_data.readers.tables.table import Column, Table
+
+_CALENDAR = ("year|jahr|annee|jaar|yyyy", "month|monat|mois|maand|mm", "day|tag|jour|dag|dd")
+_CLOCK = ("hour|stunde|heure|uur|hh", "minute|minuut|min")
+
+
+@dataclass
+class TimeColumns:
+    date: Column  # which may hold the time as well
+    time: Column | None = None
+    period: Column | None = None
+    end: Column | None = None  # a full stamp or a time of day
+    offset: Column | None = None
+    all: list[Column] = field(default_factory=list)  # every column about time, used or not
+
+    @property
+    def used(self) -> list[Column]:
+        return [column for column in (self.date, self.time, self.period) if column]
+
+
+def find_time_columns(table: Table, account: Account) -> TimeColumns:
+    told = [_named(name, table, account) for name in account.options.time]
+    columns = told or [column for column in table.columns if column is not table.values]
+    parts, joined = _calendar(columns)
+    columns = [column for column in columns if column not in parts] + joined
+    dated = [c for c in columns if _holds_dates(c, bool(told))]
+    dated = dated or [c for c in columns[:1] if not c.header and c.mostly(dates.unix_seconds)]
+    if not dated:
+        raise account.error(
+            f"has no column of dates among {listed(column.name for column in columns)}. Write dates as "
+            f"2024-01-31 13:30, or name their column with {option('time', 'NAME')}."
+        )
+    times = [c for c in columns if c not in dated and _holds_times(c)]
+    periods = [c for c in columns if c not in dated + times and _holds_periods(c, bool(told))]
+    full = [c for c in dated if len({_time_of(cell) for cell in c.sample + c.cells[:9]}) > 1]
+    full = [column for column in full if not words.says(words.ASIDE, column.header)] or full
+    stamp, time = _best(full), _best(times)
+    period = None if time else max(periods, key=lambda column: len(column.cells), default=None)
+    date, within_day = _best([column for column in dated if column not in full]), time or period
+    found = TimeColumns(stamp) if stamp else TimeColumns(date or dated[0], time, period)
+    if stamp and date and within_day and _is_aside(stamp, within_day):
+        found = TimeColumns(date, time, period)
+    found.end = _end(found, full + times)
+    found.offset = next((c for c in table.columns if _holds_offsets(c)), None)
+    others = [c for c in table.columns if told and (c.mostly(dates.is_stamp) or c.mostly(dates.is_time))]
+    found.all = [*parts, *dated, *times, *periods, *others, *filter(None, [found.offset])]
+    return found
+
+
+def names_end(column: Column) -> bool:
+    return words.says(words.END, column.header) and not words.says(words.START, column.header)
+
+
+def _is_aside(stamp: Column, within_day: Column) -> bool:
+    """Whether full stamps tell when rows were issued rather than when they were measured."""
+    return words.says(words.ASIDE, stamp.header) or len(stamp.cells) < len(within_day.cells)
+
+
+def _named(name: str, table: Table, account: Account) -> Column:
+    for column in table.columns:
+        if words.plain(name) in (words.plain(column.name), str(column.number)):
+            return column
+    raise account.error(f"has no column {quoted(name)}, only {listed(c.name for c in table.columns)}.")
+
+
+def _holds_dates(column: Column, told: bool) -> bool:
+    """Bare numbers are dates only under a header that says so, or as 20240131."""
+    about_time = told or words.says(words.TIME, column.header)
+    if (
+        column.mostly(str.isdigit)
+        and not about_time
+        and (column.header and words.role(column.header) != "unknown")
+    ):
+        return False
+    if column.mostly(dates.is_stamp):
+        return about_time or not (words.unit(column.header) or _is_identifier(column))
+    return (
+        about_time
+        and not words.unit(column.header)
+        and column.mostly(lambda cell: dates.unix_seconds(cell) or dates.excel_stamp(cell) != cell)
+    )
+
+
+def _is_identifier(column: Column) -> bool:
+    return column.mostly(str.isdigit) and len(column.cells) == 1 and bool(column.header)
+
+
+def _holds_times(column: Column) -> bool:
+    if words.role(column.header) == "other" or _holds_offsets(column) or len(column.cells) < 2:
+        return False
+    if column.mostly(dates.is_time):
+        return True
+    if not words.says(words.TIME, column.header) or words.unit(column.header):
+        return False
+    return column.mostly(re.compile(r"\d{0,3}[05]|\d\d?\.[0-5][05]").fullmatch) and any(
+        len(cell) > 3 for cell in column.cells
+    )
+
+
+def _holds_periods(column: Column, told: bool) -> bool:
+    named = told or words.says(words.PERIOD, column.header) or words.plain(column.header) in ("time", "h")
+    named = named and not words.unit(column.header) and words.role(column.header) == "unknown"
+    return named and len(column.cells) > 1 and column.mostly(re.compile(r"\d{1,3}(\.0)?").fullmatch)
+
+
+def _holds_offsets(column: Column) -> bool:
+    named = re.search("zone|offset|^tz$", words.plain(column.header))
+    return bool(named) and column.mostly(lambda cell: dates.parse_offset(cell) is not None)
+
+
+def _time_of(cell: str) -> float:
+    """The time of day in a cell that holds a date, taking any count of days or seconds to have its own."""
+    parts = dates.split_stamp(dates.split_range(dates.excel_stamp(cell))[0])
+    time = dates.parse_time(parts[1]) if parts and dates.is_stamp(dates.excel_stamp(cell)) else None
+    return time.seconds if time else (dates.unix_seconds(cell) or 0) % 86400
+
+
+def _best(columns: list[Column]) -> Column | None:
+    def merit(column: Column) -> tuple[bool, bool, bool]:
+        absolute = "utc" in words.plain(column.header) or column.mostly(
+            re.compile(r"^\d{10}$|^\d{13}$|:\d\d(\.\d+)? ?(Z|UTC|[-+]\d\d(:?\d\d)?)$").search
+        )
+        return 2 * len(column.cells) > most, not names_end(column), absolute
+
+    most = max((len(column.cells) for column in columns), default=0)
+    return max(columns, key=merit, default=None)
+
+
+def _end(found: TimeColumns, candidates: list[Column]) -> Column | None:
+    if any(map(names_end, found.used)):
+        return None
+    return next((column for column in candidates if names_end(column)), None)
+
+
+def _calendar(columns: list[Column]) -> tuple[list[Column], list[Column]]:
+    """Columns of year, month and day, and perhaps hour and minute, and the columns that they join into."""
+    parts, joined = [], []
+    for patterns, template in ((_CALENDAR, "{}-{}-{}"), (_CLOCK, "{}:{:0>2}")):
+        found = [next((c for c in columns if re.fullmatch(p, words.plain(c.header))), None) for p in patterns]
+        pieces = [column for column in found if column and column.mostly(str.isdigit)]
+        if len(pieces) == len(patterns):
+            rows, codes = np.unique(np.column_stack([c.codes for c in pieces]), axis=0, return_inverse=True)
+            cells = [template.format(*(c.cells[i] for c, i in zip(pieces, row, strict=True))) for row in rows]
+            joined.append(Column("-".join(c.header for c in pieces), pieces[0].number, cells, codes))
+            parts += pieces
+    return parts, joined
