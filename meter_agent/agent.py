@@ -11,11 +11,12 @@ from pydantic import ValidationError
 
 from meter_agent.home import Home
 from meter_agent.household import Schedule
-from meter_agent.state import DayRecord
+from meter_agent.state import DayRecord, StandingPlan
 from meter_agent.strategy import Decision, Situation, decide
 from protocol import topics
 from protocol.claim import Claim
 from protocol.codec import Refused, columns, decode_at, encode
+from protocol.home_series import READING, SCHEDULE
 from protocol.messages import (
     ROUTINE,
     Bill,
@@ -40,7 +41,6 @@ from protocol.transport.endpoint import Endpoint, Packet
 
 log = logging.getLogger(__name__)
 
-_SCHEDULE = ("net_demand_kwh", "battery_kwh", "share_kwh")
 _LAST_DAY = date(9000, 1, 1)
 
 
@@ -162,7 +162,7 @@ class Meter(Endpoint):
         if not self.home.is_ahead(record):
             raise Refused("stale", f"{call.day} has begun")
         forecast = self.home.forecast(call.day)
-        household = self.home.household(record, forecast.demand_kwh - forecast.generation_kwh)
+        household = self.home.household(record, call.span, forecast.demand_kwh - forecast.generation_kwh)
         start = household.random_schedule(self._rng(call, 0))
         return Forecast(
             meter=self.id,
@@ -177,14 +177,14 @@ class Meter(Endpoint):
     def _move(self, turn: Turn) -> Move:
         if self._last_move and (self._last_move.game, self._last_move.turn) == (turn.game, turn.turn):
             return self._last_move
-        lists = columns(
-            turn, turn.intervals, *_SCHEDULE, "utility_generation_kwh", "others_load_kwh", "pool_kwh"
-        )
-        own, generation, others, pool = lists[:3], lists[3], lists[4], lists[5]
+        span = turn.span
+        lists = columns(turn, span.count, *SCHEDULE, "utility_generation_kwh", "others_load_kwh", "pool_kwh")
+        own, (generation, others, pool) = lists[: len(SCHEDULE)], lists[len(SCHEDULE) :]
+        net, battery, share = own
         record = self._record(turn)
         if not self.home.is_ahead(record) or record.agreed:
             raise Refused("stale", f"the game for {turn.day} is over")
-        household, accepted = self.home.household(record, own[0]), Schedule(own[1], own[2])
+        household, accepted = self.home.household(record, span, net), Schedule(battery, share)
         if turn.task == "shuffle":
             decision = Decision(household.random_schedule(self._rng(turn, turn.round)), 0)
         else:
@@ -197,8 +197,8 @@ class Meter(Endpoint):
             )
         schedule = None if turn.task == "audit" else decision.schedule
         if schedule:
-            own[1], own[2] = schedule.battery_kwh, schedule.share_kwh
-        self.home.adopt(record, own, agreed=False)
+            battery[:], share[:] = schedule.battery_kwh, schedule.share_kwh
+        self.home.adopt(record, StandingPlan(span, own), agreed=False)
         self._last_move = Move(
             meter=self.id,
             game=turn.game,
@@ -210,7 +210,7 @@ class Meter(Endpoint):
         return self._last_move
 
     def _take_plan(self, plan: Plan) -> Ready:
-        schedule = columns(plan, plan.intervals, *_SCHEDULE)
+        schedule = StandingPlan(plan.span, columns(plan, plan.span.count, *SCHEDULE))
         record = self._record(plan)
         if not record.agreed and record.lived < plan.intervals:
             self.home.live(record, min(plan.through, plan.intervals))
@@ -222,14 +222,5 @@ class Meter(Endpoint):
             raise Refused("malformed", f"a day has no intervals from {tick.first} to {tick.through}")
         record = self._record(tick)
         self.home.live(record, tick.through)
-        demand, generation, battery, share, soc = record.readings[:, tick.first : tick.through].tolist()
-        return Reading(
-            meter=self.id,
-            day=tick.day,
-            first=tick.first,
-            demand_kwh=demand,
-            generation_kwh=generation,
-            battery_kwh=battery,
-            share_kwh=share,
-            soc_kwh=soc,
-        )
+        series = dict(zip(READING, record.readings[:, tick.span.indices].tolist(), strict=True))
+        return Reading(meter=self.id, day=tick.day, first=tick.first, **series)

@@ -24,8 +24,10 @@ from protocol.tariff import Tariff
 _NODES, _MOST_NODES = 128, 512
 
 # The survey's error per 24 intervals, as a share of the bill's scale, above which a finer one is made.
-# Under `marginal` the bill is convex in the load, so an error seldom hides a better plan.
-_TRUSTED_ERROR = {"paper": 0.001, "marginal": 0.01}
+# Where the bill is convex in the load, an error seldom hides a better plan.
+_TRUSTED_ERROR, _TRUSTED_CONVEX_ERROR = 0.001, 0.01
+_LARGEST = 1e25
+_UNUSABLE = "net demand, rest_kwh and pool_kwh must be finite, and of a realistic size in kWh"
 
 _Kernel = Callable[..., tuple[float, float]]
 
@@ -35,17 +37,17 @@ def best_response(household: Household, tariff: Tariff, rest_kwh: Floats, pool_k
 
     `rest_kwh` is the others' load less the utility's generation, and `pool_kwh` the pool left to this home.
     """
-    count = len(household.net_demand_kwh)
+    count = household.span.count
     if not len(rest_kwh) == len(pool_kwh) == count:
         raise ValueError(
             f"rest_kwh has {len(rest_kwh)} values and pool_kwh {len(pool_kwh)}, "
             f"but each needs {count}, one per interval of the household's day"
         )
-    day = np.array((household.net_demand_kwh, rest_kwh, pool_kwh), dtype=np.float64)
-    store = _store(household, hours=24 / count)
+    day, store = _intervals(household, tariff, rest_kwh, pool_kwh), _store(household)
     nodes = _NODES if household.battery.capacity_kwh else search.CORRIDOR_NODES
     schedule, cost, error = _search(day, store, tariff, nodes)
-    excess = error / (_TRUSTED_ERROR[tariff.kind] * max(1.0, count / 24))
+    trusted = _TRUSTED_CONVEX_ERROR if tariff.convex else _TRUSTED_ERROR
+    excess = error / (trusted * max(1.0, count / 24))
     if excess > 1:  # the error falls with the square of the step: aim for a third of what is trusted
         nodes = int(min(_MOST_NODES, nodes * math.sqrt(3 * excess))) // 8 * 8
         finer, finer_cost, _ = _search(day, store, tariff, nodes)
@@ -59,7 +61,19 @@ def warm_up() -> None:
     _kernel()
 
 
-def _store(household: Household, hours: float) -> Store:
+def _intervals(household: Household, tariff: Tariff, rest_kwh: Floats, pool_kwh: Floats) -> Floats:
+    """The table that `search.fill_slots` reads."""
+    day = np.empty((6, household.span.count))
+    day[0], day[1], day[2] = household.net_demand_kwh, pool_kwh, rest_kwh
+    if not (float(np.abs(day[:3]).sum()) + day.shape[1]) * (tariff.base_price + tariff.scale) < _LARGEST:
+        raise ValueError(_UNUSABLE)
+    terms = tariff.solver_terms(day[2].copy())
+    day[2], day[3], day[4], day[5] = terms.linear, terms.square, terms.cube, terms.lowest_load()
+    return day
+
+
+def _store(household: Household) -> Store:
+    hours = household.span.hours
     battery, inverter = household.battery, float(household.inverter_efficiency)
     return Store(
         start=float(household.soc_kwh),
@@ -83,9 +97,7 @@ def _search(day: Floats, store: Store, tariff: Tariff, nodes: int) -> tuple[Sche
     cost, error = _kernel()(
         day,
         tuple(store),
-        tariff.kind == "paper",
         tariff.base_price,
-        tariff.scale,
         np.empty((count, len(Slot._fields))),
         np.empty((3, count + 1, nodes)),
         np.empty((len(Scratch._fields), 3 * nodes)),
@@ -93,7 +105,7 @@ def _search(day: Floats, store: Store, tariff: Tariff, nodes: int) -> tuple[Sche
         answer,
     )
     if math.isnan(cost):
-        raise ValueError("net demand, rest_kwh and pool_kwh must be finite, and of a realistic size in kWh")
+        raise ValueError(f"the {tariff.kind} tariff gave the solver terms that are not finite")
     return Schedule(answer[0], answer[1]), cost, error
 
 
@@ -102,7 +114,7 @@ def _kernel() -> _Kernel:
     """The kernel for its one signature: from numba's cache, or uncached where none can be kept."""
     real = types.float64
     numbers, table, stack = types.UniTuple(real, len(Store._fields)), real[:, ::1], real[:, :, ::1]
-    signature = (table, numbers, types.boolean, real, real, table, stack, table, stack, table)
+    signature = (table, numbers, real, table, stack, table, stack, table)
     try:
         # numba notices a change only in the entry point's own file, so the others go into the cache's name.
         sources = "".join(map(inspect.getsource, (value_grid, interval, forward, backward)))

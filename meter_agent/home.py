@@ -15,9 +15,11 @@ from energy_data.source import DayProfile, Source
 from meter_agent.battery import NO_BATTERY, Battery
 from meter_agent.household import Household
 from meter_agent.living import Planned, Policy, live_interval
-from meter_agent.state import DEMAND, GENERATION, Calendar, DayRecord, MeterState, MeterStore
+from meter_agent.state import Calendar, DayRecord, MeterState, MeterStore, StandingPlan
 from meter_agent.strategy import Strategy, StrategyError
 from protocol.arrays import Floats
+from protocol.clock import Span
+from protocol.home_series import DEMAND, GENERATION, READING
 from protocol.limits import ABSENT_DAYS, MAX_HOME_KWH
 from protocol.messages import Request
 
@@ -75,8 +77,9 @@ class Home:
         """Whether this is today, and none of it has been lived."""
         return record is self._today and not record.lived
 
-    def household(self, record: DayRecord, net: Floats) -> Household:
-        return Household(net, self.spec.battery, record.start_soc, self.spec.inverter_efficiency)
+    def household(self, record: DayRecord, span: Span, net: Floats) -> Household:
+        """The home as it plans the intervals that come next."""
+        return Household(net, self.spec.battery, record.soc, self.spec.inverter_efficiency, span)
 
     def forecast(self, day: date) -> DayProfile:
         spec, state = self.spec, self._state
@@ -96,7 +99,7 @@ class Home:
             spec.forecaster(ForecastRequest(day, state.calendar.intervals, history, expected))
         )
 
-    def adopt(self, record: DayRecord, plan: Floats, *, agreed: bool) -> None:
+    def adopt(self, record: DayRecord, plan: StandingPlan, *, agreed: bool) -> None:
         """Take the plan for the rest of the day. Only the game's outcome is worth storing."""
         record.plan, record.agreed = plan, agreed
         if agreed:
@@ -108,11 +111,11 @@ class Home:
         if through <= first:
             return
         truth, soc, rows = self._actual(record.day), record.soc, []
-        hours = 24 / len(truth.demand_kwh)
-        plans = None if record.plan is None else record.plan.T.tolist()
+        hours = self._state.calendar.span.hours
+        plans = record.plan.by_interval() if record.plan else {}
         demands, generations = truth.demand_kwh.tolist(), truth.generation_kwh.tolist()
         for t in range(first, through):
-            plan, net = Planned(*plans[t]) if plans else None, demands[t] - generations[t]
+            plan, net = Planned(*plans[t]) if t in plans else None, demands[t] - generations[t]
             action = live_interval(spec.policy, plan, net, spec.battery, soc, hours, spec.inverter_efficiency)
             rows.append((demands[t], generations[t], *action))
             soc = action.soc
@@ -156,7 +159,7 @@ class Home:
     def _open(self, day: date, soc: float) -> None:
         records = self._state.records
         soc = min(soc, self.spec.battery.capacity_kwh)  # the battery may have been swapped for a smaller one
-        records[day] = self._changed[day] = DayRecord(day, soc, np.empty((5, 0)))
+        records[day] = self._changed[day] = DayRecord(day, soc, np.empty((len(READING), 0)))
         self._new_day = True
         while len(records) > _DAYS_KEPT:
             del records[next(iter(records))]

@@ -1,4 +1,4 @@
-"""One home's day and the schedules open to it. Energy is in kWh per interval, and a day has 24 hours.
+"""One home over the intervals that it plans, and the schedules open to it. Energy is in kWh per interval.
 
 With net demand d, battery use a and sharing e, each interval has one of two roles:
 
@@ -16,12 +16,15 @@ import numpy as np
 
 from meter_agent.battery import Battery
 from protocol.arrays import Floats
+from protocol.clock import Span
 
 SLACK_KWH = 1e-7
 """How far rounding may carry a schedule past a limit."""
 
 LEAST_FLOW_KWH = 1e-7
 """The smallest flow worth planning: so far above the idle threshold that rounding cannot cross it."""
+
+_WHOLE_DAY = Span.day(1)
 
 
 @dataclass(frozen=True)
@@ -34,16 +37,23 @@ class Schedule:
 
 @dataclass(frozen=True)
 class Household:
-    """What a home knows when it plans a day. `soc_kwh` is its charge at the start of that day."""
+    """What a home knows when it plans. `soc_kwh` is its charge at the start of the first interval."""
 
     net_demand_kwh: Floats
     battery: Battery
     soc_kwh: float
     inverter_efficiency: float
+    span: Span = _WHOLE_DAY
+    """The intervals that it plans. A whole day is divided into as many as `net_demand_kwh` has."""
 
     def __post_init__(self) -> None:
         if np.ndim(self.net_demand_kwh) != 1 or not len(self.net_demand_kwh):
             raise ValueError("net_demand_kwh must hold one value for each interval of the day")
+        count = len(self.net_demand_kwh)
+        if self.span.count != count:
+            if not self.span.is_whole_day:
+                raise ValueError(f"net_demand_kwh has {count} values, and span {self.span.count} intervals")
+            object.__setattr__(self, "span", Span.day(count))
         if not -SLACK_KWH <= self.soc_kwh <= self.battery.capacity_kwh + SLACK_KWH:
             raise ValueError(
                 f"soc_kwh ({self.soc_kwh}) must lie between 0 and capacity_kwh ({self.battery.capacity_kwh})"
@@ -60,8 +70,7 @@ class Household:
     def random_schedule(self, rng: np.random.Generator) -> Schedule:
         """A feasible schedule that draws nothing from the pool, each choice uniform within its limits."""
         battery, soc, inverter = self.battery, self.soc_kwh, self.inverter_efficiency
-        count = len(self.net_demand_kwh)
-        hours = 24 / count
+        count, hours = self.span.count, self.span.hours
         uses, shares = [], []
         for demand, luck in zip(self.net_demand_kwh.tolist(), rng.random(count).tolist(), strict=True):
             limit = battery.charge_limit(soc, hours)
@@ -76,9 +85,9 @@ class Household:
         return Schedule(np.array(uses), np.array(shares))
 
     def charge_path(self, schedule: Schedule) -> Floats:
-        """The T + 1 states of charge, from the start of the day to its end."""
+        """The T + 1 states of charge, from the start of the span to its end."""
         demand, path = self.net_demand_kwh, [self.soc_kwh]
-        hours = 24 / len(demand)
+        hours = self.span.hours
         surplus_stored = np.where(demand > 0, 0.0, -demand - schedule.share_kwh)
         for use, stored in zip(schedule.battery_kwh.tolist(), surplus_stored.tolist(), strict=True):
             path.append(self.battery.step(path[-1], use, stored, hours, self.inverter_efficiency))
@@ -101,7 +110,7 @@ class Household:
 
     def _excesses(self, soc: float, demand: float, use: float, share: float) -> list[tuple[float, str]]:
         """Each rule of one interval, with the kWh by which it is broken if that is positive."""
-        hours = 24 / len(self.net_demand_kwh)
+        hours = self.span.hours
         flow = use if demand > 0 else use - demand - share
         charging = (flow - self.battery.charge_limit(soc, hours), "the battery charges past its limit")
         if demand > 0:

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from protocol.arrays import Floats
+from protocol.clock import Span
 from protocol.database import Database
-
-DEMAND, GENERATION, BATTERY, SHARE, SOC = range(5)
+from protocol.home_series import READING, SCHEDULE, SOC
 
 
 @dataclass(frozen=True)
@@ -23,15 +23,30 @@ class Calendar:
     utc_offset: str
     first_day: date
 
+    @property
+    def span(self) -> Span:
+        return Span.day(self.intervals)
+
+
+@dataclass(frozen=True, slots=True)
+class StandingPlan:
+    """What a home means to do. Outside the span it has no plan."""
+
+    span: Span
+    values: Floats
+    """The series of `SCHEDULE`, by the span's intervals."""
+
+    def by_interval(self) -> dict[int, list[float]]:
+        return dict(enumerate(self.values.T.tolist(), self.span.first))
+
 
 @dataclass(slots=True)
 class DayRecord:
     day: date
     start_soc: float
     readings: Floats
-    """DEMAND, GENERATION, BATTERY, SHARE and SOC, by the intervals lived so far."""
-    plan: Floats | None = None
-    """Net demand, battery use and sharing, by intervals."""
+    """The series of `READING`, by the intervals lived so far."""
+    plan: StandingPlan | None = None
     agreed: bool = False
     """Whether the plan is the game's outcome, and not only the last schedule that the meter knew of."""
 
@@ -78,15 +93,21 @@ class MeterStore(Database):
         query = "SELECT day, start_soc_kwh, readings, plan, agreed FROM days WHERE meter = ? ORDER BY day"
         for text, soc, readings, plan, agreed in self.sql.execute(query, (meter,)):
             day = date.fromisoformat(text)
-            state.records[day] = DayRecord(
-                day, soc, _array(readings, 5), plan and _array(plan, 3), bool(agreed)
-            )
+            standing = plan and StandingPlan(state.calendar.span, _array(plan, len(SCHEDULE)))
+            state.records[day] = DayRecord(day, soc, _array(readings, len(READING)), standing, bool(agreed))
         return state
 
     def save(self, meter: str, state: MeterState, changed: list[DayRecord], *, tidy: bool) -> None:
         """Store the records that changed. `tidy` also stores the calendar and drops forgotten days."""
         rows = [
-            (meter, r.day.isoformat(), r.start_soc, _blob(r.readings), _blob(r.plan), r.agreed)
+            (
+                meter,
+                r.day.isoformat(),
+                r.start_soc,
+                _blob(r.readings),
+                r.plan and _blob(r.plan.values),
+                r.agreed,
+            )
             for r in changed
         ]
         with self.sql:
@@ -117,9 +138,9 @@ def _progress(state: MeterState) -> tuple[date, int]:
     return today, state.records[today].lived
 
 
-def _blob(values: Floats | None) -> bytes | None:
+def _blob(values: Floats) -> bytes:
     """Little-endian doubles, row after row."""
-    return None if values is None else values.astype("<f8").tobytes()
+    return values.astype("<f8").tobytes()
 
 
 def _array(blob: bytes, rows: int) -> Floats:

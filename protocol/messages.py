@@ -8,8 +8,9 @@ and negative for a draw. Unknown fields are ignored, so fields can be added with
 from datetime import date
 from typing import Annotated, ClassVar, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, SerializeAsAny
 
+from protocol.clock import Span
 from protocol.limits import MAX_HOME_KWH, MAX_INTERVALS, MAX_TOTAL_KWH
 from protocol.tariff import Tariff
 from protocol.topics import check_name
@@ -68,6 +69,11 @@ class Request(Message):
     intervals: int = Field(ge=1, le=MAX_INTERVALS)
     utc_offset: UtcOffset
 
+    @property
+    def span(self) -> Span:
+        """The intervals that this request is about."""
+        return Span.day(self.intervals)
+
 
 class Presence(Announcement, FromMeter):
     """Whether a meter is there. Retained; `offline` is its last will and `left` its goodbye."""
@@ -115,7 +121,7 @@ class Outlook(Message):
     day: date
     utc_offset: UtcOffset
     homes: Count
-    tariff: Tariff
+    tariff: SerializeAsAny[Tariff]
     line_efficiency: float
     utility_generation_kwh: Curve
     demand_kwh: Curve
@@ -136,7 +142,7 @@ class Turn(Request):
     )
     seed: Count
     epsilon: float = Field(ge=0, description="The least relative gain worth a change.")
-    tariff: Tariff
+    tariff: SerializeAsAny[Tariff]
     utility_generation_kwh: Sums
     others_load_kwh: Sums
     pool_kwh: Sums = Field(description="The most that this meter may draw.")
@@ -225,6 +231,10 @@ class Tick(Request):
     kind = "tick"
     first: Interval
     through: Interval
+
+    @property
+    def span(self) -> Span:
+        return super().span.between(self.first, self.through)
 
 
 class Reading(FromMeter):

@@ -58,8 +58,7 @@ def pool_totals(share: Floats, line_efficiency: float) -> tuple[Floats, Floats]:
     return line_efficiency * np.maximum(share, 0).sum(axis=0), np.maximum(-share, 0).sum(axis=0)
 
 
-def cut_pro_rata(share: Floats, pool: Floats) -> Floats:
-    """All homes' sharing, with draws scaled down wherever together they exceed the pool."""
-    draws = np.maximum(-share, 0).sum(axis=0)
+def cut_pro_rata(share: Floats, pool: Floats, draws: Floats) -> Floats:
+    """All homes' sharing, with draws scaled down wherever their sum, `draws`, exceeds the pool."""
     kept = np.divide(pool, draws, out=np.ones_like(pool), where=draws > pool)
     return np.where(share < 0, share * kept, share) + 0.0

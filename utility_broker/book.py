@@ -5,7 +5,7 @@ pure function of the book, so settling twice changes nothing and a late reading 
 """
 
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, datetime
 from functools import cached_property
 
 import numpy as np
@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from protocol import pool
 from protocol.arrays import Floats
+from protocol.clock import Span
 from protocol.codec import Refused, columns
+from protocol.home_series import BATTERY, DEMAND, FLOWS, GENERATION, READING, SHARE
 from protocol.messages import Outcome, Outlook, Reading
-
-DEMAND, GENERATION, BATTERY, SHARE, SOC = range(5)
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Book:
     outcome: Outcome
     meters: list[str]
     plans: Floats
-    """DEMAND, GENERATION, BATTERY and SHARE, by homes by intervals."""
+    """The series of `FLOWS`, by homes by intervals."""
     start_soc: Floats
     """Each home's charge at midnight; NaN where it was not reported."""
     played: NDArray[np.bool_]
@@ -64,7 +64,7 @@ class Book:
     """How often the day has been billed."""
     actual_generation: Floats | None = None
     readings: Floats = field(init=False)
-    """As `plans`, and SOC. Holds the plan wherever there is no reading."""
+    """The series of `READING`, by homes by intervals. Holds the plan wherever there is no reading."""
     read: NDArray[np.int64] = field(init=False)
     """How many intervals of each home have been read."""
     stored: NDArray[np.int64] = field(init=False)
@@ -82,6 +82,19 @@ class Book:
     @property
     def intervals(self) -> int:
         return len(self.utility_generation)
+
+    @property
+    def span(self) -> Span:
+        return Span.day(self.intervals)
+
+    @property
+    def timestamps(self) -> list[datetime]:
+        return self.span.starts(self.day, self.outlook.utc_offset)
+
+    @property
+    def actual_utility_generation(self) -> Floats:
+        """What the utility generated, or g until that is known."""
+        return self.utility_generation if self.actual_generation is None else self.actual_generation
 
     @cached_property
     def utility_generation(self) -> Floats:
@@ -112,8 +125,8 @@ class Book:
     def settle(self) -> Settlement:
         """Cut draws to the pool, and price each interval on actual loads and the g that was broadcast."""
         demand, generation, battery, asked, soc = self.readings
-        offered, _ = pool.pool_totals(asked, self.outlook.line_efficiency)
-        share = pool.cut_pro_rata(asked, offered)
+        offered, wanted = pool.pool_totals(asked, self.outlook.line_efficiency)
+        share = pool.cut_pro_rata(asked, offered, wanted)
         load = pool.load_of(demand - generation, battery, share)
         tariff, mismatch = self.outlook.tariff, load.sum(axis=0) - self.utility_generation
         cost = tariff.cost(load, mismatch) + 0.0
@@ -132,8 +145,7 @@ def new_values(reading: Reading, known: int, through: int) -> Floats:
         raise Refused("out_of_turn", f"the readings from interval {known} must come first")
     if last <= known:
         raise Refused("replayed", f"the first {known} intervals of {reading.day} are recorded already")
-    names = ["demand_kwh", "generation_kwh", "battery_kwh", "share_kwh"]
-    values = columns(reading, last - first, *names, *(["soc_kwh"] if reading.soc_kwh is not None else []))
+    values = columns(reading, last - first, *(FLOWS if reading.soc_kwh is None else READING))
     net = values[DEMAND] - values[GENERATION]
     values[BATTERY], values[SHARE] = pool.checked_schedule(net, values[BATTERY], values[SHARE])
     return values[:, known - first :]

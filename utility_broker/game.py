@@ -1,7 +1,7 @@
 """The game: best responses, round by round, until a whole round changes nothing.
 
 In round 1 everyone adopts its best response. On a cycle or a stall the game restarts from new random
-schedules, in a new order. At the round limit the steadiest profile seen is made feasible, everyone reports
+schedules, in a new order. At the round limit the most stable profile seen is made feasible, everyone reports
 the gain that it still has, and the status is `unsettled`. Moves are applied in the order of asking, never of
 arrival.
 """
@@ -16,8 +16,10 @@ from typing import NamedTuple
 from protocol import pool
 from protocol.arrays import rms
 from protocol.codec import Curves, Refused, columns, curves
-from protocol.messages import Call, Forecast, GameStatus, Move, Outcome, Round, RoundSummary, Task, Turn
+from protocol.home_series import MOVE
+from protocol.messages import Call, GameStatus, Move, Outcome, Round, RoundSummary, Task, Turn
 from utility_broker.convergence import Convergence
+from utility_broker.freezing import Freezing
 from utility_broker.judge import Proposal, Verdict, judge
 from utility_broker.messenger import Messenger
 from utility_broker.pace import Pace
@@ -28,7 +30,6 @@ from utility_broker.window import Window
 log = logging.getLogger(__name__)
 
 _MAX_NEEDLESS_MOVES = 3
-_MAX_UNFREEZES = 3
 
 
 class _OpenTurn(NamedTuple):
@@ -69,15 +70,13 @@ class Game:
         self._messenger, self._call, self._meters, self._profile = messenger, call, meters, profile
         self._pace, self._stopwatch = pace, stopwatch
         self._rules = messenger.settings.rules
-        self._members = [messenger.roster.members[meter] for meter in meters]
-        self._barred = set(absent)
+        self._freezing = Freezing(messenger, call, meters, profile, absent)
         self._order = list(range(len(meters)))
         self._window = Window(self._rules.window, len(meters))
         self._history: list[RoundSummary] = []
-        self._restarts = self._turns = self._silences = 0
-        self._unanswered: dict[str, Turn] = {}
+        self._restarts = self._turns = 0
         self._moved_at: dict[int, int] = {}
-        self._needless_moves, self._unfreezes = Counter[int](), Counter[int]()
+        self._needless_moves = Counter[int]()
 
     def play(self) -> Script[Outcome]:
         began = self._stopwatch()
@@ -110,8 +109,7 @@ class Game:
 
     def _round(self, task: Task) -> Script[_Tally]:
         profile, tally = self._profile, _Tally()
-        self._silences = 0
-        self._review(self._order, probe=True)
+        self._freezing.begin_round(self._order)
         profile.add_up()
         version = profile.version
         queue = [row for row in self._order if not profile.frozen[row]]
@@ -123,45 +121,16 @@ class Game:
             answers = yield from self._ask(rows, task)
             self._apply(answers, task, tally)
             if len(answers) < len(rows):
-                yield from self._count_losses(rows)
-        self._review(self._order)
+                yield from self._freezing.after_missing_answers(rows)
+        self._freezing.update(self._order)
         if profile.version != version:  # a freeze or a return also changes what the others face
             tally.changed = max(tally.changed, 1)
         return tally
 
-    def _review(self, rows: list[int], *, probe: bool = False) -> None:
-        """Freeze those who cannot play and thaw those who can again."""
-        frozen = self._profile.frozen
-        for row in rows:
-            member = self._members[row]
-            if member.active and row not in self._barred:
-                if frozen[row] and self._unfreezes[row] < _MAX_UNFREEZES:
-                    self._unfreezes[row] += 1
-                    self._profile.unfreeze(row)
-            elif not frozen[row]:
-                self._profile.freeze(row)
-            elif probe and member.enrolled and row not in self._barred:
-                meter = self._meters[row]  # ask without waiting: any answer is a sign of life
-                self._messenger.send(meter, self._unanswered.get(meter, self._call))
-
-    def _count_losses(self, rows: list[int]) -> Script[None]:
-        """After a second silence in a round, call everyone, so that a dead fleet costs one more wait."""
-        silences = any(self._members[row].silent and not self._profile.frozen[row] for row in rows)
-        self._review(rows)
-        self._silences += silences
-        if silences and self._silences == 2:
-            self._messenger.broadcast(self._call)
-            meters = [
-                meter for meter, member in zip(self._meters, self._members, strict=True) if member.active
-            ]
-            yield from self._messenger.poll(
-                Forecast, meters, lambda meter: self._messenger.send(meter, self._call), lambda _: True
-            )
-
     def _ask(self, rows: list[int], task: Task) -> Script[list[_Answer]]:
         messenger = self._messenger
         open_turns = {
-            self._meters[row]: self._open_turn(row, task) for row in rows if self._members[row].active
+            self._meters[row]: self._open_turn(row, task) for row in rows if self._freezing.reachable(row)
         }
         answers: dict[str, _Answer] = {}
 
@@ -175,7 +144,7 @@ class Game:
         for meter in open_turns:
             ask(meter)
         for meter in (yield from messenger.poll(Move, open_turns, ask, take)):
-            self._unanswered[meter] = open_turns[meter].turn
+            self._freezing.note_unanswered(meter, open_turns[meter].turn)
         return [answers[meter] for meter in open_turns if meter in answers]
 
     def _open_turn(self, row: int, task: Task) -> _OpenTurn:
@@ -212,7 +181,7 @@ class Game:
             raise Refused("replayed", f"turn {move.turn} is answered already")
         proposal = None
         if move.battery_kwh is not None or move.share_kwh is not None:
-            battery, share = columns(move, self._call.intervals, "battery_kwh", "share_kwh")
+            battery, share = columns(move, self._call.span.count, *MOVE)
             proposal = Proposal(
                 *pool.checked_schedule(
                     self._profile.net[open_turn.row], battery, share, open_turn.view.pool_left
@@ -250,11 +219,11 @@ class Game:
             self._window.adapt(len(answers), overtaken)
 
     def _note_move(self, row: int, *, undisturbed: bool) -> None:
-        """A best response cannot be bettered while nothing else changes. Bar a meter that keeps doing so."""
+        """A best response cannot be bettered while nothing else changes. Freeze a meter that keeps trying."""
         self._moved_at[row] = self._profile.version
         self._needless_moves[row] += undisturbed
         if self._needless_moves[row] >= _MAX_NEEDLESS_MOVES:
-            self._barred.add(row)
+            self._freezing.exclude(row)
             detail = "you keep moving though nothing else has changed, and are frozen for this game"
             self._messenger.refuse(self._meters[row], Move.kind, Refused("rules", detail))
 
@@ -289,9 +258,7 @@ class Game:
             turns=self._turns,
             seconds=round(self._stopwatch() - began, 6),
             max_gain=tally.max_gain,
-            frozen=[
-                meter for meter, frozen in zip(self._meters, self._profile.frozen, strict=True) if frozen
-            ],
+            frozen=self._freezing.frozen,
             history=self._history,
             **self._totals(),
         )

@@ -3,7 +3,7 @@
 import json
 import secrets
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from itertools import chain
@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 
 from protocol.arrays import Floats
-from protocol.codec import encode
+from protocol.codec import Refused, decode, encode
 from protocol.database import Database, StorageError
+from protocol.home_series import FLOWS, READING
 from protocol.messages import Outcome, Outlook
 from utility_broker.book import Book
 from utility_broker.counters import Counters
@@ -165,15 +166,20 @@ class Ledger(Database):
         ).fetchone()
         if found is None:
             return None
-        outlook = Outlook.model_validate_json(found[0])
+        try:
+            outlook = decode(Outlook, found[0].encode())
+        except Refused as refused:
+            raise StorageError(
+                f"{self.path}: cannot read {day} ({refused.detail}); open it with the meternet that wrote it"
+            ) from None
         query = "SELECT meter, played, start_soc_kwh FROM accounts WHERE day = ? ORDER BY meter"
         meters, played, start_soc = zip(*self.sql.execute(query, key), strict=True)
-        plans = self._numbers("plans", "demand_kwh, generation_kwh, battery_kwh, share_kwh", key)
+        plans = self._numbers("plans", FLOWS, key)
         book = Book(
             outlook=outlook,
             outcome=Outcome.model_validate_json(found[1]),
             meters=list(meters),
-            plans=plans.reshape(4, len(meters), -1),
+            plans=plans.reshape(len(FLOWS), len(meters), -1),
             start_soc=np.array(start_soc, dtype=np.float64),
             played=np.array(played, dtype=bool),
             actual_generation=found[2] and np.array(json.loads(found[2])),
@@ -185,17 +191,17 @@ class Ledger(Database):
         ):
             book.read[book.rows[meter]] = count
         book.stored = book.read.copy()
-        readings = self._numbers(
-            "readings", "demand_kwh, generation_kwh, battery_kwh, share_kwh, soc_kwh", key
-        )
+        readings = self._numbers("readings", READING, key)
         book.readings[:, np.arange(book.intervals) < book.read[:, None]] = readings
         return book
 
-    def _numbers(self, table: str, columns: str, day: tuple[str]) -> Floats:
+    def _numbers(self, table: str, columns: Sequence[str], day: tuple[str]) -> Floats:
         """A row for each column, in the order of meter and interval. NULL is NaN."""
-        rows = self.sql.execute(f"SELECT {columns} FROM {table} WHERE day = ? ORDER BY meter, interval", day)
+        rows = self.sql.execute(
+            f"SELECT {', '.join(columns)} FROM {table} WHERE day = ? ORDER BY meter, interval", day
+        )
         values = np.fromiter(chain.from_iterable(rows), np.float64)
-        return values.reshape(-1, columns.count(",") + 1).T.copy()
+        return values.reshape(-1, len(columns)).T.copy()
 
     def books(self) -> Iterator[Book]:
         """Every billed day, in order, one at a time."""

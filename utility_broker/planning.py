@@ -11,9 +11,10 @@ import numpy as np
 from protocol import pool
 from protocol.arrays import Floats
 from protocol.codec import Refused, columns, display
+from protocol.home_series import BATTERY, DEMAND, FLOWS, GENERATION, MOVE, SHARE
 from protocol.limits import ABSENT_DAYS
 from protocol.messages import Call, Forecast, Outlook
-from utility_broker.book import BATTERY, DEMAND, GENERATION, SHARE, Book
+from utility_broker.book import Book
 from utility_broker.game import Game
 from utility_broker.messenger import Messenger, short_list
 from utility_broker.pace import Pace
@@ -26,7 +27,7 @@ log = logging.getLogger(__name__)
 
 class _Entry(NamedTuple):
     plan: Floats
-    """DEMAND, GENERATION, BATTERY and SHARE by intervals."""
+    """The series of `FLOWS`, by intervals."""
     soc: float | None
 
 
@@ -93,7 +94,7 @@ def _gather(messenger: Messenger, call: Call) -> Script[dict[str, _Entry]]:
             raise Refused("replayed", "your forecast is in already")
         if not messenger.roster.is_member(forecast.meter):
             raise Refused("stale", "you have left")
-        entries[forecast.meter] = _read(forecast, call.intervals)
+        entries[forecast.meter] = _read(forecast, call.span.count)
         messenger.roster.members[forecast.meter].missed_days = 0
         return True
 
@@ -107,12 +108,10 @@ def _gather(messenger: Messenger, call: Call) -> Script[dict[str, _Entry]]:
 
 
 def _read(forecast: Forecast, intervals: int) -> _Entry:
-    demand, generation = columns(forecast, intervals, "demand_kwh", "generation_kwh")
+    demand, generation = columns(forecast, intervals, *FLOWS[:BATTERY])
     if forecast.battery_kwh is None and forecast.share_kwh is None:
         return _Entry(_idle(demand, generation), forecast.soc_kwh)
-    schedule = pool.checked_schedule(
-        demand - generation, *columns(forecast, intervals, "battery_kwh", "share_kwh")
-    )
+    schedule = pool.checked_schedule(demand - generation, *columns(forecast, intervals, *MOVE))
     return _Entry(np.array([demand, generation, *schedule]), forecast.soc_kwh)
 
 
@@ -131,7 +130,7 @@ def _estimates(
         elif yesterday and row is not None:
             estimates[meter] = _Entry(_idle(*yesterday.readings[: GENERATION + 1, row]), None)
         elif settings.members and not settings.plan_only:  # a listed home is billed from the first day
-            estimates[meter] = _Entry(np.zeros((4, settings.intervals)), None)
+            estimates[meter] = _Entry(np.zeros((len(FLOWS), settings.intervals)), None)
     return estimates
 
 

@@ -60,7 +60,7 @@ class Profile:
     def cut_to_pool(self) -> None:
         """Make the profile feasible."""
         self.add_up()
-        self.restore(self.battery, pool.cut_pro_rata(self.share, self.pool))
+        self.restore(self.battery, pool.cut_pro_rata(self.share, self.pool, self.drawn))
 
     def view(self, row: int) -> View:
         left = self.pool - self.drawn - np.minimum(self.share[row], 0)

@@ -11,11 +11,12 @@ from datetime import date
 from meter_agent.agent import Meter
 from meter_agent.home_assistant.discovery import configs, state_topic
 from meter_agent.home_assistant.totals import Totals
-from meter_agent.state import SOC, DayRecord
+from meter_agent.state import DayRecord
 from protocol import pool
 from protocol.arrays import Floats
 from protocol.claim import OBJECTION_SECONDS
 from protocol.codec import Refused, decode
+from protocol.home_series import SOC
 from protocol.limits import MAX_INTERVALS
 from protocol.messages import Bill, Lived
 from protocol.transport.endpoint import Packet, Wrapper
@@ -103,7 +104,7 @@ class WithSensors(Wrapper):
         record = next((r for r in reversed(state.records.values()) if r.lived), None) if state else None
         if state is None or record is None:
             return {}
-        load = float(_load_and_share(record)[0][-1]) * state.calendar.intervals / 24
+        load = float(_load_and_share(record)[0][-1]) / state.calendar.span.hours
         battery = {"charge": record.soc, "battery": min(100 * record.soc / capacity, 100)} if capacity else {}
         return {"load": load, **battery}
 

@@ -9,7 +9,7 @@ import math
 from meter_agent.solver.backward import Scratch, sweep
 from meter_agent.solver.forward import LOAD, SOC, USE, descend, give_back, replay
 from meter_agent.solver.interval import Store, compiled, larger, slot_at, smaller
-from meter_agent.solver.value_grid import NEVER, Grid
+from meter_agent.solver.value_grid import HUGE, NEVER, Grid
 from protocol.arrays import Floats
 
 CORRIDOR_NODES = 8
@@ -19,36 +19,25 @@ SETTLED = 3e-5  # a pass that gains less has found nothing
 ROUNDING = 1e-4  # the most that the last step may cost
 LEAST_DIP = 2e-5
 TIE = 1e-6  # the token price of free energy, as a share of the base price
-LARGEST = 1e25
 
 
 @compiled
-def fill_slots(
-    slots: Floats,
-    net: Floats,
-    rest: Floats,
-    pool: Floats,
-    inverter: float,
-    paper: bool,
-    base: float,
-    k: float,
-) -> bool:
-    """Write one `Slot` per row. Return whether every number is finite and small enough to work with."""
+def fill_slots(slots: Floats, day: Floats, inverter: float, base: float) -> bool:
+    """Write one `Slot` per row. Return whether the tariff's terms are finite and small enough to work with.
+
+    `day` has the rows net demand and pool, and then the four of the tariff's `BillTerms`.
+    """
     size = 0.0
-    for t in range(len(net)):
-        r, surplus, row = rest[t], larger(-net[t], 0.0), slots[t]
-        row[0], row[1] = larger(net[t], 0.0), surplus
-        row[2] = larger(pool[t], 0.0) if net[t] > 0.0 else surplus / inverter
-        if paper:
-            root = r * r - 3.0 * base / k
-            row[3], row[4], row[5] = base + k * r * r, 2.0 * k * r, k
-            row[6] = (math.sqrt(root) - 2.0 * r) / 3.0 if root > 0.0 and r < 0.0 else 0.0
-        else:
-            row[3], row[4], row[5], row[6] = base + k * r, 0.5 * k, 0.0, larger(-base / k - r, 0.0)
+    for t in range(len(slots)):
+        net, row = day[0, t], slots[t]
+        surplus = larger(-net, 0.0)
+        row[0], row[1] = larger(net, 0.0), surplus
+        row[2] = larger(day[1, t], 0.0) if net > 0.0 else surplus / inverter
+        row[3], row[4], row[5], row[6] = day[2, t], day[3, t], day[4, t], day[5, t]
         row[7] = 1.0 / (1.0 - inverter) if surplus > 0.0 and inverter < 1.0 else 0.0
         row[8] = TIE * base
-        size += (math.fabs(net[t]) + math.fabs(r) + math.fabs(pool[t]) + 1.0) * (base + k)
-    return size < LARGEST
+        size += math.fabs(row[3]) + math.fabs(row[4]) + math.fabs(row[5])
+    return size < HUGE
 
 
 @compiled
@@ -112,9 +101,7 @@ def write_schedule(store: Store, slots: Floats, plan: Floats, battery: Floats, s
 def solve(
     day: Floats,
     numbers: tuple[float, ...],
-    paper: bool,
     base: float,
-    k: float,
     slots: Floats,
     tables: Floats,
     rows: Floats,
@@ -123,12 +110,12 @@ def solve(
 ) -> tuple[float, float]:
     """Write a and e into the rows of `answer`. Return their cost and the survey's error; NaN for bad input.
 
-    `day` has the rows net demand, rest and pool, and `numbers` the fields of a `Store`. The other arrays are
+    `day` is as `fill_slots` reads it, and `numbers` holds the fields of a `Store`. The other arrays are
     room to work in, and the last axis of `tables` sets the survey's number of nodes. The error is how far
     the cost lies from what the survey promised.
     """
     store, count = Store(*numbers), len(slots)
-    if not fill_slots(slots, day[0], day[1], day[2], store.inverter, paper, base, k):
+    if not fill_slots(slots, day, store.inverter, base):
         return math.nan, math.nan
     scratch = Scratch(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6])
     for i in range(len(scratch.padded)):

@@ -34,11 +34,11 @@ def build(observer: Observer, link: Link) -> Starlette:
         return PlainTextResponse("not connected to the broker\n", 503)
 
     async def state(request: Request) -> Response:
-        return _json(views.state(observer.picture, connected=link.connected))
+        return _json(views.state(observer.observed, connected=link.connected))
 
     async def view(request: Request) -> Response:
-        summary = views.state(observer.picture, connected=link.connected)
-        sections = page.sections(observer.picture, request.query_params)
+        summary = views.state(observer.observed, connected=link.connected)
+        sections = page.sections(observer.observed, request.query_params)
         return _json({"state": summary, "broker": str(link.broker)} | sections)
 
     return Starlette(

@@ -26,35 +26,35 @@ def _bill(bill: DayBill | None) -> Json | None:
     return bill._asdict() if bill else None
 
 
-def _row(picture: ObservedCommunity, home: ObservedHome) -> Json:
+def _row(observed: ObservedCommunity, home: ObservedHome) -> Json:
     return {
         "id": home.id,
         "name": home.name,
-        "state": picture.state_of(home),
+        "state": observed.state_of(home),
         "charge_kwh": home.charge_kwh,
         "bill": _bill(home.last_bill),
     }
 
 
-def listing(picture: ObservedCommunity, *, search: str, state: str, order: str, page: int) -> Json:
+def listing(observed: ObservedCommunity, *, search: str, state: str, order: str, page: int) -> Json:
     """`state` keeps only the homes in that state. `order` is `bill` for the dearest first, and else by id."""
     wanted = search.casefold()
     found = [
         home
-        for home in picture.homes.values()
+        for home in observed.homes.values()
         if (wanted in home.id.casefold() or wanted in (home.name or "").casefold())
-        and (not state or picture.state_of(home) == state)
+        and (not state or observed.state_of(home) == state)
     ]
     found.sort(key=lambda home: _natural(home.id))
     if order == "bill":
         found.sort(key=lambda home: -bill.amount if (bill := home.last_bill) else np.inf)
     page = max(0, min(page, (len(found) - 1) // PAGE))
     return {
-        "states": Counter(map(picture.state_of, picture.homes.values())),
+        "states": Counter(map(observed.state_of, observed.homes.values())),
         "found": len(found),
         "page": page,
         "page_size": PAGE,
-        "rows": [_row(picture, home) for home in found[page * PAGE :][:PAGE]],
+        "rows": [_row(observed, home) for home in found[page * PAGE :][:PAGE]],
     }
 
 
@@ -63,18 +63,18 @@ def _flows(net: Floats, battery: Floats, share: Floats, **more: Floats) -> Json:
     return {key: values.round(4).tolist() for key, values in (curves | more).items()}
 
 
-def detail(picture: ObservedCommunity, meter: str) -> Json | None:
-    home = picture.homes.get(meter)
+def detail(observed: ObservedCommunity, meter: str) -> Json | None:
+    home = observed.homes.get(meter)
     if home is None:
         return None
     schedule, actual = home.schedule, None
     if schedule and schedule.day == home.reading_day:
         demand, generation, battery, asked, charge = home.readings[:, : schedule.flows.shape[1]]
-        share = picture.settled(schedule.day, asked)
+        share = observed.settled(schedule.day, asked)
         actual = _flows(
             demand - generation, battery, share, demand_kwh=demand, generation_kwh=generation, soc_kwh=charge
         )
-    return _row(picture, home) | {
+    return _row(observed, home) | {
         "synthetic": home.synthetic,
         "day": schedule and schedule.day,
         "plan": schedule and _flows(*schedule.flows),

@@ -93,7 +93,7 @@ class ObservedCommunity:
             np.divide(drawn, asked, out=self._granted[:count], where=asked > 0)
         return np.where(share < 0, share * self._granted[: len(share)], share)
 
-    def doubt(self) -> None:
+    def forget_presence(self) -> None:
         """Forget who is there, after a gap in what we heard. Those who are will say so again."""
         self._broadcasts.pop(Status.kind, None)
         for home in self.homes.values():

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from protocol.arrays import Floats
+from protocol.home_series import FLOWS, READING, SCHEDULE, SHARE
 from protocol.limits import MAX_INTERVALS
 from protocol.messages import Bill, Message, Plan, Presence, PresenceState, Reading, Turn
 
@@ -17,7 +18,7 @@ State = Literal["online", "frozen", "offline", "left"]
 class Schedule(NamedTuple):
     day: date
     flows: Floats
-    """Net demand, battery and share by intervals, in kWh."""
+    """The series of `SCHEDULE`, by intervals."""
     bill: float | None
     """What the plan should cost. None while the game goes on."""
 
@@ -48,8 +49,8 @@ class ObservedHome:
     def forget_today(self) -> None:
         self.schedule: Schedule | None = None
         self.reading_day: date | None = None
-        self.readings: Floats = np.empty((5, 0))
-        """Demand, generation, battery, share and charge by intervals, in kWh; NaN where none was seen."""
+        self.readings: Floats = np.empty((len(READING), 0))
+        """The series of `READING`, by intervals; NaN where none was seen."""
         self.charge_kwh: float | None = None
 
     def state(self, *, frozen: bool) -> State:
@@ -69,10 +70,10 @@ class ObservedHome:
         """What it asked of the pool in a day's first intervals, in kWh. Its plan stands in for a reading."""
         share = np.zeros(count)
         if self.schedule and self.schedule.day == day:
-            planned = self.schedule.flows[2, :count]
+            planned = self.schedule.flows[SCHEDULE.index("share_kwh"), :count]
             share[: len(planned)] = planned
         if self.reading_day == day:
-            read = self.readings[3, :count]
+            read = self.readings[SHARE, :count]
             np.copyto(share[: len(read)], read, where=~np.isnan(read))
         return np.maximum(-share, 0)
 
@@ -87,16 +88,14 @@ class ObservedHome:
             self._take_bill(message)
 
     def _take_schedule(self, message: Turn | Plan) -> None:
-        flows = _rows(message.net_demand_kwh, message.battery_kwh, message.share_kwh)
+        flows = _rows(*(getattr(message, name) for name in SCHEDULE))
         if flows is not None and flows.shape[1] == message.intervals:
             self.schedule = Schedule(message.day, flows, message.bill if isinstance(message, Plan) else None)
 
     def _take_reading(self, reading: Reading) -> None:
         count = len(reading.demand_kwh)
         charge = reading.soc_kwh or [np.nan] * count
-        rows = _rows(
-            reading.demand_kwh, reading.generation_kwh, reading.battery_kwh, reading.share_kwh, charge
-        )
+        rows = _rows(*(getattr(reading, name) for name in FLOWS), charge)
         end = reading.first + count
         if rows is None or not count or end > MAX_INTERVALS:
             return
@@ -104,9 +103,9 @@ class ObservedHome:
             planned = self.schedule and self.schedule.day == reading.day
             if self.reading_day and reading.day < self.reading_day and not planned:
                 return  # a late reading does not displace the day in hand
-            self.reading_day, self.readings = reading.day, np.empty((5, 0))
+            self.reading_day, self.readings = reading.day, np.empty((len(READING), 0))
         if (lacking := end - self.readings.shape[1]) > 0:
-            self.readings = np.concatenate([self.readings, np.full((5, lacking), np.nan)], axis=1)
+            self.readings = np.concatenate([self.readings, np.full((len(READING), lacking), np.nan)], axis=1)
         self.readings[:, reading.first : end] = rows
         if lacking >= 0 and reading.soc_kwh:
             self.charge_kwh = reading.soc_kwh[-1]

@@ -8,11 +8,11 @@ from meternet.dashboard.observed_community import ObservedCommunity
 _FEED_LINES = 40
 
 
-def sections(picture: ObservedCommunity, asked: Mapping[str, str]) -> views.Json:
+def sections(observed: ObservedCommunity, asked: Mapping[str, str]) -> views.Json:
     """`asked` is the browser's query. With no home chosen, the first in the list is shown."""
     page = asked.get("page", "")
     homes = home_views.listing(
-        picture,
+        observed,
         search=asked.get("search", ""),
         state=asked.get("state", ""),
         order=asked.get("order", ""),
@@ -20,12 +20,12 @@ def sections(picture: ObservedCommunity, asked: Mapping[str, str]) -> views.Json
     )
     first = homes["rows"][0]["id"] if homes["rows"] else ""
     return {
-        "calling": views.calling(picture),
-        "game": views.game(picture),
-        "living": views.living(picture),
-        "billed": picture.billed,
+        "calling": views.calling(observed),
+        "game": views.game(observed),
+        "living": views.living(observed),
+        "billed": observed.billed,
         "homes": homes,
-        "home": home_views.detail(picture, asked.get("home") or first),
-        "feed": [line._asdict() for line in picture.feed.latest(_FEED_LINES, asked.get("topic", ""))],
-        "messages": picture.feed.count,
+        "home": home_views.detail(observed, asked.get("home") or first),
+        "feed": [line._asdict() for line in observed.feed.latest(_FEED_LINES, asked.get("topic", ""))],
+        "messages": observed.feed.count,
     }

@@ -13,21 +13,21 @@ Json = dict[str, Any]
 G = TypeVar("G", Round, Outcome)
 
 
-def state(picture: ObservedCommunity, *, connected: bool) -> Json:
+def state(observed: ObservedCommunity, *, connected: bool) -> Json:
     """The body of /api/state."""
-    status, outlook = picture.newest(Status), picture.newest(Outlook)
-    states = Counter(map(picture.state_of, picture.homes.values()))
+    status, outlook = observed.newest(Status), observed.newest(Outlook)
+    states = Counter(map(observed.state_of, observed.homes.values()))
     return {
-        "community": picture.community or None,
+        "community": observed.community or None,
         "broker_connected": connected,
         "utility": status.state if status and connected else None,
         "day": outlook and outlook.day,
         "meters": states.total() - states["left"],
         "meters_online": states["online"] + states["frozen"] if connected else 0,
         "meters_frozen": states["frozen"] if connected else 0,
-        "days_billed": picture.days_billed,
-        "synthetic_meters": sum(bool(home.synthetic) for home in picture.homes.values()),
-        "synthetic_generation": picture.synthetic_generation,
+        "days_billed": observed.days_billed,
+        "synthetic_meters": sum(bool(home.synthetic) for home in observed.homes.values()),
+        "synthetic_generation": observed.synthetic_generation,
     }
 
 
@@ -47,25 +47,25 @@ def _of(outlook: Outlook, message: G | None) -> G | None:
     return message if message and message.game == outlook.game else None
 
 
-def game(picture: ObservedCommunity) -> Json | None:
+def game(observed: ObservedCommunity) -> Json | None:
     """Today's game: what it started from, where it stands, and how it got there."""
-    outlook = picture.newest(Outlook)
+    outlook = observed.newest(Outlook)
     if outlook is None or not outlook.utility_generation_kwh:
         return None
-    latest, outcome = _of(outlook, picture.newest(Round)), _of(outlook, picture.newest(Outcome))
+    latest, outcome = _of(outlook, observed.newest(Round)), _of(outlook, observed.newest(Outcome))
     totals, generation = outcome or latest, outlook.utility_generation_kwh
-    rounds = outcome.history[-ROUNDS_KEPT:] if outcome else list(picture.rounds) if latest else []
+    rounds = outcome.history[-ROUNDS_KEPT:] if outcome else list(observed.rounds) if latest else []
     return {
         "day": outlook.day,
         "utc_offset": outlook.utc_offset,
         "homes": outlook.homes,
-        "tariff": outlook.tariff,
+        "tariff": outlook.tariff.model_dump() | {"formula": outlook.tariff.formula()},
         "generation_kwh": generation,
         "no_scheme_kwh": outlook.no_scheme_load_kwh,
         "no_scheme_rms_kwh": _mismatch(outlook.no_scheme_load_kwh, generation),
         "rms_kwh": totals and _mismatch(totals.load_kwh, generation),
         "plan": totals and _curves(totals),
-        "trail": list(picture.trail) if latest and not outcome else [],
+        "trail": list(observed.trail) if latest and not outcome else [],
         "rounds": rounds,
         "outcome": outcome
         and outcome.model_dump(include={"status", "rounds", "restarts", "turns"})
@@ -73,9 +73,9 @@ def game(picture: ObservedCommunity) -> Json | None:
     }
 
 
-def living(picture: ObservedCommunity) -> Json | None:
+def living(observed: ObservedCommunity) -> Json | None:
     """The newest day that has a plan, and what has been lived of it. During a game that is yesterday."""
-    outcome, lived = picture.newest(Outcome), picture.newest(Lived)
+    outcome, lived = observed.newest(Outcome), observed.newest(Lived)
     if outcome is None or not outcome.load_kwh:
         return None
     if lived and lived.day != outcome.day:
@@ -88,7 +88,7 @@ def living(picture: ObservedCommunity) -> Json | None:
     }
 
 
-def calling(picture: ObservedCommunity) -> Json | None:
+def calling(observed: ObservedCommunity) -> Json | None:
     """The day for which forecasts are being gathered."""
-    call, outlook = picture.newest(Call), picture.newest(Outlook)
+    call, outlook = observed.newest(Call), observed.newest(Outlook)
     return {"day": call.day} if call and (outlook is None or outlook.game != call.game) else None

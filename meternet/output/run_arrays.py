@@ -13,10 +13,10 @@ from meternet.errors import InputError
 from meternet.output.run_folder import LEDGER, equipment
 from meternet.output.summary import Summary
 from protocol.arrays import Floats
-from protocol.clock import interval_starts
+from protocol.home_series import DEMAND, GENERATION
 from protocol.messages import Outcome
 from protocol.tariff import Tariff
-from utility_broker.book import DEMAND, GENERATION, Book, Settlement
+from utility_broker.book import Book, Settlement
 from utility_broker.ledger import Ledger
 
 _PER_HOME = (
@@ -122,9 +122,9 @@ class Arrays:
             *(lived.demand, lived.generation, lived.battery, lived.share, lived.load, lived.soc, lived.cost),
             *(book.plans[DEMAND], book.plans[GENERATION]),
         )
-        actual = g if book.actual_generation is None else book.actual_generation
+        actual = book.actual_utility_generation
         self._per_step[:, steps] = (g, actual, book.planned_mismatch + g, lived.pool, lived.price)
-        self._timestamps += interval_starts(book.day, book.intervals, book.outlook.utc_offset)
+        self._timestamps += book.timestamps
         self._outcomes.append(book.outcome)
         self._tariffs.append(book.outlook.tariff)
 

@@ -17,7 +17,6 @@ from meternet.files import write_text
 from meternet.output.summary import Summary
 from meternet.scenarios.game_file import game_of, result_of
 from protocol.arrays import Floats
-from protocol.clock import interval_starts
 from utility_broker.book import Book, Settlement
 from utility_broker.ledger import Ledger
 
@@ -65,9 +64,7 @@ def write_tables(ledger: Ledger, folder: Path, *others: DayTaker) -> dict[str, A
         community.write(_COMMUNITY)
         for book in ledger.books():
             lived, names = book.settle(), [_cell(meter) for meter in book.meters]
-            stamps = [
-                at.isoformat() for at in interval_starts(book.day, book.intervals, book.outlook.utc_offset)
-            ]
+            stamps = [at.isoformat() for at in book.timestamps]
             for take in (summary.add, *others):
                 take(book, lived)
             intervals.writelines(_interval_rows(lived, stamps, names))
@@ -124,8 +121,7 @@ def _bill_rows(book: Book, lived: Settlement, names: list[str]) -> Iterator[str]
 
 
 def _community_rows(book: Book, lived: Settlement, stamps: list[str]) -> Iterator[str]:
-    g = book.utility_generation
-    actual = g if book.actual_generation is None else book.actual_generation
+    g, actual = book.utility_generation, book.actual_utility_generation
     loads = (lived.no_scheme_load, book.planned_mismatch + g, lived.load.sum(axis=0))
     rows = _numbers(np.column_stack([g, actual, *loads, lived.pool, lived.drawn, lived.price]))
     return (f"{stamp},{numbers}\n" for stamp, numbers in zip(stamps, rows, strict=True))

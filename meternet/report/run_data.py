@@ -3,8 +3,9 @@
 import numpy as np
 
 from protocol.arrays import Floats
+from protocol.home_series import DEMAND, GENERATION
 from protocol.messages import Outcome
-from utility_broker.book import DEMAND, GENERATION, Book, Settlement
+from utility_broker.book import Book, Settlement
 from utility_broker.ledger import Ledger
 
 MOST_STACKED_HOMES = 12
@@ -42,7 +43,7 @@ def _curves(book: Book, lived: Settlement) -> dict[str, Floats]:
     g = book.utility_generation
     return {
         "g": g,
-        "actual_g": g if book.actual_generation is None else book.actual_generation,
+        "actual_g": book.actual_utility_generation,
         "demand": lived.demand.sum(axis=0),
         "generation": lived.generation.sum(axis=0),
         "forecast_demand": book.plans[DEMAND].sum(axis=0),

@@ -15,7 +15,6 @@ from energy_data.forecast import Forecaster, history_forecaster
 from energy_data.source import Source
 from meter_agent.battery import NO_BATTERY, Battery
 from meter_agent.home import HomeSpec
-from meter_agent.living import Policy
 from meter_agent.state import Calendar
 from meter_agent.strategy import Strategy
 from meternet.errors import InputError
@@ -23,16 +22,13 @@ from meternet.scenarios.schema import HouseholdTable, Scenario, load_scenario
 from meternet.scenarios.sources import Plant, Sources
 from meternet.scenarios.validation import validate
 from protocol.clock import format_offset
-from protocol.tariff import TariffKind
+from protocol.tariff import KINDS
 from protocol.transport.faults import LinkFaults
 from utility_broker.settings import Settings
 
 T = TypeVar("T")
 ScenarioLike = Scenario | Mapping[str, Any] | str | os.PathLike[str] | None
 """A scenario, its content or its file's path. None is the built-in community."""
-
-_CLOSER_POLICY: dict[TariffKind, Policy] = {"paper": "follow", "marginal": "hold"}
-"""Under each tariff, the policy that follows g more closely on the measured homes."""
 
 _TYPICAL_BATTERIES = tuple(Battery(capacity_kwh=size) for size in (5, 7.5, 10, 13.5))
 
@@ -118,7 +114,7 @@ class Community:
             inverter_efficiency=table.inverter_efficiency,
             forecaster=history_forecaster if scenario.forecast == "history" else None,
             warmup_days=scenario.warmup_days,
-            policy=table.policy or scenario.policy or _CLOSER_POLICY[scenario.tariff.kind],
+            policy=table.policy or scenario.policy or KINDS[scenario.tariff.kind].default_policy,
         )
         return spec, table.link or scenario.network
 

@@ -18,9 +18,10 @@ from meternet.scenarios.schema import check_intervals, check_unique
 from meternet.scenarios.validation import unknown_key, validate
 from protocol import pool
 from protocol.arrays import Floats, rms
+from protocol.home_series import BATTERY, DEMAND, GENERATION, SHARE
 from protocol.limits import MAX_HOME_KWH, MAX_HOMES, MAX_TOTAL_KWH
 from protocol.messages import GameStatus, Name
-from utility_broker.book import BATTERY, DEMAND, GENERATION, SHARE, Book
+from utility_broker.book import Book
 from utility_broker.settings import TariffRule
 
 FORMAT_VERSION = 1

@@ -17,7 +17,7 @@ from meter_agent.battery import Battery, Efficiency
 from meter_agent.living import Policy
 from meternet.errors import InputError
 from meternet.scenarios.validation import validate
-from protocol.clock import format_offset
+from protocol.clock import Span, format_offset
 from protocol.limits import MAX_HOMES, MAX_INTERVALS
 from protocol.messages import Name
 from protocol.transport.faults import LinkFaults
@@ -178,6 +178,10 @@ class Scenario(Table):
             raise ValueError(f"households: {self.homes} homes are more than the limit of {MAX_HOMES}")
         check_unique(name for name, _ in self.roster())
         return self
+
+    @property
+    def span(self) -> Span:
+        return Span.day(self.intervals)
 
     @property
     def homes(self) -> int:

@@ -136,7 +136,7 @@ class Plant:
         history, expected = self._past(day, known), self.source.expected_generation(day)
         if not history and expected is None:  # nothing to go on but the size that the plant was given
             kw_per_home = SYNTHETIC_KW_PER_HOME if self._kw_per_home is None else self._kw_per_home
-            return np.full(scenario.intervals, round(kw_per_home * homes * 24 / scenario.intervals, 6))
+            return np.full(scenario.intervals, round(kw_per_home * homes * scenario.span.hours, 6))
         forecast = history_forecaster(ForecastRequest(day, scenario.intervals, history, expected))
         return self._sized(forecast.generation_kwh, homes)
 

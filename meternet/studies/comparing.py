@@ -11,11 +11,10 @@ from meternet.output.study_records import Comparison, ForecastCost, Loads, Price
 from meternet.scenarios.community import Community, ScenarioLike, checked_community
 from meternet.studies.period import Period, period_of
 from meternet.studies.planner import group_count
-from meternet.studies.schemes import GAMES, SCHEMES, Result, check_scheme, evaluate, prices_for
+from meternet.studies.schemes import SCHEMES, Result, all_schemes, check_scheme, evaluate, is_game, prices_for
 from meternet.studies.study_folder import claimed, save_comparison
 from meternet.studies.workers import Progress, work
-
-_SLOWEST_FIRST = ("planner", "paper", "marginal", "sharing", "trading", "battery", "none")
+from protocol.tariff import KINDS
 
 
 def compare(
@@ -40,7 +39,7 @@ def compare(
 def chosen(schemes: Iterable[str] | None) -> list[str]:
     """`none` is always among them, since the others are measured against it."""
     wanted = {"none", *map(check_scheme, [schemes] if isinstance(schemes, str) else schemes or SCHEMES)}
-    return [name for name in SCHEMES if name in wanted]
+    return [name for name in all_schemes() if name in wanted]
 
 
 def run_comparison(
@@ -54,8 +53,8 @@ def run_comparison(
     scenario = community.scenario
     jobs = {
         (name, forecast): partial(evaluate, scenario.changed(forecast=forecast), name, prices)
-        for name in sorted(schemes, key=_SLOWEST_FIRST.index)
-        for forecast in (("history", "perfect") if name in GAMES else (scenario.forecast,))
+        for name in sorted(schemes, key=lambda name: (name != "planner", name not in KINDS))  # slowest first
+        for forecast in (("history", "perfect") if is_game(name) else (scenario.forecast,))
     }
     results: dict[tuple[str, str], Result] = {}
 
@@ -76,7 +75,7 @@ def run_comparison(
             forecast_error={
                 name: forecast_cost(results[name, "history"].metrics, results[name, "perfect"].metrics)
                 for name in schemes
-                if name in GAMES
+                if is_game(name)
             },
         )
         if folder:

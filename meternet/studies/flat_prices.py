@@ -57,7 +57,7 @@ def trading(period: Period, prices: Prices) -> Lived:
     """
     use, offer, need, _ = own_battery(period, prices)
     offered = period.line_efficiency * offer.sum(axis=0)
-    draw = -pool.cut_pro_rata(-need, offered)
+    draw = -pool.cut_pro_rata(-need, offered, need.sum(axis=0))
     delivered = draw.sum(axis=0)
     sold = offer * np.divide(delivered, offered, out=np.zeros_like(offered), where=offered > 0)
     mid_price = (prices.retail_price + prices.feed_in_price) / 2

@@ -54,7 +54,7 @@ def period_of(community: Community) -> Period:
         batteries=[spec.battery for spec in specs],
         inverter_efficiencies=[spec.inverter_efficiency for spec in specs],
         line_efficiency=scenario.line_efficiency,
-        hours=24 / scenario.intervals,
+        hours=scenario.span.hours,
         demand=demand,
         generation=generation,
         g=np.concatenate([plant.forecast(day, len(specs)) for day in days]),

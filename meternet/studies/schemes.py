@@ -21,9 +21,11 @@ from meternet.studies.planner import plan
 from meternet.studies.varying import varied
 from protocol import pool
 from protocol.arrays import Floats, rms
+from protocol.tariff import KINDS
 
 SCHEMES = ("none", "battery", "sharing", "paper", "marginal", "trading", "planner")
-GAMES = ("sharing", "paper", "marginal")
+"""What a comparison runs unless it is told. Any tariff's name is a scheme too: the game under it."""
+
 _FLAT = {"none": flat_prices.no_scheme, "battery": flat_prices.own_battery, "trading": flat_prices.trading}
 
 
@@ -33,9 +35,17 @@ class Result(NamedTuple):
     """L in each step, in kWh."""
 
 
+def all_schemes() -> list[str]:
+    return list(dict.fromkeys([*SCHEMES, *KINDS]))
+
+
+def is_game(scheme: str) -> bool:
+    return scheme == "sharing" or scheme in KINDS
+
+
 def check_scheme(name: object) -> str:
-    if not isinstance(name, str) or name not in SCHEMES:
-        problem = unknown_key(str(name), list(SCHEMES)).replace("key", "scheme")
+    if not isinstance(name, str) or name not in all_schemes():
+        problem = unknown_key(str(name), all_schemes()).replace("key", "scheme")
         raise InputError(f"{name!r}: {problem}")
     return name
 
@@ -48,12 +58,12 @@ def prices_for(scenario: Scenario, retail: float | None, feed_in: float | None) 
 
 
 def evaluate(scenario: Scenario, scheme: str, prices: Prices) -> Result:
-    community = Community(game_scenario(scenario, scheme) if scheme in GAMES else scenario)
+    community = Community(game_scenario(scenario, scheme) if is_game(scheme) else scenario)
     period = period_of(community)
     reference = flat_prices.no_scheme(period, prices)
     if scheme == "planner":
         return _planned(period, prices, reference)
-    lived, game = _play(community, period) if scheme in GAMES else (_FLAT[scheme](period, prices), {})
+    lived, game = _play(community, period) if is_game(scheme) else (_FLAT[scheme](period, prices), {})
     load = lived.load.sum(axis=0)
     bills = metrics.bill_metrics(period.households, lived.bills, reference.bills)
     return Result(Metrics(**_of_load(period, load), **_of_homes(period, lived), **game, **bills), load)
@@ -73,8 +83,8 @@ def _planned(period: Period, prices: Prices, reference: Lived) -> Result:
 
 
 def game_scenario(scenario: Scenario, scheme: str) -> Scenario:
-    """A scale has the units of its own tariff, so the other tariff takes `auto`."""
-    kind = "marginal" if scheme == "marginal" else "paper"
+    """A scale has the units of its own tariff, so any other tariff takes `auto`."""
+    kind = "paper" if scheme == "sharing" else scheme
     if kind != scenario.tariff.kind:
         scenario = scenario.changed(tariff={"kind": kind, "scale": "auto"})
     return varied(scenario, {"households.battery": False}) if scheme == "sharing" else scenario

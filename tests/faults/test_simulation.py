@@ -30,7 +30,7 @@ def store_late_readings_but_keep_the_old_bills(billing):
     [
         (Billing, "correct", store_late_readings_but_keep_the_old_bills, "bill for .* is off"),
         (MeterStore, "load", lambda store, meter: None, "charge jumps|discharges too far"),
-        (pool, "cut_pro_rata", lambda share, offered: share, "overdraws the pool"),
+        (pool, "cut_pro_rata", lambda share, offered, draws: share, "overdraws the pool"),
     ],
     ids=["no correction", "a meter forgets its charge", "draws are not cut"],
 )

@@ -98,8 +98,7 @@ function showPriceAndPool(game, living) {
   const actual = game.outcome && living?.actual;
   const intervals = game.generation_kwh.length;
   const shared = { axis: dayAxis(intervals), now: hourNow(actual, intervals) };
-  const scale = Number(tariff.scale.toPrecision(3));
-  write("price-note", `${tariff.base_price} + ${scale} (L − g)${tariff.kind === "paper" ? "²" : ""}, the ${tariff.kind} tariff`);
+  write("price-note", [tariff.formula, `the ${tariff.kind} tariff`].filter(Boolean).join(", "));
   figures.price.show({
     ...shared,
     unit: "Price per kWh",

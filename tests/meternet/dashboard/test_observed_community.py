@@ -28,12 +28,12 @@ def observe(town, community=None):
 
 
 def counts(observer):
-    state = views.state(observer.picture, connected=True)
+    state = views.state(observer.observed, connected=True)
     return state["meters_online"], state["days_billed"]
 
 
 def view(observer):
-    return json.loads(to_json(page.sections(observer.picture, {"home": "rose"}), inf_nan_mode="null"))
+    return json.loads(to_json(page.sections(observer.observed, {"home": "rose"}), inf_nan_mode="null"))
 
 
 def test_a_late_observer_has_the_same_picture_as_one_that_saw_everything(town):
@@ -56,7 +56,7 @@ def test_a_homes_draws_are_shown_as_settled_and_not_as_asked(town):
     town.until("utility/billed")
     cut = 0
     for meter in town.homes:
-        (bill,), actual = town.sent(f"{meter}/bill"), home_views.detail(observer.picture, meter)["actual"]
+        (bill,), actual = town.sent(f"{meter}/bill"), home_views.detail(observer.observed, meter)["actual"]
         assert actual["load_kwh"] == pytest.approx(bill["load_kwh"], abs=1e-4)
         assert actual["share_kwh"] == pytest.approx(bill["share_kwh"], abs=1e-4)
         cut += sum(bill["share_kwh"]) - sum(each["share_kwh"][0] for each in town.sent(f"{meter}/reading"))
@@ -125,7 +125,7 @@ def test_data_is_still_called_synthetic_once_everyone_has_gone(town):
     for endpoint in (town.utility, *town.meters.values()):
         town.detach(endpoint, clean=True)
     town.run(until=lambda: not town._in_flight)
-    state = views.state(observer.picture, connected=True)
+    state = views.state(observer.observed, connected=True)
     assert (state["meters"], state["synthetic_meters"], state["synthetic_generation"]) == (0, 4, True)
 
 
@@ -134,13 +134,13 @@ def test_it_follows_a_live_community_and_stays_with_it():
 
     def hear(community, state):
         observer.receive(Packet(Topics(community).utility("status"), encode(Status(state=state))), 0)
-        return observer.picture.community
+        return observer.observed.community
 
     assert [hear("old", "finished"), hear("a/b", "running"), hear("c", "running")] == ["old", "a/b", "a/b"]
     assert hear("a/b", "offline") == hear("c", "offline") == "c"
     assert {hear(f"run-{number}", "finished") for number in range(100)} == {"c"}
     assert hear("new", "waiting") == "new"
-    assert len(observer._pictures) == COMMUNITIES_KEPT
+    assert len(observer._communities) == COMMUNITIES_KEPT
 
 
 def test_the_list_of_homes_is_searched_ordered_and_paged():
@@ -150,7 +150,7 @@ def test_the_list_of_homes_is_searched_ordered_and_paged():
         observer.receive(Packet(TOPICS.from_meter(presence.meter, "presence"), encode(presence)), 0)
 
     def numbers(search="", state="", page=0):
-        rows = home_views.listing(observer.picture, search=search, state=state, order="", page=page)["rows"]
+        rows = home_views.listing(observer.observed, search=search, state=state, order="", page=page)["rows"]
         return [int(row["id"].removeprefix("home-")) for row in rows]
 
     assert numbers(page=1) == list(range(9, 17))
@@ -169,6 +169,6 @@ def test_no_payload_breaks_the_picture(town):
     assert all(after[section] == before[section] for section in ("game", "living", "billed", "homes", "home"))
     for odd, original in bad_packets.mutants(town.log):
         observer.receive(odd, 0)
-        (line,) = observer.picture.feed.latest(1, "")
+        (line,) = observer.observed.feed.latest(1, "")
         assert line.text.isprintable() and (line.bad or view(observer))
         observer.receive(original, 0)

@@ -1,0 +1,74 @@
+"""Who takes part in a game from round to round.
+
+A meter that cannot be reached is frozen at its accepted schedule, and plays again once it answers. A meter
+that is excluded stays frozen until the game ends.
+"""
+
+from collections import Counter
+
+from protocol.messages import Call, Forecast, Turn
+from utility_broker.messenger import Messenger
+from utility_broker.profile import Profile
+from utility_broker.waits import Script
+
+_MAX_RETURNS = 3
+
+
+class Freezing:
+    """`meters` are the profile's rows. `excluded` rows are frozen from the start."""
+
+    def __init__(
+        self, messenger: Messenger, call: Call, meters: list[str], profile: Profile, excluded: set[int]
+    ) -> None:
+        self._messenger, self._call, self._meters, self._profile = messenger, call, meters, profile
+        self._members = [messenger.roster.members[meter] for meter in meters]
+        self._excluded = set(excluded)
+        self._returns = Counter[int]()
+        self._unanswered: dict[str, Turn] = {}
+        self._silences = 0
+
+    @property
+    def frozen(self) -> list[str]:
+        return [meter for meter, frozen in zip(self._meters, self._profile.frozen, strict=True) if frozen]
+
+    def reachable(self, row: int) -> bool:
+        return self._members[row].active
+
+    def exclude(self, row: int) -> None:
+        self._excluded.add(row)
+
+    def note_unanswered(self, meter: str, turn: Turn) -> None:
+        self._unanswered[meter] = turn
+
+    def begin_round(self, rows: list[int]) -> None:
+        """Update who is frozen, and ask each silent member again without waiting: any answer will do."""
+        self._silences = 0
+        self.update(rows)
+        for row in rows:
+            member, meter = self._members[row], self._meters[row]
+            if member.enrolled and member.silent and row not in self._excluded:
+                self._messenger.send(meter, self._unanswered.get(meter, self._call))
+
+    def update(self, rows: list[int]) -> None:
+        """Freeze those who cannot play, and unfreeze those who can again."""
+        frozen = self._profile.frozen
+        for row in rows:
+            if self._members[row].active and row not in self._excluded:
+                if frozen[row] and self._returns[row] < _MAX_RETURNS:
+                    self._returns[row] += 1
+                    self._profile.unfreeze(row)
+            elif not frozen[row]:
+                self._profile.freeze(row)
+
+    def after_missing_answers(self, rows: list[int]) -> Script[None]:
+        """After a second silence in a round, call everyone, so that a dead fleet costs one more wait."""
+        messenger, call = self._messenger, self._call
+        silence = any(self._members[row].silent and not self._profile.frozen[row] for row in rows)
+        self.update(rows)
+        self._silences += silence
+        if silence and self._silences == 2:
+            messenger.broadcast(call)
+            meters = [meter for row, meter in enumerate(self._meters) if self.reachable(row)]
+            yield from messenger.poll(
+                Forecast, meters, lambda meter: messenger.send(meter, call), lambda _: True
+            )
