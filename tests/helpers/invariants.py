@@ -75,7 +75,7 @@ def _check_day(ledger, day, outlook, complete):
         mismatch = sum(loads.values()) - g
         for meter, load in loads.items():
             assert load >= -SLACK, f"{meter} sells to the grid on {day}"
-            surcharge = mismatch**2 if tariff["kind"] == "paper" else mismatch - load / 2
+            surcharge = {"paper": mismatch**2, "marginal": mismatch - load / 2}[tariff["kind"]]
             bills[meter] += load * (tariff["base_price"] + tariff["scale"] * surcharge)
     for meter, (amount, _) in accounts.items():
         assert math.isclose(amount, bills[meter], rel_tol=1e-7, abs_tol=SLACK), (

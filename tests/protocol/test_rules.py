@@ -33,7 +33,7 @@ def test_an_overdrawn_pool_is_cut_pro_rata_and_an_ample_one_is_not():
     share = np.array([[2.0, 5.0], [-3.0, -1.0], [-1.0, -1.0]])
     offered, drawn = pool.pool_totals(share, 0.5)
     assert (offered.tolist(), drawn.tolist()) == ([1, 2.5], [4, 2])
-    assert pool.cut_pro_rata(share, offered, pool.pool_totals(share, 1)[1]).tolist() == [
+    assert pool.cut_pro_rata(share, offered, drawn).tolist() == [
         [2, 5],
         [-0.75, -1],
         [-0.25, -1],

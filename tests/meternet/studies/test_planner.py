@@ -58,7 +58,7 @@ def random_community(rng, homes=4, steps=12):
         batteries.append(battery)
         inverters.append(home.inverter_efficiency)
     use, share = np.array(plans).transpose(1, 0, 2)
-    share = pool.cut_pro_rata(share, pool.pool_totals(share, 0.9)[0])
+    share = pool.cut_pro_rata(share, *pool.pool_totals(share, 0.9))
     g = pool.load_of(nets, use, share).sum(axis=0)
     return period(nets, g, batteries, line=0.9, inverters=inverters, hours=24 / steps)
 
