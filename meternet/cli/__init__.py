@@ -17,6 +17,7 @@ from meternet.cli import (
     run,
     sweep,
     utility,
+    verify,
     watch,
 )
 
@@ -27,6 +28,7 @@ app.command(rich_help_panel="Emulate")(play.play)
 app.command(rich_help_panel="Study")(compare.compare)
 app.command(rich_help_panel="Study")(sweep.sweep)
 app.command(rich_help_panel="Study")(report.report)
+app.command(rich_help_panel="Study")(verify.verify)
 app.command(rich_help_panel="Live community")(utility.utility)
 app.command(rich_help_panel="Live community")(meter.meter)
 app.command(rich_help_panel="Live community")(fleet.fleet)

@@ -1,0 +1,93 @@
+"""Checks a result against its game."""
+
+from collections import Counter
+
+import numpy as np
+
+from meternet.verification.equilibrium import DEFAULT_EPSILON, SOLVER_MARGIN, Plan, count, search_homes
+from meternet.verification.findings import DayCheck, Fault, Report, differs
+from meternet.verification.game_files import Game, Result, ResultHome, Source, name_of, read_game, read_result
+from meternet.verification.replay import Day, check_batteries, check_sharing
+from meternet.verification.storage import NO_BATTERY, Storage
+from meternet.verification.tariffs import read_tariff
+
+
+def verify_game(
+    game: Source, result: Source, *, epsilon: float | None = None, sample: int | None = None
+) -> Report:
+    """Replay a result, and search its homes for a cheaper schedule. Raises InputError or DataError.
+
+    `epsilon` is the game's; without it, the result's own or else the default. `sample` limits the homes
+    that are searched.
+    """
+    given, stated, source = read_game(game), read_result(result), name_of(result, "the result")
+    epsilon = next(value for value in (epsilon, stated.epsilon, DEFAULT_EPSILON) if value is not None)
+    report = Report(days=1, homes=len(given.households), allowed_gain=epsilon + SOLVER_MARGIN)
+    try:
+        plan = replay_result(given, stated, name_of(game, "the game"), source)
+        check = DayCheck(source, plan.day.homes)
+        count(plan, check, report)
+        if frozen := report.homes - report.schedules:
+            report.not_checked.append(f"Frozen homes did not play, and were not searched: {frozen:,}.")
+        search_homes(plan, check, report, sample)
+    except Fault as fault:
+        report.fault = fault
+    return report
+
+
+def replay_result(game: Game, result: Result, game_name: str, source: str) -> Plan:
+    """Everything but the search. Raises Fault."""
+    homes, generation = game.households, np.array(game.utility_generation_kwh)
+    net = np.array(
+        [np.array(h.demand_kwh) - h.inverter_efficiency * np.array(h.dc_generation_kwh) for h in homes]
+    )
+    tariff = read_tariff(game.tariff, generation, np.maximum(net, 0).sum(axis=0), game_name)
+    entries = _entries(game, result, source)
+    storage = [Storage(h.battery or NO_BATTERY, h.inverter_efficiency, 24 / len(generation)) for h in homes]
+    day = Day(
+        homes=[home.id for home in homes],
+        storage=storage,
+        tariff=tariff,
+        line_efficiency=game.line_efficiency,
+        generation=generation,
+        net=net,
+        use=np.array([entry.battery_kwh for entry in entries]),
+        share=np.array([entry.share_kwh for entry in entries]),
+    )
+    start = np.array([each.sheet.initial_soc_kwh for each in storage])
+    charges, stated = day.charge_paths(start), np.array([entry.soc_kwh for entry in entries])
+    check = DayCheck(source, day.homes)
+    check.same("the first soc_kwh", stated[:, :1], charges[:, :1], basis="the game")
+    check_sharing(day, check)
+    check_batteries(day, charges, check)
+    check.same("load_kwh", np.array([entry.load_kwh for entry in entries]), day.load)
+    check.same("soc_kwh at the interval's end", stated[:, 1:], charges[:, 1:])
+    check.same("price", np.array(result.price), day.price, day.price_leeway)
+    check.finish()
+    for entry, bill, leeway in zip(entries, day.cost.sum(axis=1), day.cost_leeway.sum(axis=1), strict=True):
+        if differs(entry.bill, bill, leeway):
+            raise Fault(source, f"bill is {entry.bill:.8g}, but the model gives {bill:.8g}", entry.id)
+    for key, curve in (("mismatch_rms_kwh", day.mismatch), ("no_scheme_rms_kwh", day.need - generation)):
+        figure, true = getattr(result, key), np.sqrt(np.mean(curve**2))
+        if figure is not None and differs(figure, true):
+            raise Fault(source, f"{key} is {figure:.8g}, but the model gives {true:.8g}")
+    return Plan(day, start, result.status == "equilibrium", set(result.frozen))
+
+
+def _entries(game: Game, result: Result, source: str) -> list[ResultHome]:
+    """The result's households in the game's order, if they are the same ones and have whole days."""
+    intervals = len(game.utility_generation_kwh)
+    wanted, listed = (Counter(home.id for home in each.households) for each in (game, result))
+    for home in wanted - listed:
+        raise Fault(source, "the game has this home, but the result does not", home)
+    for home in listed - wanted:
+        raise Fault(source, "is listed more than once" if home in wanted else "is not in the game", home)
+    if len(result.price) != intervals:
+        raise Fault(source, f"price has {len(result.price)} values, and should have {intervals}")
+    for entry in result.households:
+        for key in ("battery_kwh", "share_kwh", "load_kwh", "soc_kwh"):
+            has, needs = len(getattr(entry, key)), intervals + (key == "soc_kwh")
+            if has != needs:
+                raise Fault(source, f"{key} has {has} values, and should have {needs}", entry.id)
+    by_id = {entry.id: entry for entry in result.households}
+    return [by_id[home] for home in wanted]

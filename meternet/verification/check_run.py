@@ -1,0 +1,220 @@
+"""Checks a run's CSV files as they stand, and the plans in its ledger."""
+
+import os
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from meternet.verification.check_game import replay_result
+from meternet.verification.equilibrium import SOLVER_MARGIN, count, search_homes
+from meternet.verification.findings import ROUNDING, DayCheck, Fault, Report, differs
+from meternet.verification.game_files import read_game, read_result
+from meternet.verification.inputs import Floats
+from meternet.verification.ledger import BilledDay, Ledger, open_ledger
+from meternet.verification.placing import PlacedTable
+from meternet.verification.replay import Day, check_batteries, check_sharing
+from meternet.verification.tables import number, number_or_empty, read_table, truth
+
+_INTERVALS = dict.fromkeys(
+    ("demand_kwh", "generation_kwh", "battery_kwh", "share_kwh", "load_kwh", "price", "cost"), number
+) | {"soc_kwh": number_or_empty}
+_BILLS = {"load_kwh": number, "bill": number, "estimated": truth, "revision": number}
+_COMMUNITY = dict.fromkeys(
+    (
+        *("utility_generation_kwh", "actual_utility_generation_kwh", "no_scheme_load_kwh"),
+        *("planned_load_kwh", "load_kwh", "pool_kwh", "drawn_kwh", "price"),
+    ),
+    number,
+)
+
+_NO_BATTERIES = (
+    "The ledger has no batteries on record, so their limits and charges were not checked, "
+    "and no home was searched."
+)
+_ESTIMATED = "Batteries were not checked across intervals that have no reading: {:,}."
+_FROZEN = "Schedules of frozen homes, which did not play, were not searched: {:,}."
+_LATER_DAYS = "Days that were billed after the CSV files were written: {:,}. `meternet report` adds them."
+_REVISED = (
+    "Days that were billed again after the CSV files were written: {:,}. `meternet report` renews them."
+)
+
+
+def verify_run(
+    folder: str | os.PathLike[str],
+    *,
+    epsilon: float | None = None,
+    sample: int | None = None,
+    before_search: Callable[[Report], None] | None = None,
+) -> Report:
+    """Replay every day, and then search each day's plan. Raises InputError or DataError.
+
+    `epsilon` replaces the run's own. `sample` limits the homes that are searched on each day.
+    `before_search` is shown the report so far, since the search can take long.
+    """
+    with open_ledger(Path(folder)) as ledger:
+        report = Report(allowed_gain=(ledger.epsilon if epsilon is None else epsilon) + SOLVER_MARGIN)
+        try:
+            days = _Replay(Path(folder), ledger, report).all_days()
+            if before_search:
+                before_search(report)
+            for day in days if report.schedules and sample != 0 else ():
+                billed = ledger.day(day)
+                search_homes(billed.plan, _plan_check(ledger, billed), report, sample, seed=str(day))
+        except Fault as fault:
+            report.fault = fault
+    return report
+
+
+def _plan_check(ledger: Ledger, billed: BilledDay) -> DayCheck:
+    return DayCheck(f"{ledger.path}, the plan", billed.plan.day.homes, billed.times)
+
+
+class _Replay:
+    """Each method raises Fault."""
+
+    def __init__(self, folder: Path, ledger: Ledger, report: Report) -> None:
+        self._folder, self._ledger, self._report = folder, ledger, report
+        intervals = read_table(folder / "intervals.csv", ("timestamp", "household"), _INTERVALS)
+        bills = read_table(folder / "bills.csv", ("date", "household"), _BILLS)
+        community = read_table(folder / "community.csv", ("timestamp",), _COMMUNITY)
+        self._intervals, self._community = PlacedTable(intervals, ledger), PlacedTable(community, ledger)
+        self._bills = PlacedTable(bills, ledger, daily=True)
+        self._left_out = Counter[str]({} if ledger.storage else {_NO_BATTERIES: 1})
+        initial = {home: storage.sheet.initial_soc_kwh for home, storage in ledger.storage.items()}
+        self._midnight_soc = {min(ledger.members): initial}
+
+    def all_days(self) -> list[date]:
+        """Check every billed day up to the last that any of the files has, and return those days."""
+        members = self._ledger.members
+        last = max(self._intervals.days | self._bills.days | self._community.days, default=min(members))
+        days = [day for day in members if day <= last]
+        for day in days:
+            billed = self._ledger.day(day)
+            lived, unread = self._check_intervals(billed)
+            self._check_bills(billed, lived, unread)
+            self._check_plan(billed)
+            self._check_community(billed, lived)
+            self._check_saved_game(billed)
+        self._left_out[_LATER_DAYS] = len(members) - len(days)
+        self._report.days, self._report.homes = (
+            len(days),
+            len({home for day in days for home in members[day]}),
+        )
+        self._report.not_checked = [note.format(times) for note, times in self._left_out.items() if times]
+        return days
+
+    def _check_intervals(self, billed: BilledDay) -> tuple[Day, Floats]:
+        """The day as it was lived, and each home's number of intervals without a charge."""
+        rows, homes = self._intervals.day(billed.date, billed.times), billed.plan.day.homes
+        net, share, soc = rows["demand_kwh"] - rows["generation_kwh"], rows["share_kwh"], rows["soc_kwh"]
+        # A taker's net demand can be so small that the file's rounding hides it.
+        net = np.where((abs(net) < ROUNDING) & (share < 0), ROUNDING, net)
+        day = replace(billed.plan.day, net=net, use=rows["battery_kwh"], share=share)
+        known = self._midnight_soc.get(billed.date, {})
+        carried = np.array([known.get(home, np.nan) for home in homes])
+        start = np.where(np.isnan(carried), billed.plan.start_soc, carried)
+        check = DayCheck(self._intervals.source, homes, billed.times)
+        for name in ("demand_kwh", "generation_kwh"):
+            check.forbid(rows[name] < 0, f"{name} is {{}}, which is below zero", rows[name])
+        check_sharing(day, check)
+        check.same("load_kwh", rows["load_kwh"], day.load, day.rounding)
+        check_batteries(day, np.column_stack([start, soc]), check)
+        check.same("price", rows["price"], day.price, day.price_leeway)
+        check.same("cost", rows["cost"], day.cost, day.cost_leeway)
+        if self._ledger.storage:  # the meters of a run report their charge with every reading
+            exact = self._bills.day(billed.date, billed.times)["estimated"] == 0
+            check.forbid(
+                np.isnan(soc) & exact, "soc_kwh is empty, but bills.csv does not call the bill estimated"
+            )
+            self._left_out[_ESTIMATED] += int(np.isnan(soc).sum())
+        check.finish()
+        if self._ledger.storage:
+            check = _plan_check(self._ledger, billed)
+            check.same("the charge at midnight", billed.plan.start_soc[:, None], start[:, None])
+            check.finish()
+        self._midnight_soc = {billed.date + timedelta(days=1): dict(zip(homes, soc[:, -1], strict=True))}
+        return day, np.isnan(soc).sum(axis=1)
+
+    def _check_bills(self, billed: BilledDay, lived: Day, unread: Floats) -> None:
+        rows = {name: column[:, 0] for name, column in self._bills.day(billed.date, billed.times).items()}
+        load, bill, revision = rows["load_kwh"], rows["bill"], rows["revision"]
+        loads, costs = lived.load.sum(axis=1), lived.cost.sum(axis=1)
+        current = revision == billed.revision
+        for broken, what, stated, true in (
+            (differs(load, loads), "load_kwh is {}, but its intervals add up to {}", load, loads),
+            (
+                differs(bill, costs, lived.cost_leeway.sum(axis=1)),
+                *("bill is {}, but its intervals add up to {}", bill, costs),
+            ),
+            (
+                (rows["estimated"] == 1) & (unread == 0),
+                *("the bill is called estimated, but every interval has a reading", bill, bill),
+            ),
+            (
+                (revision < 1) | (revision > billed.revision) | (revision != revision.max()),
+                *("revision is {}, but the ledger has {}", revision, np.full_like(bill, billed.revision)),
+            ),
+            (
+                current & differs(bill, billed.amounts),
+                "bill is {}, but the ledger has {}",
+                bill,
+                billed.amounts,
+            ),
+        ):
+            for row in np.flatnonzero(broken).tolist():
+                what = what.format(f"{stated[row]:.8g}", f"{true[row]:.8g}")
+                raise Fault(self._bills.source, what, lived.homes[row], time=str(billed.date))
+        self._left_out[_REVISED] += not current.all()
+
+    def _check_plan(self, billed: BilledDay) -> None:
+        plan, check = billed.plan, _plan_check(self._ledger, billed)
+        check_sharing(plan.day, check)
+        check_batteries(plan.day, plan.day.charge_paths(plan.start_soc), check)
+        check.same("price", billed.planned_price, plan.day.price, plan.day.price_leeway)
+        check.finish()
+        count(plan, check, self._report)
+        if self._ledger.storage:
+            self._left_out[_FROZEN] += len(plan.day.homes) - len(plan.players())
+
+    def _check_community(self, billed: BilledDay, lived: Day) -> None:
+        rows = {name: column[0] for name, column in self._community.day(billed.date, billed.times).items()}
+        check, leeway = DayCheck(self._community.source, (), billed.times), lived.rounding.sum(axis=0)
+        for name, true in (
+            ("utility_generation_kwh", lived.generation),
+            ("actual_utility_generation_kwh", billed.actual_generation),
+            ("planned_load_kwh", billed.plan.day.load.sum(axis=0)),
+        ):
+            check.same(name, rows[name], true, basis="the ledger")
+        for name, true in (
+            ("no_scheme_load_kwh", lived.need),
+            ("load_kwh", lived.load.sum(axis=0)),
+            ("pool_kwh", lived.pool),
+            ("drawn_kwh", lived.draws.sum(axis=0)),
+        ):
+            check.same(name, rows[name], true, leeway, basis="intervals.csv")
+        check.same("price", rows["price"], lived.price, lived.price_leeway)
+        check.finish()
+
+    def _check_saved_game(self, billed: BilledDay) -> None:
+        """A saved game is replayed. It must be the ledger's plan, so one search serves for both."""
+        game, result = (self._folder / "games" / f"{billed.date}.{kind}.json" for kind in ("game", "result"))
+        if not (game.exists() or result.exists()):
+            return
+        saved, plan = replay_result(read_game(game), read_result(result), str(game), str(result)), billed.plan
+        for what, same in (
+            ("households", list(saved.day.homes) == plan.day.homes and saved.frozen == plan.frozen),
+            ("intervals", saved.day.net.shape == plan.day.net.shape),
+            ("status", saved.settled == plan.settled),
+        ):
+            if not same:
+                raise Fault(str(result), f"it differs from the ledger's plan in its {what}")
+        check = DayCheck(str(result), plan.day.homes, billed.times)
+        check.same("battery_kwh", saved.day.use, plan.day.use, basis="the ledger's plan")
+        check.same("share_kwh", saved.day.share, plan.day.share, basis="the ledger's plan")
+        check.same("load_kwh", saved.day.load, plan.day.load, basis="the ledger's plan")
+        check.same("price", saved.day.price, plan.day.price, plan.day.price_leeway, "the ledger's plan")
+        check.finish()
