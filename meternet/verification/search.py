@@ -21,7 +21,7 @@ from meternet.verification.storage import Storage
 from meternet.verification.tariffs import Tariff
 
 _FIRST_BINS_PER_INTERVAL, _LEAST_FIRST_BINS, _LATER_BINS = 2, 80, 24
-_LATER_WALKS, _NARROWING = 6, 0.4
+_LATER_WALKS, _NARROWING = 8, 0.5
 _FIRST_FLOWS, _LATER_FLOWS = np.linspace(0, 1, 25), np.linspace(-1, 1, 13)
 _LOADS_SCANNED = 400
 _LEAST_FLOW_KWH = 1e-6
@@ -89,7 +89,7 @@ def _promising_loads(problem: Problem, t: int) -> Floats:
     loads = np.linspace(0, most, _LOADS_SCANNED)
     cost = np.concatenate([[np.inf], costs(loads), [np.inf]])
     bottoms = []
-    for dip in np.flatnonzero((cost[1:-1] < cost[:-2]) & (cost[1:-1] <= cost[2:])):
+    for dip in np.flatnonzero((cost[1:-1] < cost[:-2]) & (cost[1:-1] <= cost[2:])).tolist():
         closer = np.linspace(loads[max(dip - 1, 0)], loads[min(dip + 1, len(loads) - 1)], _LOADS_SCANNED)
         bottoms.append(closer[costs(closer).argmin()])
     return np.array(bottoms)
