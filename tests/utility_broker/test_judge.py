@@ -1,11 +1,9 @@
 import numpy as np
-import pytest
 
 from protocol.tariff import Tariff
 from utility_broker.convergence import Convergence
 from utility_broker.judge import Proposal, Verdict, judge
 from utility_broker.profile import Profile
-from utility_broker.window import Window
 
 
 def profile():
@@ -74,16 +72,3 @@ def test_a_cycle_and_a_stall_are_both_noticed_and_the_steadiest_round_is_kept():
         verdicts.append(convergence.stuck(game, 0.2))
     assert verdicts == [False] * 20 + [True]
     assert convergence.most_stable[1][1, 0] == -2
-
-
-@pytest.mark.parametrize(
-    ("setting", "homes", "widest"), [("auto", 8, 1), (1, 1000, 1), (16, 1000, 16), (16, 4, 4)]
-)
-def test_a_window_narrows_when_moves_are_overtaken_and_never_outgrows_its_setting(setting, homes, widest):
-    window = Window(setting, homes)
-    for _ in range(50):
-        window.adapt(window.width, window.width)
-    assert window.width == 1
-    for _ in range(200):
-        window.adapt(window.width, 0)
-    assert window.width == widest

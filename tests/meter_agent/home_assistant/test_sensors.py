@@ -137,16 +137,24 @@ def test_a_second_meter_with_the_same_id_publishes_no_sensor(town):
     town.attach(twin)
     with pytest.raises(RivalError):
         town.until("utility/billed")
+    assert {config["unit_of_measurement"] for config in town.sent("rose/bill/config")} == {"AUD"}
     assert not any(b"USD" in packet.payload for packet in town.log)
 
 
 def test_no_bill_or_price_breaks_it(town):
     town.until("utility/billed")
     packets = [*bad_packets.garbage(), *(odd for odd, _ in bad_packets.mutants(town.log))]
+    states = {"bill": [], "price": []}
     for packet in packets:
         if packet.topic.endswith(("rose/bill", "utility/lived")):
             for sent in town.meters["rose"].receive(packet, town.now):
-                json.loads(sent.payload, parse_constant=pytest.fail)
+                state = json.loads(sent.payload, parse_constant=pytest.fail)
+                states.get(sent.topic.removeprefix(f"{TOPICS.prefix}/home/rose/"), []).append(state)
+    assert {"value": 1e308} in states["price"], "no odd price got as far as a sensor"
+    assert states["bill"], "no odd bill got as far as a sensor"
+    lived = town.until("utility/lived", through=3)
+    assert value(town, "price") == lived["price"][-1]
+    assert abs(value(town, "cost")) < 1000
 
 
 def test_the_command_announces_a_meter_before_any_utility_is_there(commands, mosquitto):
