@@ -6,8 +6,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tests.helpers.shared import SHARED
-
 MODULES = {
     name: f"benchmarks.{name}"
     for name in (
@@ -23,7 +21,6 @@ MODULES = {
         "importing",
     )
 } | {"faults": "tests.faults.simulation"}
-NEED_NO_DATA = {"fleets", "importing", "faults"}
 
 
 def processor() -> str:
@@ -42,10 +39,7 @@ def main() -> int:
     failed = False
     for name in names:
         print(f"\n== {name}", flush=True)
-        if name in NEED_NO_DATA or SHARED.is_dir():
-            failed |= subprocess.call([sys.executable, "-m", MODULES[name]]) != 0
-        else:
-            print("skipped: ../shared, with the measured data, is absent")
+        failed |= subprocess.call([sys.executable, "-m", MODULES[name]]) != 0
     return failed
 
 

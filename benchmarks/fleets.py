@@ -37,7 +37,7 @@ def live_a_day(homes: int, folder: Path) -> tuple[float, float]:
     (game,), network = summary["games"], summary["network"]
     per_turn = game["seconds"] / game["turns"]
     print(
-        f"{homes:,} homes: {game['status']} in {game['rounds']} rounds, {game['turns']:,} turns, "
+        f"{homes:,} synthetic homes: {game['status']} in {game['rounds']} rounds, {game['turns']:,} turns, "
         f"{game['seconds']:.1f} s, {per_turn * 1000:.2f} ms a turn; "
         f"{len(game['frozen'])} frozen, {network['retries']} retries, "
         f"{network['bytes'] / 1e6:.0f} MB sent; start to end {seconds:.0f} s, {memory.value:.0f} MB",

@@ -8,7 +8,7 @@ import sys
 import time
 import timeit
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from functools import cache
 from pathlib import Path
 
@@ -23,13 +23,17 @@ DEMAND_BOUND, PV_BOUND = 0.82, 0.85
 
 
 def measured(path: Path, intervals: int = 24) -> list[DayProfile]:
-    """The days of a CSV with no gaps: a time stamp, demand if it has any, and generation."""
+    """The days of a CSV with no gaps: a time stamp, demand if it has any, and generation.
+
+    Rows that are shorter than an interval are added up.
+    """
     rows = [line.split(",") for line in path.read_text().splitlines()[1:]]
-    values = np.array([row[1:] for row in rows], dtype=float).reshape(-1, intervals, len(rows[0]) - 1)
+    start, second = (datetime.fromisoformat(row[0]) for row in rows[:2])
+    shape = (-1, intervals, timedelta(days=1) // intervals // (second - start), len(rows[0]) - 1)
+    values = np.array([row[1:] for row in rows], dtype=float).reshape(shape).sum(axis=2)
     generation = values[..., -1]
     demand = values[..., 0] if values.shape[-1] == 2 else np.zeros_like(generation)
-    first = date.fromisoformat(rows[0][0][:10])
-    return [DayProfile(first + timedelta(n), demand[n], generation[n]) for n in range(len(demand))]
+    return [DayProfile(start.date() + timedelta(n), demand[n], generation[n]) for n in range(len(demand))]
 
 
 @cache
@@ -66,8 +70,12 @@ def measured_skill() -> bool:
     starts = [np.nanmean([skill(home[n : n + 30]) for home in homes], axis=0) for n in range(0, 336, 30)]
     show(f"30 days from each of {len(starts)} cold starts, mean", np.mean(starts, axis=0))
     show(f"30 days from each of {len(starts)} cold starts, worst", np.max(starts, axis=0))
-    show("another home and year, half-hourly", skill(measured(DATA / "exports" / "ausgrid-kw.csv", 48)))
-    show("German wind and solar, 2018", skill(measured(DATA / "utility" / "germany-2018.csv")))
+    for label, path, intervals in (
+        ("another home and year, half-hourly", DATA / "exports" / "ausgrid-kw.csv", 48),
+        ("German wind and solar, 2018", DATA / "utility" / "germany-2018.csv", 24),
+    ):
+        if path.is_file():
+            show(label, skill(measured(path, intervals)))
     return held
 
 
@@ -126,13 +134,13 @@ def costs(weather: Weather) -> None:
 def main() -> int:
     print(f"{'RMSE over that of same as yesterday':<52}{'demand':>12}{'generation':>12}")
     held = True
-    if DATA.is_dir():
+    if measured_homes():
         held = measured_skill()
     else:
-        print("measured data skipped: ../shared is absent")
+        print("Only synthetic data is scored, since ../shared has no measured homes")
     weather = Weather(seed=1, latitude=52, intervals=24)
     synthetic_skill(weather)
-    if DATA.is_dir():
+    if measured_homes():
         likeness()
     costs(weather)
     return 0 if held else 1

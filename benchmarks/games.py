@@ -1,43 +1,107 @@
-"""180 games on measured homes, judged by the referee. Exit 1 if it fails one, or under 98 % settle."""
+"""180 games and spoilt copies of their results, judged by `meternet verify` and by the referee, if present.
+
+Exit 1 if a judge fails a game as it was played, if the two judges disagree, or if under 98 % settle.
+"""
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from statistics import median
+from typing import NamedTuple
 
 import meternet
-from tests.helpers.shared import tool
+from benchmarks.inputs import GAME_DATA, make_game
+from meternet.verification import verify_game
+from tests.helpers.shared import HAVE_SHARED, tool
+from tests.helpers.spoiling import SPOILERS
 
+SEEDS = range(30)
 TOLERANCE = 0.003
 TARIFFS = {"paper": {}, "paper, scale 1": {"literal": True}, "marginal": {"tariff": "marginal"}}
+PLAYED = "as played"
 
 
-def judged(homes: int, tariff: dict, seed: int) -> tuple[bool, int, int, float]:
-    game = tool("make_game").make(homes, seed, **tariff)
-    result = meternet.play(game)
-    gap, _ = tool("referee").judge(game, result.model_dump())
-    settled = result.status == "equilibrium"
-    return settled, result.rounds, result.restarts, gap if settled else 0
+class Verdict(NamedTuple):
+    sound: bool
+    gain: float
+    """The largest that was found in an equilibrium."""
+
+
+def by_verify(game: dict, result: dict) -> Verdict:
+    report = verify_game(game, result)
+    return Verdict(report.sound, report.largest_gain)
+
+
+def by_referee(game: dict, result: dict) -> Verdict:
+    referee = tool("referee")
+    try:
+        gain = referee.judge(game, result)[0] * (result["status"] == "equilibrium")
+    except referee.Foul:
+        return Verdict(False, 0)
+    return Verdict(gain <= TOLERANCE, gain)
+
+
+JUDGES = {"verify": by_verify} | ({"the referee": by_referee} if HAVE_SHARED else {})
+
+
+class Judged(NamedTuple):
+    settled: bool
+    rounds: int
+    restarts: int
+    verdicts: dict[str, list[Verdict]]
+    """Each judge's, for the result as played and for each spoilt copy."""
+
+
+def judged(homes: int, tariff: dict, seed: int) -> Judged:
+    game = make_game(homes, seed, **tariff)
+    result = meternet.play(game).model_dump()
+    copies = {PLAYED: result} | {spoil.__name__.replace("_", " "): spoil(game, result) for spoil in SPOILERS}
+    verdicts = {
+        name: [judge(game, copy) for judge in JUDGES.values()] for name, copy in copies.items() if copy
+    }
+    return Judged(result["status"] == "equilibrium", result["rounds"], result["restarts"], verdicts)
+
+
+def show_batch(label: str, batch: list[Judged]) -> None:
+    settled, rounds, restarts, verdicts = zip(*batch, strict=True)
+    gains = [max(each[PLAYED][n].gain for each in verdicts) for n in range(len(JUDGES))]
+    print(
+        f"{label:<24}{sum(settled)} of {len(batch)} equilibria, {sum(map(bool, restarts))} restarted; "
+        f"rounds {median(rounds):g} median, {max(rounds)} most; largest gain "
+        + ", ".join(f"{gain:.3%} by {name}" for name, gain in zip(JUDGES, gains, strict=True)),
+        flush=True,
+    )
+
+
+def show_agreement(games: list[Judged]) -> int:
+    """Print how many results each judge rejects, and return on how many they disagree."""
+    disagreements = 0
+    for name in dict.fromkeys(name for game in games for name in game.verdicts):
+        rows = [game.verdicts[name] for game in games if name in game.verdicts]
+        rejected = (f"{sum(not row[n].sound for row in rows):3} by {judge}" for n, judge in enumerate(JUDGES))
+        split = [row for row in rows if len({verdict.sound for verdict in row}) > 1]
+        agreement = f"; they agree on {len(rows) - len(split)}" if len(JUDGES) > 1 else ""
+        print(f"{name:<24}of {len(rows)}, rejected {' and '.join(rejected)}{agreement}")
+        for row in split:
+            print("  they differ where the gains are " + " and ".join(f"{each.gain:.3%}" for each in row))
+        disagreements += len(split)
+    return disagreements
 
 
 def main() -> int:
-    results = []
+    print(GAME_DATA)
+    games = []
     with ProcessPoolExecutor() as pool:
         for homes in (4, 8):
             for name, tariff in TARIFFS.items():
-                batch = list(pool.map(partial(judged, homes, tariff), range(30)))
-                settled, rounds, restarts, gaps = zip(*batch, strict=True)
-                print(
-                    f"{homes} homes, {name:<15}{sum(settled)} of 30 equilibria, "
-                    f"{sum(map(bool, restarts))} restarted; rounds {median(rounds):g} median, "
-                    f"{max(rounds)} most; the referee finds {max(gaps):.3%} at most",
-                    flush=True,
-                )
-                results += batch
-    settled, _, _, gaps = zip(*results, strict=True)
-    failed = sum(gap > TOLERANCE for gap in gaps)
-    print(f"{sum(settled)} of {len(results)} are equilibria; the referee fails {failed}")
-    return bool(failed) or sum(settled) < 0.98 * len(results)
+                batch = list(pool.map(partial(judged, homes, tariff), SEEDS))
+                show_batch(f"{homes} homes, {name}", batch)
+                games += batch
+    settled = sum(game.settled for game in games)
+    print(f"{settled} of {len(games)} are equilibria\n")
+    disagreements = show_agreement(games)
+    passed = all(verdict.sound for game in games for verdict in game.verdicts[PLAYED])
+    return int(not passed or disagreements > 0 or settled < 0.98 * len(games))
 
 
 if __name__ == "__main__":

@@ -88,7 +88,7 @@ def run(layout: Callable[[int], Iterator[str]], years: float) -> tuple[float, fl
 
 
 def main(years: float) -> None:
-    print(f"{years:g} years of 15-minute data; the ratio is to a fifth of that, so 5 is linear")
+    print(f"{years:g} years of synthetic 15-minute data; the ratio is to a fifth of that, so 5 is linear")
     print(f"{'layout':<15}{'file MB':>8}{'CPU s':>8}{'ratio':>7}{'peak MB':>9}{'ratio':>7}")
     for layout in (series_file, local_times, register_rows, counter, nem12):
         (_, few_seconds, few_peak), (size, seconds, peak) = run(layout, years / 5), run(layout, years)

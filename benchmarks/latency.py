@@ -4,13 +4,14 @@ The games are played in memory, so their seconds are the computing plus the simu
 """
 
 import meternet
-from tests.helpers.shared import tool
+from benchmarks.inputs import GAME_DATA, make_game
 
 
 def main() -> None:
+    print(GAME_DATA)
     for tariff in ("paper", "marginal"):
         for seed in range(3):
-            game = tool("make_game").make(200, seed, tariff=tariff)
+            game = make_game(200, seed, tariff=tariff)
             one, auto = (meternet.play(game, window=width, network={"delay_ms": 50}) for width in (1, "auto"))
             games = (f"{r.seconds:6.1f} s, {r.rounds:2} rounds, {r.status}" for r in (one, auto))
             print(

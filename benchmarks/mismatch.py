@@ -1,24 +1,23 @@
 """How closely single days' games follow g, with perfect forecasts.
 
-Plays the games that ../shared/tools/make_game.py writes for 8 homes and seeds 0-29. Each figure is the RMS
-of L - g over that with no scheme. Homes that only minimise the mismatch are homes under `marginal` at a base
-price of almost nothing. Run from the checkout: python -m benchmarks.mismatch
+Plays the games of 8 homes with seeds 0-29. Each figure is the RMS of L - g over that with no scheme. Homes
+that only minimise the mismatch are homes under `marginal` at a base price of almost nothing.
 """
 
 import numpy as np
 
 import meternet
+from benchmarks.inputs import GAME_DATA, make_game
 from meter_agent.battery import NO_BATTERY
 from meternet.studies.period import Period
 from meternet.studies.planner import plan
 from protocol.arrays import rms
-from tests.helpers.shared import tool
 
 HOMES, SEEDS = 8, range(30)
 
 
 def played(kind: str, **tariff: float) -> list[meternet.GameResult]:
-    games = (tool("make_game").make(HOMES, seed, tariff=kind) for seed in SEEDS)
+    games = (make_game(HOMES, seed, tariff=kind) for seed in SEEDS)
     return [
         meternet.play(game | {"tariff": game["tariff"] | tariff}, seed=seed)
         for seed, game in zip(SEEDS, games, strict=True)
@@ -26,7 +25,7 @@ def played(kind: str, **tariff: float) -> list[meternet.GameResult]:
 
 
 def bound(seed: int) -> float:
-    game = meternet.load_game(tool("make_game").make(HOMES, seed))
+    game = meternet.load_game(make_game(HOMES, seed))
     homes, g = game.households, np.array(game.utility_generation_kwh)
     period = Period(
         households=[home.id for home in homes],
@@ -48,6 +47,7 @@ def row(name: str, ratios: list[float], settled: object) -> str:
 
 
 def main() -> None:
+    print(GAME_DATA, end="\n\n")
     print("| | median | worst | days worse than no scheme | equilibria |\n|---|---|---|---|---|")
     for name, results in (
         ("`paper`", played("paper")),

@@ -2,7 +2,8 @@
 
 Times are CPU time on one thread, the least of a few repeats for each case, averaged over the cases.
 SLSQP starts from the idle schedule and runs twice: differencing for itself, as it does by default, and given
-exact gradients. Exit 1 if the solver is more than 0.1 % above a case's best known bill.
+exact gradients. Exit 1 if the solver is more than 0.1 % above a case's best known bill. Without the
+measured cases it takes synthetic ones, whose best known bill is the one that `meternet verify` finds.
 """
 
 import os
@@ -15,7 +16,6 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from rich.console import Console
@@ -26,9 +26,12 @@ from meter_agent.battery import Battery
 from meter_agent.best_response import best_response, warm_up
 from meter_agent.household import Household, Schedule
 from protocol.arrays import Floats
+from protocol.pool import load_of
 from protocol.tariff import Tariff
+from tests.helpers.games import searched_bill, synthetic_case
+from tests.helpers.shared import SHARED
 
-CASES = Path(__file__).resolve().parents[2] / "shared" / "data" / "best_responses.jsonl"
+CASES = SHARED / "data" / "best_responses.jsonl"
 TOLERANCE = 0.001
 
 
@@ -73,6 +76,13 @@ def read_case(line: str) -> Case:
         case["best_bill"],
         case["bill_scale"],
     )
+
+
+def made_case(seed: int) -> Case:
+    home, tariff, rest, pool = synthetic_case(seed)
+    bill, plan = searched_bill(home, tariff, rest, pool), best_response(home, tariff, rest, pool)
+    load = load_of(home.net_demand_kwh, plan.battery_kwh, plan.share_kwh)
+    return Case(home, tariff, rest, pool, bill, tariff.bill_scale(bill, load + rest))
 
 
 class Programme:
@@ -164,10 +174,12 @@ def timed(method: Callable[[Case], Schedule], case: Case, repeats: int) -> tuple
 
 
 def main() -> int:
-    if not CASES.is_file():
-        print("Skipped: ../shared, with the reference cases, is absent.")
-        return 0
-    cases = [read_case(line) for line in CASES.read_text().splitlines()]
+    if CASES.is_file():
+        print("Data: the reference cases, from measured homes")
+        cases = [read_case(line) for line in CASES.read_text().splitlines()]
+    else:
+        print("Data: synthetic cases, since ../shared is absent")
+        cases = [made_case(seed) for seed in range(36)]
     warm_up()
     runs = [  # the name, the method, the parts to an hour, and the repeats
         ("meternet", ours, 1, 10),

@@ -1,6 +1,7 @@
 """`meternet play` on 1,000 homes, each with its own connection, beside 1,000 round trips of a bare echo.
 
-Memory is the peak over the command, its meters' processes and its broker. The referee checks each result.
+Memory is the peak over the command, its meters' processes and its broker. `meternet verify` replays each
+result, and searches 40 of its homes.
 """
 
 import json
@@ -10,10 +11,11 @@ import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.inputs import GAME_DATA, make_game
 from benchmarks.measure import echo_seconds, peak_megabytes
 from meter_agent.best_response import warm_up
 from meternet.runner.embedded_broker import embedded_broker
-from tests.helpers.shared import tool
+from meternet.verification import verify_game
 
 HOMES = 1000
 
@@ -39,20 +41,24 @@ def play(game: dict, folder: Path) -> tuple[dict, float, float]:
 
 
 def main() -> None:
+    print(GAME_DATA)
     warm_up()
     for tariff in ("paper", "marginal"):
         for seed in range(3):
             with embedded_broker("mosquitto") as broker:
                 echo = echo_seconds(broker, trips=2000)
-            game = tool("make_game").make(HOMES, seed, tariff=tariff)
+            game = make_game(HOMES, seed, tariff=tariff)
             with tempfile.TemporaryDirectory() as folder:
                 result, seconds, memory = play(game, Path(folder))
-            gap, _ = tool("referee").judge(game, result)
+            report = verify_game(game, result, sample=40)
+            if report.fault:
+                sys.exit(f"{tariff}, seed {seed}: {report.fault}")
+            gain = max(report.largest_gain, report.largest_unsettled_gain)
             print(
                 f"{tariff:<9}seed {seed}: {result['status']} in {result['rounds']} rounds, "
                 f"{result['turns']:,} turns, {result['seconds']:.1f} s = "
                 f"{result['seconds'] / echo / HOMES:.1f} x ({echo * 1000:.2f} ms echo); "
-                f"whole command {seconds:.1f} s, {memory:.0f} MB; the referee finds {gap:.2%}",
+                f"whole command {seconds:.1f} s, {memory:.0f} MB; verify finds {gain:.2%}",
                 flush=True,
             )
 

@@ -11,12 +11,12 @@ from statistics import median
 from unittest.mock import patch
 
 import meternet
+from benchmarks.inputs import GAME_DATA, make_game
 from benchmarks.measure import NO_DELAY, echo_seconds, solver_seconds
 from meternet.runner.embedded_broker import embedded_broker
 from meternet.runner.event_loop import run_to_end
 from protocol.transport.broker import Broker
 from protocol.transport.memory import Hub
-from tests.helpers.shared import tool
 from tests.helpers.world import Tap
 
 REPEATS = 5
@@ -70,7 +70,8 @@ def mango_seconds(broker: Broker, out: int, back: int, *, no_delay: bool, trips:
 
 
 def main() -> None:
-    game = tool("make_game").make(100, 0)
+    print(GAME_DATA)
+    game = make_game(100, 0)
     out, back = sizes(game)
     with embedded_broker("mosquitto") as broker:
         pairs = [(echo_seconds(broker, out, back), turn_seconds(broker, game)) for _ in range(REPEATS)]

@@ -9,7 +9,7 @@ import numpy as np
 from meternet.verification.findings import DayCheck, Fault, Report
 from meternet.verification.inputs import Floats
 from meternet.verification.replay import Day, check_batteries, check_sharing
-from meternet.verification.search import Found, Problem, cheapest_schedule
+from meternet.verification.search import Problem, cheapest_schedule
 
 DEFAULT_EPSILON = 0.001
 SOLVER_MARGIN = 0.002
@@ -57,7 +57,8 @@ def search_homes(plan: Plan, check: DayCheck, report: Report, sample: int | None
         assert storage is not None
         others, pool = day.mismatch - day.load[row], np.maximum(spare + day.draws[row], 0)
         problem = Problem(storage, float(plan.start_soc[row]), day.net[row], day.tariff, others, pool)
-        cost = replayed_cost(problem, cheapest_schedule(problem))
+        found = cheapest_schedule(problem)
+        cost = replayed_cost(problem, found.use, found.share)
         bill = float(day.cost[row].sum())
         gain = (bill - float(cost.sum())) / max(abs(bill), price_of_a_kwh)
         report.searched += 1
@@ -75,7 +76,7 @@ def search_homes(plan: Plan, check: DayCheck, report: Report, sample: int | None
             )
 
 
-def replayed_cost(problem: Problem, found: Found) -> Floats:
+def replayed_cost(problem: Problem, use: Floats, share: Floats) -> Floats:
     """What a found schedule costs in each interval, once it has passed the same rules as any other."""
     nothing = np.zeros_like(problem.pool)
     day = Day(  # the home, and one giver that stands for the pool
@@ -85,8 +86,8 @@ def replayed_cost(problem: Problem, found: Found) -> Floats:
         line_efficiency=1,
         generation=-problem.others,
         net=np.array([problem.net, -problem.pool]),
-        use=np.array([found.use, nothing]),
-        share=np.array([found.share, problem.pool]),
+        use=np.array([use, nothing]),
+        share=np.array([share, problem.pool]),
     )
     check = DayCheck("the search", day.homes)
     check_sharing(day, check)

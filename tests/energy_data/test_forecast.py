@@ -50,6 +50,23 @@ def test_beats_same_as_yesterday_on_german_wind_and_solar_at_any_scale():
     )
 
 
+@pytest.mark.parametrize("days", [30, 60, pytest.param(365, marks=pytest.mark.slow)])
+def test_beats_same_as_yesterday_on_synthetic_homes_from_a_cold_start(days):
+    weather = Weather(1, -33.9, 24)
+    homes = [past_days(SyntheticHome(weather, seed=1, name=str(n)), MONDAY, days) for n in range(4)]
+    demand, pv = np.mean([skill(home) for home in homes], axis=0)
+    assert demand <= 0.82
+    assert pv <= 0.9
+
+
+def test_beats_same_as_yesterday_on_a_synthetic_plant_at_any_scale():
+    days = past_days(SyntheticPlant(Weather(1, 52, 24), mean_kw=2e7), MONDAY, 365)
+    national = skill(days)[1]
+    assert national < 0.8
+    tiny = [replace(d, generation_kwh=d.generation_kwh * 1e-9) for d in days]
+    assert skill(tiny)[1] == pytest.approx(national)
+
+
 @pytest.mark.parametrize("generator", ["pv", "wind"])
 def test_the_weather_forecast_helps(generator):
     home = SyntheticHome(Weather(1, 52, 24), seed=1, name="a", generator=generator)

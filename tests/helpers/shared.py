@@ -1,6 +1,7 @@
 """The measured data and the independent referee, which live beside the checkout and may be absent."""
 
 import importlib.util
+import os
 from functools import cache
 from pathlib import Path
 
@@ -8,8 +9,13 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
+HAVE_SHARED = (SHARED / "tools").is_dir()
+"""A folder with only the data that a user has rebuilt does not count."""
 
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared, with the measured data, is absent")
+needs_shared = pytest.mark.skipif(
+    not HAVE_SHARED and not os.environ.get("CI"), reason="../shared, with the measured data, is absent"
+)
+"""In CI the test is run all the same, and fails for want of its files."""
 
 
 @cache

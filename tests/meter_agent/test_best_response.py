@@ -9,7 +9,9 @@ from meter_agent.battery import NO_BATTERY, Battery
 from meter_agent.best_response import _kernel, best_response
 from meter_agent.household import Household
 from meter_agent.solver import search
+from meternet.verification.equilibrium import replayed_cost
 from protocol.tariff import Tariff
+from tests.helpers.games import search_problem, searched_bill, synthetic_case
 from tests.helpers.shared import SHARED, needs_shared, tool
 from tests.meter_agent.random_homes import random_home, random_market
 
@@ -182,6 +184,31 @@ def test_the_kernel_compiles_where_no_cache_can_be_kept(tmp_path, monkeypatch):
     assert compiled.stats.cache_path is None
 
 
+def check_against_verify(home, tariff, rest, pool):
+    """`meternet verify` passes the answer, agrees on its charge and its bill, and finds no cheaper one."""
+    plan, problem = best_response(home, tariff, rest, pool), search_problem(home, tariff, rest, pool)
+    net, load = home.net_demand_kwh, load_of(home, plan)
+    stored = np.where(net > 0, 0, -net - plan.share_kwh)
+    assert problem.storage.path(home.soc_kwh, plan.battery_kwh, stored) == near(home.charge_path(plan))
+    assert replayed_cost(problem, plan.battery_kwh, plan.share_kwh) == near(tariff.cost(load, load + rest))
+    assert excess(home, plan, tariff, rest, searched_bill(home, tariff, rest, pool)) < 0.001
+
+
+def quick_and_slow(seeds, quick):
+    return [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= quick)) for seed in range(seeds)]
+
+
+@pytest.mark.parametrize("seed", quick_and_slow(36, quick=9))
+def test_synthetic_cases_are_within_a_thousandth(seed):
+    check_against_verify(*synthetic_case(seed))
+
+
+@pytest.mark.parametrize("seed", quick_and_slow(40, quick=15))
+def test_verify_agrees_on_the_charge_and_finds_no_gain(seed):
+    rng = np.random.default_rng(seed)
+    check_against_verify(random_home(rng, 24), *random_market(rng, 24))
+
+
 @needs_shared
 def test_the_reference_cases_are_within_a_thousandth():
     cases = [json.loads(line) for line in (SHARED / "data" / "best_responses.jsonl").read_text().splitlines()]
@@ -196,6 +223,7 @@ def test_the_reference_cases_are_within_a_thousandth():
 
 
 @needs_shared
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_the_referee_agrees_on_the_charge_and_finds_no_gain(seed):
     rng, referee = np.random.default_rng(seed), tool("referee")

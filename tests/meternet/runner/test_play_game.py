@@ -1,12 +1,14 @@
 import json
 import socket
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import meternet
 from meternet.runner.embedded_broker import find_mosquitto
-from tests.helpers.games import schedules, small_game
+from meternet.verification import verify_game
+from tests.helpers.games import schedules, small_game, synthetic_game
 from tests.helpers.processes import require
 from tests.helpers.shared import needs_shared, tool
 
@@ -17,20 +19,39 @@ def play(game, **options):
     return meternet.play(game, **options).model_dump()
 
 
-def refereed(game, **options):
-    """The result, once the referee has passed it."""
+@pytest.fixture(params=["synthetic", pytest.param("measured", marks=[needs_shared, pytest.mark.slow])])
+def data(request):
+    """Makes games and judges their results: by `meternet verify`, or on measured homes by the referee."""
+
+    def verified(game, result):
+        report = verify_game(game, result, sample=12)
+        assert report.sound, report.fault
+        assert report.searched
+        return max(report.largest_gain, report.largest_unsettled_gain)
+
+    if request.param == "synthetic":
+        return SimpleNamespace(game=synthetic_game, gain=verified)
+    return SimpleNamespace(game=tool("make_game").make, gain=lambda *pair: tool("referee").judge(*pair)[0])
+
+
+def check_equilibrium(data, game, **options):
     result = play(game, **options)
-    gap, _ = tool("referee").judge(game, result)
-    assert result["status"] == "unsettled" or gap <= TOLERANCE
-    return result
+    assert result["status"] == "equilibrium"
+    assert data.gain(game, result) <= TOLERANCE
 
 
-@needs_shared
-@pytest.mark.parametrize("homes", [4, 8])
+@pytest.mark.parametrize(
+    ("homes", "seeds"),
+    [
+        (4, [0]),
+        pytest.param(4, [1, 2], marks=pytest.mark.slow),
+        pytest.param(8, [0, 1, 2], marks=pytest.mark.slow),
+    ],
+)
 @pytest.mark.parametrize(("tariff", "literal"), [("paper", False), ("paper", True), ("marginal", False)])
-def test_the_referee_passes_measured_games(homes, tariff, literal):
-    games = [tool("make_game").make(homes, seed, tariff=tariff, literal=literal) for seed in range(3)]
-    assert [refereed(game)["status"] for game in games] == ["equilibrium"] * 3
+def test_nobody_gains_in_an_equilibrium(data, homes, seeds, tariff, literal):
+    for seed in seeds:
+        check_equilibrium(data, data.game(homes, seed, tariff=tariff, literal=literal))
 
 
 def lone(game):
@@ -51,38 +72,41 @@ def flat(game):
         home["battery"]["initial_soc_kwh"] = 0
 
 
-@needs_shared
 @pytest.mark.parametrize("tariff", ["paper", "marginal"])
 @pytest.mark.parametrize("edit", [lone, batteryless, calm, flat])
-def test_the_referee_passes_edge_cases(edit, tariff):
-    game = tool("make_game").make(3, 5, tariff=tariff)
+def test_nobody_gains_in_edge_cases(data, edit, tariff):
+    game = data.game(3, 5, tariff=tariff)
     edit(game)
-    assert refereed(game)["status"] == "equilibrium"
+    check_equilibrium(data, game)
 
 
-@needs_shared
 @pytest.mark.parametrize(
-    ("homes", "intervals", "window"), [(3, 48, 1), (3, 96, 1), (12, 24, 6), (40, 24, "auto")]
+    ("homes", "intervals", "window"),
+    [
+        (3, 48, 1),
+        (12, 24, 6),
+        pytest.param(3, 96, 1, marks=pytest.mark.slow),
+        pytest.param(40, 24, "auto", marks=pytest.mark.slow),
+    ],
 )
-def test_the_referee_passes_finer_days_and_wider_windows(homes, intervals, window):
-    game = tool("make_game").make(homes, 2, intervals=intervals, tariff="marginal")
-    assert refereed(game, window=window)["status"] == "equilibrium"
+def test_nobody_gains_on_finer_days_and_with_wider_windows(data, homes, intervals, window):
+    check_equilibrium(data, data.game(homes, 2, intervals=intervals, tariff="marginal"), window=window)
 
 
-@needs_shared
-def test_at_the_round_limit_the_result_is_feasible_and_says_what_gain_is_left():
-    game = tool("make_game").make(8, 1, tariff="marginal")
+def test_at_the_round_limit_the_result_is_feasible_and_says_what_gain_is_left(data):
+    game = data.game(8, 1, tariff="marginal")
     result = play(game, max_rounds=2)
-    gap, _ = tool("referee").judge(game, result)
+    gain = data.gain(game, result)
     assert (result["status"], result["rounds"]) == ("unsettled", 2)
-    assert result["max_gain"] == pytest.approx(gap, rel=0.1, abs=0.001)
-    assert gap > TOLERANCE
+    assert result["max_gain"] == pytest.approx(gain, rel=0.1, abs=0.001)
+    assert gain > TOLERANCE
 
 
-@needs_shared
-def test_a_game_that_cycles_is_restarted_and_settles():
-    results = (play(tool("make_game").make(4, seed, literal=True)) for seed in range(30))
-    assert next(result for result in results if result["restarts"])["status"] == "equilibrium"
+def test_a_game_that_cycles_is_restarted_and_settles(data):
+    games = (data.game(4, seed, literal=True) for seed in range(30))
+    game, result = next((game, result) for game in games if (result := play(game))["restarts"])
+    assert result["status"] == "equilibrium"
+    assert data.gain(game, result) <= TOLERANCE
 
 
 @pytest.mark.parametrize("window", [1, 3])
@@ -103,6 +127,7 @@ def test_loss_duplicates_and_reordering_change_no_schedule(broker, window):
     assert all(result["network"][key] for key in ("dropped", "duplicated", "reordered", "retries", "refused"))
 
 
+@pytest.mark.slow
 def test_homes_in_child_processes_play_the_same_game(monkeypatch):
     game = small_game(6)
     in_memory = schedules(play(game, window=3))
@@ -122,6 +147,7 @@ def test_a_link_that_loses_everything_ends_in_an_error():
         play(small_game(), network={"drop": 1})
 
 
+@pytest.mark.slow
 def test_the_command_writes_the_result_and_leaves_a_shared_broker_clean(commands, mosquitto):
     game = small_game()
     game["households"][0]["id"] = "<b>[red]a/b+#</b>"
@@ -175,6 +201,7 @@ def test_a_bad_game_is_refused_with_its_place(edit, message):
         meternet.load_game(game)
 
 
+@pytest.mark.slow
 def test_the_command_exits_2_with_one_line_for_bad_input(commands):
     (commands.folder / "broken.json").write_text('{"tariff":\n oops')
     (commands.folder / "game.json").write_text(json.dumps(small_game()))

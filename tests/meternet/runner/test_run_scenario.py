@@ -1,12 +1,15 @@
 import csv
 import json
 import signal
+from datetime import UTC, datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import psutil
 import pytest
 
 import meternet
 from meternet.runner.embedded_broker import free_port
+from meternet.verification import verify_run
 from tests.helpers.invariants import check_ledger
 from tests.helpers.processes import wait_until
 from tests.helpers.shared import ROOT, SHARED, needs_shared, tool
@@ -19,19 +22,10 @@ def rows(path):
         return list(csv.DictReader(file))
 
 
-def check_balance(intervals):
-    """Every home's energy adds up in every interval, and the draws fit the offers."""
-    pool = {}
-    for row in intervals:
-        demand, generation, battery, share, load = (
-            float(row[f"{key}_kwh"]) for key in ("demand", "generation", "battery", "share", "load")
-        )
-        net = demand - generation
-        assert load == pytest.approx(net + battery + share if net > 0 else battery, abs=1e-8)
-        assert load >= 0
-        assert share <= max(0, -net) + 1e-8
-        pool[row["timestamp"]] = pool.get(row["timestamp"], 0) + (0.95 * share if share > 0 else share)
-    assert min(pool.values()) >= -1e-8
+def check_sound(folder, sample):
+    report = verify_run(folder, sample=sample)
+    assert report.sound, report.fault
+    assert (report.searched, report.not_checked) == (report.days * sample, [])
 
 
 def test_the_built_in_community_shares_energy_and_says_that_it_is_synthetic(commands):
@@ -46,31 +40,53 @@ def test_the_built_in_community_shares_energy_and_says_that_it_is_synthetic(comm
     assert [(row["timestamp"], row["household"]) for row in intervals] == sorted(
         {(row["timestamp"], row["household"]) for row in intervals}
     )
-    check_balance(intervals)
+    check_sound(folder, sample=2)
     total = sum(float(row["cost"]) for row in intervals)
     assert sum(float(row["bill"]) for row in rows(folder / "bills.csv")) == pytest.approx(total)
     assert 12 * summary["mean_bill"] == pytest.approx(total)
     assert (folder / "report.html").stat().st_size > 0
 
 
-@needs_shared
-def test_the_measured_homes_live_30_days_through_mosquitto(commands, mosquitto):
-    scenario = ROOT / "benchmarks/eight-homes.toml"
+def live_30_days(commands, mosquitto, scenario):
     commands.run("run", scenario, "--days", 30, "--out", "out", "--save-games", "--broker", mosquitto)
     folder = commands.folder / "out"
-    intervals = rows(folder / "intervals.csv")
-    assert len(intervals) == 30 * 24 * 8
-    check_balance(intervals)
+    assert len(rows(folder / "intervals.csv")) == 30 * 24 * 8
+    assert len(list(folder.glob("games/*.game.json"))) == 30
     assert check_ledger(folder / "ledger.sqlite", meternet.load_run(folder).batteries, complete=True) == 30
-    games = sorted(folder.glob("games/*.game.json"))
-    assert len(games) == 30
-    for path in games:
+    check_sound(folder, sample=2)
+    return folder
+
+
+@pytest.mark.slow
+def test_synthetic_homes_live_30_days_through_mosquitto(commands, mosquitto):
+    live_30_days(commands, mosquitto, ROOT / "benchmarks/eight-synthetic-homes.toml")
+
+
+@needs_shared
+@pytest.mark.slow
+def test_the_measured_homes_live_30_days_through_mosquitto(commands, mosquitto):
+    folder = live_30_days(commands, mosquitto, ROOT / "benchmarks/eight-homes.toml")
+    for path in sorted(folder.glob("games/*.game.json")):
         result = json.loads(path.with_name(path.name.replace("game", "result")).read_text())
         gap, _ = tool("referee").judge(json.loads(path.read_text()), result, sample=2)
         assert result["status"] == "unsettled" or gap <= 0.003, path.name
 
 
+def test_days_in_local_time_are_lived_across_a_clock_change(tmp_path):
+    first, zone = datetime(2023, 3, 24, 23, tzinfo=UTC), ZoneInfo("Europe/Amsterdam")
+    hours = [(first + timedelta(hours=n)).astimezone(zone) for n in range(72)]
+    lines = [f"{at:%m/%d/%Y %H:%M},{300 + n},{900 * (10 <= at.hour < 15)}" for n, at in enumerate(hours)]
+    (tmp_path / "export.csv").write_text("\n".join(["Date/Time,Consumed (Wh),Produced (Wh)", *lines]))
+    home = {"file": tmp_path / "export.csv", "read": {"timezone": zone.key}, "battery": {"capacity_kwh": 5}}
+    meternet.run({"households": [home]}, days=3, out=tmp_path / "out")
+    intervals = rows(tmp_path / "out/intervals.csv")
+    assert [round(1000 * float(row["demand_kwh"])) for row in intervals] == list(range(300, 372))
+    assert intervals[-1]["timestamp"] == "2023-03-27T23:00:00+01:00"
+    check_sound(tmp_path / "out", sample=1)
+
+
 @needs_shared
+@pytest.mark.slow
 def test_a_week_runs_on_a_raw_export_across_a_clock_change(commands):
     home = f"file = '{SHARED}/data/exports/enphase.csv'\nread = {{ timezone = 'Europe/Amsterdam' }}"
     (commands.folder / "s.toml").write_text(f"start = 2023-03-23\n[[households]]\n{home}")
@@ -80,6 +96,7 @@ def test_a_week_runs_on_a_raw_export_across_a_clock_change(commands):
     assert (len(intervals), intervals[-1]["timestamp"]) == (7 * 24, "2023-03-29T23:00:00+01:00")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT], ids=["kill -9", "Ctrl-C"])
 def test_a_stopped_run_leaves_no_process_and_resumes_to_the_same_intervals(commands, ending):
     folder = commands.folder
@@ -122,6 +139,7 @@ def test_a_run_that_fails_to_start_leaves_nothing_in_the_way(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 def test_no_command_writes_over_a_run_or_a_file_of_another_kind(commands):
     meternet.run({"intervals": 4, "households": [{}]}, days=1, out=commands.folder / "run", save_games=True)
     before = (commands.folder / "run/ledger.sqlite").read_bytes()

@@ -9,6 +9,8 @@ from pytest import approx
 
 import meternet
 from meternet.studies.schemes import SCHEMES, game_scenario
+from meternet.verification import verify_game
+from tests.helpers.games import synthetic_game
 from tests.helpers.shared import needs_shared, tool
 
 
@@ -85,6 +87,7 @@ def test_a_home_that_is_never_heard_from_buys_its_need_and_is_counted():
     check_bound(found)
 
 
+@pytest.mark.slow
 def test_the_command_on_two_cores_agrees_with_one_process(commands, small, compared):
     done = commands.run("compare", small, "--scheme", "marginal", "--scheme", "trading", "--jobs", 2)
     stored = json.loads((commands.folder / "runs/compare-1/comparison.json").read_text())["schemes"]
@@ -112,7 +115,19 @@ def test_results_are_never_overwritten(small, compared, tmp_path):
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
 
 
+def test_marginal_follows_g_more_closely_than_paper_on_synthetic_days():
+    ratios = {"paper": [], "marginal": []}
+    for kind, found in ratios.items():
+        for seed in range(5):
+            game = synthetic_game(4, seed, tariff=kind)
+            result = meternet.play(game, seed=seed)
+            assert verify_game(game, result.model_dump(), sample=0).sound
+            found.append(result.mismatch_rms_kwh / result.no_scheme_rms_kwh)
+    assert statistics.median(ratios["marginal"]) < statistics.median(ratios["paper"]) / 2 < 0.5
+
+
 @needs_shared
+@pytest.mark.slow
 def test_marginal_brings_the_median_mismatch_to_fifteen_per_cent():
     results = [
         meternet.play(tool("make_game").make(8, seed, tariff="marginal"), seed=seed) for seed in range(30)
