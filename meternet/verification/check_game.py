@@ -64,13 +64,13 @@ def replay_result(game: Game, result: Result, game_name: str, source: str) -> Pl
     check.same("soc_kwh at the interval's end", stated[:, 1:], charges[:, 1:])
     check.same("price", np.array(result.price), day.price, day.price_leeway)
     check.finish()
-    for entry, bill, leeway in zip(entries, day.cost.sum(axis=1), day.cost_leeway.sum(axis=1), strict=True):
-        if differs(entry.bill, bill, leeway):
-            raise Fault(source, f"bill is {entry.bill:.8g}, but the model gives {bill:.8g}", entry.id)
+    totals = DayCheck(source, day.homes, whole_day=True)
+    totals.same("bill", np.array([[entry.bill] for entry in entries]), day.bills, day.bill_leeway)
+    totals.finish()
     for key, curve in (("mismatch_rms_kwh", day.mismatch), ("no_scheme_rms_kwh", day.need - generation)):
         figure, true = getattr(result, key), np.sqrt(np.mean(curve**2))
         if figure is not None and differs(figure, true):
-            raise Fault(source, f"{key} is {figure:.8g}, but the model gives {true:.8g}")
+            raise Fault(source, f"{key} is {figure:.10g}, but the model gives {true:.10g}")
     return Plan(day, start, result.status == "equilibrium", set(result.frozen))
 
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from meternet.verification.check_game import replay_result
 from meternet.verification.equilibrium import SOLVER_MARGIN, count, search_homes
-from meternet.verification.findings import ROUNDING, DayCheck, Fault, Report, differs
+from meternet.verification.findings import ROUNDING, DayCheck, Fault, Report
 from meternet.verification.game_files import read_game, read_result
-from meternet.verification.inputs import Floats
+from meternet.verification.inputs import Flags
 from meternet.verification.ledger import BilledDay, Ledger, open_ledger
 from meternet.verification.placing import PlacedTable
 from meternet.verification.replay import Day, check_batteries, check_sharing
@@ -94,8 +94,8 @@ class _Replay:
         days = [day for day in members if day <= last]
         for day in days:
             billed = self._ledger.day(day)
-            lived, unread = self._check_intervals(billed)
-            self._check_bills(billed, lived, unread)
+            lived, fully_read = self._check_intervals(billed)
+            self._check_bills(billed, lived, fully_read)
             self._check_plan(billed)
             self._check_community(billed, lived)
             self._check_saved_game(billed)
@@ -107,8 +107,8 @@ class _Replay:
         self._report.not_checked = [note.format(times) for note, times in self._left_out.items() if times]
         return days
 
-    def _check_intervals(self, billed: BilledDay) -> tuple[Day, Floats]:
-        """The day as it was lived, and each home's number of intervals without a charge."""
+    def _check_intervals(self, billed: BilledDay) -> tuple[Day, Flags]:
+        """The day as it was lived, and a column that says which homes have a charge for every interval."""
         rows, homes = self._intervals.day(billed.date, billed.times), billed.plan.day.homes
         net, share, soc = rows["demand_kwh"] - rows["generation_kwh"], rows["share_kwh"], rows["soc_kwh"]
         # A taker's net demand can be so small that the file's rounding hides it.
@@ -137,37 +137,21 @@ class _Replay:
             check.same("the charge at midnight", billed.plan.start_soc[:, None], start[:, None])
             check.finish()
         self._midnight_soc = {billed.date + timedelta(days=1): dict(zip(homes, soc[:, -1], strict=True))}
-        return day, np.isnan(soc).sum(axis=1)
+        return day, np.isnan(soc).sum(axis=1, keepdims=True) == 0
 
-    def _check_bills(self, billed: BilledDay, lived: Day, unread: Floats) -> None:
-        rows = {name: column[:, 0] for name, column in self._bills.day(billed.date, billed.times).items()}
-        load, bill, revision = rows["load_kwh"], rows["bill"], rows["revision"]
-        loads, costs = lived.load.sum(axis=1), lived.cost.sum(axis=1)
+    def _check_bills(self, billed: BilledDay, lived: Day, fully_read: Flags) -> None:
+        rows = self._bills.day(billed.date, billed.times)
+        bill, revision = rows["bill"], rows["revision"]
+        check = DayCheck(self._bills.source, lived.homes, [str(billed.date)], whole_day=True)
+        check.same("load_kwh", rows["load_kwh"], lived.load.sum(axis=1, keepdims=True), basis="intervals.csv")
+        check.same("bill", bill, lived.bills, lived.bill_leeway, basis="intervals.csv")
+        estimated = rows["estimated"] == 1
+        check.forbid(estimated & fully_read, "the bill is called estimated, but every interval has a reading")
+        unknown = (revision < 1) | (revision > billed.revision)
+        check.forbid(unknown, "revision is {}, but the ledger has {}", revision, billed.revision)
         current = revision == billed.revision
-        for broken, what, stated, true in (
-            (differs(load, loads), "load_kwh is {}, but its intervals add up to {}", load, loads),
-            (
-                differs(bill, costs, lived.cost_leeway.sum(axis=1)),
-                *("bill is {}, but its intervals add up to {}", bill, costs),
-            ),
-            (
-                (rows["estimated"] == 1) & (unread == 0),
-                *("the bill is called estimated, but every interval has a reading", bill, bill),
-            ),
-            (
-                (revision < 1) | (revision > billed.revision) | (revision != revision.max()),
-                *("revision is {}, but the ledger has {}", revision, np.full_like(bill, billed.revision)),
-            ),
-            (
-                current & differs(bill, billed.amounts),
-                "bill is {}, but the ledger has {}",
-                bill,
-                billed.amounts,
-            ),
-        ):
-            for row in np.flatnonzero(broken).tolist():
-                what = what.format(f"{stated[row]:.8g}", f"{true[row]:.8g}")
-                raise Fault(self._bills.source, what, lived.homes[row], time=str(billed.date))
+        check.same("bill", bill, np.where(current, billed.amounts[:, None], np.nan), basis="the ledger")
+        check.finish()
         self._left_out[_REVISED] += not current.all()
 
     def _check_plan(self, billed: BilledDay) -> None:

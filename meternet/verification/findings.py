@@ -64,29 +64,33 @@ class DayCheck:
     """Gathers one day's faults. The first is the earliest in the day, and then the one checked for first.
 
     So causes must be checked before their effects: a wrong schedule also makes every price wrong.
-    An array of values is homes by intervals, or one value for each interval.
+    An array of values is homes by intervals, or one value for each interval. With `whole_day` it is one
+    column, of each home's total for the day.
     """
 
-    def __init__(self, source: str, homes: Sequence[str], times: Sequence[str] | None = None) -> None:
-        self.source, self.homes, self.times = source, homes, times
+    def __init__(
+        self, source: str, homes: Sequence[str], times: Sequence[str] = (), *, whole_day: bool = False
+    ) -> None:
+        self.source, self.homes, self._times, self._whole_day = source, homes, times, whole_day
         self._first: Fault | None = None
 
     def fault(self, what: str, row: int | None, t: int) -> Fault:
         home = None if row is None else self.homes[row]
-        return Fault(self.source, what, home, t, self.times[t] if self.times else None)
+        time = self._times[t] if self._times else None
+        return Fault(self.source, what, home, None if self._whole_day else t, time)
 
-    def forbid(self, broken: Flags, what: str, *values: Floats) -> None:
+    def forbid(self, broken: Flags, what: str, *values: Floats | float) -> None:
         """Note the first place that is `broken`. The `values` at that place fill the braces in `what`."""
         if not broken.any():
             return
         t, *row = np.argwhere(broken.T)[0].tolist()
-        shown = (f"{np.broadcast_to(each, broken.shape)[*row, t]:.8g}" for each in values)
+        shown = (f"{np.broadcast_to(each, broken.shape)[*row, t] + 0.0:.10g}" for each in values)
         if self._first is None or t < (self._first.interval or 0):
             self._first = self.fault(what.format(*shown), row[0] if row else None, t)
 
-    def at_most(self, value: Floats, limit: Floats, what: str) -> None:
+    def at_most(self, value: Floats, limit: Floats, what: str, leeway: Any = 0) -> None:
         """`what` is given the value and the limit. A limit of NaN is unknown, and forbids nothing."""
-        self.forbid(value > limit + LIMIT_KWH + ROUNDING * abs(limit), what, value, limit)
+        self.forbid(value > limit + LIMIT_KWH + ROUNDING * abs(limit) + leeway, what, value, limit)
 
     def same(
         self, name: str, stated: Floats, true: Floats, leeway: Any = 0, basis: str = "the model"

@@ -88,6 +88,15 @@ class Day:
         theirs = self.tariff.cost(load, self.share, others + self.rounding.sum(axis=0))
         return abs(own - self.cost) + abs(theirs - self.cost)
 
+    @property
+    def bills(self) -> Floats:
+        """As one column."""
+        return np.asarray(self.cost.sum(axis=1, keepdims=True))
+
+    @property
+    def bill_leeway(self) -> Floats:
+        return np.asarray(self.cost_leeway.sum(axis=1, keepdims=True))
+
     def charge_paths(self, starts: Floats) -> Floats:
         """Each home's T + 1 charges, if it starts the day so and keeps to its schedule."""
         paths = np.full((len(self.homes), len(self.generation) + 1), np.nan)
@@ -123,8 +132,8 @@ def check_batteries(day: Day, charges: Floats, check: DayCheck) -> None:
             most_in[row], most_out[row] = storage.most_in(start), storage.most_out(start)
             expected[row] = storage.after(start, day.use[row], day.stored[row])
             at_rest[row], capacity[row] = start * storage.kept_when_idle, storage.sheet.capacity_kwh
-    check.at_most(flow, most_in + day.rounding, "the battery takes {} kWh, but its limit is {}")
-    check.at_most(-flow, most_out + day.rounding, "the battery gives {} kWh, but its limit is {}")
+    check.at_most(flow, most_in, "the battery takes {} kWh, but its limit is {}", day.rounding)
+    check.at_most(-flow, most_out, "the battery gives {} kWh, but its limit is {}", day.rounding)
     # Rounding can hide whether a tiny flow was idle, and so whether the battery lost charge by itself.
     either_way = (abs(flow) < day.rounding) & ~(differs(after, before) & differs(after, at_rest))
     check.same("soc_kwh", after, np.where(either_way, after, expected), day.rounding)
