@@ -70,6 +70,9 @@ def test_two_half_hours_follow_the_same_curve_as_one_hour(soc):
 def test_limits_of_unusual_batteries():
     assert Battery(capacity_kwh=10, cv_from_kwh=10).charge_limit(9, 1) == 1
     assert Battery(capacity_kwh=10, charge_kw=0).charge_limit(9, 1) == 0
+    assert Battery(capacity_kwh=2, cv_from_kwh=1.5).charge_limit(1.5, 1) == pytest.approx(
+        0.5 - 0.5 * math.exp(-2)
+    )
     assert NO_BATTERY.charge_limit(0, 1) == NO_BATTERY.discharge_limit(0, 1, 1) == 0
 
 
@@ -80,7 +83,22 @@ def test_the_discharge_limit(soc, limit):
 
 @pytest.mark.parametrize(
     ("from_grid", "from_surplus", "after"),
-    [(1, 0, 5.45), (0, 1, 5.9), (1, 1, 6.35), (-0.4, 0, 4), (0, 0, 4.05), (1e-10, 0, 4.05), (1e-8, 0, 5)],
+    [
+        (1, 0, 5.45),
+        (0.2, 0, 5.09),
+        (0, 1, 5.9),
+        (1, 1, 6.35),
+        (-0.4, 0, 4),
+        (0, 0, 4.05),
+        (1e-10, 0, 4.05),
+        (1e-8, 0, 5),
+    ],
 )
 def test_a_step_of_two_hours(from_grid, from_surplus, after):
     assert BATTERY.step(5, from_grid, from_surplus, 2, 0.5) == pytest.approx(after)
+
+
+def test_a_rounding_error_cannot_take_the_charge_out_of_range():
+    assert BATTERY.step(10, 1e-7, 0, 1, 1) == 10
+    assert BATTERY.step(0, -1e-7, 0, 1, 1) == 0
+    assert BATTERY.charge_limit(10 + 1e-7, 1) == 0

@@ -69,6 +69,7 @@ def test_a_battery_may_not_export():
         ([1], 11, 1, "soc_kwh"),
         ([1], math.nan, 1, "soc_kwh"),
         ([1], 1, 0, "inverter"),
+        ([1], 1, 1.01, "inverter"),
     ],
 )
 def test_an_impossible_household_names_the_field(net, soc, inverter, field):
@@ -88,3 +89,19 @@ def test_random_and_idle_schedules_are_feasible_and_draw_nothing():
 def test_a_random_schedule_follows_its_seed():
     first, again, other = (HOME.random_schedule(np.random.default_rng(seed)) for seed in (1, 1, 2))
     assert first.battery_kwh.tolist() == again.battery_kwh.tolist() != other.battery_kwh.tolist()
+
+
+def test_a_small_need_limits_the_draw_too():
+    with pytest.raises(ValueError, match=r"draws more from the pool than it needs, by 0\.25 kWh"):
+        Household(np.array([0.25, 0.25]), BATTERY, 1, 0.8).check(schedule([0, 0], [0, -0.5]))
+
+
+def test_a_home_whose_generation_just_meets_its_demand_is_a_giver():
+    with pytest.raises(ValueError, match="a home with a surplus draws from the pool"):
+        Household(np.zeros(2), BATTERY, 1, 0.8).check(schedule([1, 0], [-1, 0]))
+
+
+def test_random_schedules_range_from_meeting_the_need_to_charging_at_the_limit():
+    home, rng = Household(np.array([0.5, 0.5]), BATTERY, 5, 0.8), np.random.default_rng(0)
+    uses = [home.random_schedule(rng).battery_kwh[0] for _ in range(200)]
+    assert (min(uses), max(uses)) == pytest.approx((-0.5, 3), abs=0.1)

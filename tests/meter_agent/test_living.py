@@ -31,6 +31,9 @@ IDEAL = Battery(
         ("follow", (-2, 0, 0.5), -1, 5, (0.5, 0, 6.5)),  # the grid makes up the surplus to be stored
         ("hold", (-2, 0, 0.5), -1, 5, (0, 0.5, 5.5)),
         ("hold", (-2, 0, 0.5), -6, 5, (0, 3, 8)),  # what the battery cannot take is offered
+        ("follow", (1, 2, 0), -3, 5, (0, 1, 7)),  # a surplus replaces what a taker was to buy for its battery
+        ("follow", (0, 2, 0), -3, 5, (2, 3, 7)),  # but not what a giver was to buy
+        ("hold", (2, 0, -1), 0, 5, (1, 0, 6)),  # with no need a home is a giver, and cannot draw
         ("hold", (-2, 0, 2), 1, 5, (-1, 0, 4)),
         ("hold", None, -2, 5, (0, 2, 5)),
         ("follow", None, 2, 5, (0, 0, 5)),

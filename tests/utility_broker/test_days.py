@@ -17,6 +17,7 @@ def test_a_day_goes_through_every_step_in_order():
         "presence call forecast outlook turn move round outcome plan ready tick reading lived bill billed"
     )
     assert world.check() == 1
+    assert world.books()[0].outcome.status == "equilibrium"
     counters = world.utility.counters
     assert (counters.retries, counters.timeouts, counters.refused.total()) == (0, 0, 0)
 
@@ -35,6 +36,7 @@ def test_the_outlook_adds_the_forecasts_up_and_no_broadcast_names_a_meter():
 def test_perfect_forecasts_give_exactly_the_planned_bills(policy, kind):
     world = World(forecast="perfect", policy=policy, tariff={"kind": kind}).start().finish()
     planned = [plan["bill"] for plan in world.tap.heard("/plan")]
+    assert len(planned) == 3 * 2
     assert [bill["amount"] for bill in world.tap.heard("/bill")] == pytest.approx(planned, abs=1e-7)
 
 

@@ -1,19 +1,9 @@
-import numpy as np
+"""Which moves the utility applies."""
 
-from protocol.tariff import Tariff
-from utility_broker.convergence import Convergence
-from utility_broker.judge import Proposal, Verdict, judge
-from utility_broker.profile import Profile
+import pytest
 
-
-def profile():
-    """One interval with g = 0: a giver offers 2 kWh, and two takers need 2 kWh each."""
-    net, share = np.array([[-2.0], [2], [2]]), np.array([[2.0], [0], [0]])
-    return Profile(net, np.zeros((3, 1)), share, np.zeros(1), Tariff(kind="paper", base_price=1, scale=1), 1)
-
-
-def move(share, battery=0.0):
-    return Proposal(np.array([battery], dtype=float), np.array([share], dtype=float))
+from tests.utility_broker.small_profile import move, profile
+from utility_broker.judge import Verdict, judge
 
 
 def test_a_draw_asked_on_an_old_state_is_cut_to_what_is_left():
@@ -47,28 +37,33 @@ def test_a_withdrawn_offer_forces_the_taker_to_move_even_if_it_will_not():
     assert game.share[1, 0] == -0.5
 
 
-def test_nobody_counts_on_a_frozen_home_and_it_counts_on_nobody():
+@pytest.mark.parametrize(("epsilon", "verdict"), [(0.15, Verdict.MOVED), (0.16, Verdict.POINTLESS)])
+def test_a_move_must_gain_half_of_epsilon(epsilon, verdict):
+    game = profile()  # drawing 0.08 kWh lowers the bill from 34 to 31.42, which is a gain of 0.076
+    assert judge(game, 1, game.view(1), move(-0.08), fresh=True, epsilon=epsilon) is verdict
+    assert game.share[1, 0] == (-0.08 if verdict is Verdict.MOVED else 0)
+
+
+def test_after_other_moves_any_gain_is_enough_and_none_is_not():
     game = profile()
-    game.move(1, *move(-1))
-    game.freeze(1)
-    assert (game.share[1, 0], game.view(2).pool_left[0]) == (0, 2)
-    game.freeze(0)
-    assert (game.share[0, 0], game.view(2).pool_left[0]) == (2, 0)
-    game.unfreeze(0)
-    assert game.view(2).pool_left[0] == 2
+    asked_on = game.view(1)
+    assert judge(game, 1, asked_on, move(0), fresh=False, epsilon=0.5) is Verdict.OVERTAKEN
+    assert judge(game, 1, asked_on, move(-0.001), fresh=False, epsilon=0.5) is Verdict.MOVED
+    assert game.share[1, 0] == -0.001
 
 
-def test_a_cycle_and_a_stall_are_both_noticed_and_the_steadiest_round_is_kept():
-    game, convergence = profile(), Convergence()
-    verdicts = []
-    for draw, summed_gain in ((-1, 0.5), (-2, 0.1), (-1, 0.3)):
-        game.move(1, *move(draw))
-        verdicts.append(convergence.stuck(game, summed_gain))
-    assert verdicts == [False, False, True]
-    convergence.reset()
-    verdicts = []
-    for step in range(21):
-        game.move(1, *move(-step / 100))
-        verdicts.append(convergence.stuck(game, 0.2))
-    assert verdicts == [False] * 20 + [True]
-    assert convergence.most_stable[1][1, 0] == -2
+def test_a_refused_move_still_leaves_the_old_draw_cut_to_the_pool():
+    game = profile()
+    game.move(1, *move(-2))
+    asked_on = game.view(1)
+    game.move(0, *move(0.5))
+    assert judge(game, 1, asked_on, move(-2, battery=1), fresh=False, epsilon=0.001) is Verdict.OVERTAKEN
+    assert (game.battery[1, 0], game.share[1, 0]) == (0, -0.5)
+
+
+def test_a_refused_move_changes_nothing_while_the_old_draw_fits():
+    game = profile()
+    version = game.version
+    assert judge(game, 1, game.view(1), move(0, battery=1), fresh=True, epsilon=0.001) is Verdict.POINTLESS
+    assert judge(game, 1, game.view(1), None, fresh=True, epsilon=0.001) is Verdict.KEPT
+    assert game.version == version

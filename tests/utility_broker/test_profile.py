@@ -1,0 +1,70 @@
+"""A game's running totals, and what each home sees of them."""
+
+import numpy as np
+from pytest import approx
+
+from protocol.tariff import Tariff
+from tests.utility_broker.small_profile import move, profile
+from utility_broker.profile import Profile
+
+
+def test_a_home_sees_the_others_load_and_the_pool_less_their_draws():
+    game = profile(g=1.0)
+    game.move(1, *move(-1.25, battery=-0.5))
+    assert np.ravel([game.view(row) for row in range(3)]).tolist() == [2.25, 0.75, 2, 2, 0.25, 0.75]
+    assert game.mismatch.tolist() == [1.25]
+    assert game.bill(2, game.view(2), *move(-0.25)) == approx(1.75 * (1 + 1**2))
+    assert game.bill(1, game.view(1), *move(0)) == approx(2 * (1 + 3**2))
+
+
+def test_nobody_counts_on_a_frozen_home_and_it_counts_on_nobody():
+    game = profile()
+    game.move(1, *move(-1))
+    game.freeze(1)
+    assert (game.share[1, 0], game.view(2).pool_left[0]) == (0, 2)
+    game.freeze(0)
+    assert (game.share[0, 0], game.view(2).pool_left[0]) == (2, 0)
+    game.unfreeze(0)
+    assert game.view(2).pool_left[0] == 2
+
+
+def test_a_frozen_home_stays_out_of_the_pool_when_older_schedules_are_restored():
+    game = profile()
+    game.freeze(0)
+    game.freeze(1)
+    game.restore(np.zeros((3, 1)), np.array([[0.5], [-0.25], [-0.25]]))
+    assert (game.share.ravel().tolist(), game.pool[0]) == ([0.5, 0, -0.25], 0)
+    game.unfreeze(0)
+    game.add_up()
+    assert game.pool[0] == 0.5
+
+
+def test_cutting_to_the_pool_shares_the_shortage_pro_rata():
+    game = profile()
+    for row, share in enumerate([1, -1.5, -0.5]):
+        game.move(row, *move(share))
+    game.cut_to_pool()
+    assert (game.share.ravel().tolist(), game.total_load[0]) == ([1, -0.75, -0.25], 3)
+
+
+def test_every_change_raises_the_version_and_keeps_the_totals_equal_to_fresh_sums():
+    rng = np.random.default_rng(0)
+    net, tariff = rng.normal(0, 2, (5, 3)), Tariff(kind="paper", base_price=1, scale=1)
+    game = Profile(net, np.zeros_like(net), np.maximum(-net, 0), np.ones(3), tariff, 0.8)
+    for _ in range(200):
+        row, version, luck = rng.integers(5), game.version, rng.random()
+        if game.frozen[row]:
+            game.unfreeze(row)
+        elif luck < 0.2:
+            game.freeze(row)
+        elif luck < 0.3:
+            game.cut_to_pool()
+        else:
+            game.move(row, rng.random(3), -net[row] * rng.random(3))
+        assert game.version > version
+        share = game.share[~game.frozen]
+        assert game.pool == approx(0.8 * share.clip(min=0).sum(axis=0))
+        assert game.drawn == approx(-share.clip(max=0).sum(axis=0))
+        assert game.total_load == approx(
+            np.where(net > 0, net + game.share, 0).sum(axis=0) + game.battery.sum(axis=0)
+        )
