@@ -36,7 +36,7 @@ def correlation(one, other):
 
 
 @pytest.fixture(scope="module")
-def street():
+def six_homes():
     """A year of four PV homes and two wind homes, each of 12 kWh a day and 1 kW."""
     kinds = ["pv"] * 4 + ["wind"] * 2
     return lived(
@@ -44,12 +44,12 @@ def street():
     )
 
 
-def test_homes_use_what_they_were_given(street):
-    assert street[0].sum(axis=2).mean(axis=1) == pytest.approx([12] * 6, rel=0.06)
+def test_homes_use_what_they_were_given(six_homes):
+    assert six_homes[0].sum(axis=2).mean(axis=1) == pytest.approx([12] * 6, rel=0.06)
 
 
-def test_demand_has_a_base_two_peaks_and_spikes(street):
-    for demand in street[0]:
+def test_demand_has_a_base_two_peaks_and_spikes(six_homes):
+    for demand in six_homes[0]:
         usual = demand.mean(axis=0)
         assert 17 <= usual.argmax() <= 21
         assert usual[5:10].max() > 1.5 * usual[2:4].mean()
@@ -57,39 +57,39 @@ def test_demand_has_a_base_two_peaks_and_spikes(street):
         assert 0.05 < demand.mean() / demand.max() < 0.25
 
 
-def test_homes_have_habits_of_their_own(street):
-    assert len({tuple(np.argsort(demand.mean(axis=0))[-4:]) for demand in street[0]}) >= 4
-    surprises = street[0] - street[0].mean(axis=1, keepdims=True)
+def test_homes_have_habits_of_their_own(six_homes):
+    assert len({tuple(np.argsort(demand.mean(axis=0))[-4:]) for demand in six_homes[0]}) >= 4
+    surprises = six_homes[0] - six_homes[0].mean(axis=1, keepdims=True)
     assert correlation(surprises[0], surprises[1]) < 0.4
 
 
-def test_weekends_start_later_and_are_busier_at_noon(street):
+def test_weekends_start_later_and_are_busier_at_noon(six_homes):
     weekend = np.array([day.weekday() >= 5 for day in YEAR])
-    ratio = street[0][:, weekend].mean(axis=(0, 1)) / street[0][:, ~weekend].mean(axis=(0, 1))
+    ratio = six_homes[0][:, weekend].mean(axis=(0, 1)) / six_homes[0][:, ~weekend].mean(axis=(0, 1))
     assert ratio[6] < 0.85
     assert ratio[11:14].mean() > 1.2
 
 
-def test_capacity_factors_are_those_of_northern_europe(street):
-    factors = street[1].mean(axis=(1, 2))
+def test_capacity_factors_are_those_of_northern_europe(six_homes):
+    factors = six_homes[1].mean(axis=(1, 2))
     assert ((factors[:4] > 0.08) & (factors[:4] < 0.14)).all()
     assert ((factors[4:] > 0.1) & (factors[4:] < 0.3)).all()
-    assert street[1].max() <= 1
+    assert six_homes[1].max() <= 1
 
 
-def test_no_sun_at_night_but_wind(street):
-    night = street[1][:, :, [0, 1, 2, 21, 22, 23]]
+def test_no_sun_at_night_but_wind(six_homes):
+    night = six_homes[1][:, :, [0, 1, 2, 21, 22, 23]]
     assert not night[:4].any()
     assert night[4:].mean() > 0.05
 
 
-def test_one_weather_ties_homes_together_and_days_to_days(street):
-    totals = street[1].sum(axis=2)
+def test_one_weather_ties_homes_together_and_days_to_days(six_homes):
+    totals = six_homes[1].sum(axis=2)
     changes = np.diff(totals)  # which takes out the season
     assert correlation(changes[0], changes[1]) > 0.9
     assert correlation(changes[4], changes[5]) > 0.9
     assert 0.3 < correlation(totals[4, 1:], totals[4, :-1]) < 0.8
-    assert correlation(street[1][4, 1:, 0], street[1][4, :-1, -1]) > 0.85
+    assert correlation(six_homes[1][4, 1:, 0], six_homes[1][4, :-1, -1]) > 0.85
     elsewhere = SyntheticHome(Weather(2, 52, 24), seed=1, name="4", generator="wind")
     assert abs(correlation(changes[4, :99], np.diff(lived([elsewhere], YEAR[:100])[1, 0].sum(axis=1)))) < 0.4
 
@@ -132,7 +132,10 @@ def test_the_weather_forecast_is_imperfect_but_useful(generator):
     assert expected.sum() == pytest.approx(actual.sum(), rel=0.2)
 
 
-@pytest.mark.parametrize(("latitude", "wind_share"), [(0, 1), (-52, 0), (90, 0.6)])
+@pytest.mark.parametrize(
+    ("latitude", "wind_share"),
+    [pytest.param(0, 1, marks=pytest.mark.slow), pytest.param(-52, 0, marks=pytest.mark.slow), (90, 0.6)],
+)
 def test_the_plant_gives_its_mean_in_the_long_run(latitude, wind_share):
     plant = SyntheticPlant(Weather(3, latitude, 24), mean_kw=40, wind_share=wind_share)
     demand, generation = lived([plant], [DAY + timedelta(23 * n) for n in range(318)])

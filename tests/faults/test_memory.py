@@ -1,9 +1,12 @@
 import gc
 import sys
 
+import pytest
+
 from tests.helpers.world import World
 
 
+@pytest.mark.slow
 def test_memory_stays_flat_once_the_histories_are_full():
     world = World(3, days=360, intervals=4, network={"drop": 0.1, "duplicate": 0.2}).start()
     world.kill(world.tap)

@@ -157,6 +157,7 @@ def test_no_bill_or_price_breaks_it(town):
     assert abs(value(town, "cost")) < 1000
 
 
+@pytest.mark.slow
 def test_the_command_announces_a_meter_before_any_utility_is_there(commands, mosquitto):
     flags = ["--id", "my_home", "--currency", "gbp", "--broker", mosquitto]
     commands.start("meter", *flags, env={"METERNET_HOME_ASSISTANT": "true"})
@@ -164,6 +165,7 @@ def test_the_command_announces_a_meter_before_any_utility_is_there(commands, mos
     assert json.loads(config.payload)["unit_of_measurement"] == "GBP"
 
 
+@pytest.mark.slow
 def test_an_id_that_home_assistant_would_ignore_is_refused(commands, mosquitto):
     done = commands.run("meter", "--id", "no.5", "--home-assistant", "--broker", mosquitto, expect=2)
     assert "'no.5'" in done.stderr and "--name" in done.stderr

@@ -71,17 +71,20 @@ def test_outside_the_stack_the_commands_say_where_to_run(commands, tmp_path):
     assert "docker compose exec -T registrar" in done.stderr
 
 
+@pytest.mark.slow
 def test_a_login_works_at_once_and_stops_at_once(locked, registry, commands):
     password, presence = commands.run("enrol", "ann").stdout.strip(), f"{ROOT}/from/ann/presence"
     reader = "observer", enrol(registry, "observer", "read-only")
     with Client(locked.port, "ann", password) as ann, Client(locked.port, *reader) as observer:
         ann.publish(presence, "here", retain=True)
         assert observer.topics_with(b"here") == {presence}
+        with Client(locked.port, *reader) as newcomer:
+            assert newcomer.retained() == {presence}
         commands.run("revoke", "ann")
         wait_until(lambda: ann.refused, "ann to be thrown out")
         assert observer.topics_with(b"here") == {presence}, "it has not been disturbed"
     with Client(locked.port, *reader) as observer:
-        assert observer.retained() == set()
+        assert not observer.refused and observer.retained() == set()
     assert commands.run("logins").stdout.split()[-4:] == ["observer", "read-only", "ann", "revoked"]
     assert enrol(registry, "ann") != password
 

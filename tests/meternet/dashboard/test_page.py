@@ -101,6 +101,7 @@ def test_a_day_from_the_empty_page_to_a_corrected_bill(browser, mosquitto, url, 
         sees(page, "#billed", "corrected")
 
 
+@pytest.mark.slow
 def test_a_dark_phone_that_opens_at_noon_among_1000_homes(browser, mosquitto, url, town):
     town.until("utility/billed")
     lived = town.until("utility/lived", through=12)
@@ -142,6 +143,7 @@ def broker_on(port, folder):
             process.kill()
 
 
+@pytest.mark.slow
 def test_the_page_says_which_link_is_down_and_recovers(browser, town, tmp_path):
     broker, port = Broker(port=free_port()), free_port()
     url = f"http://127.0.0.1:{port}/"
@@ -169,6 +171,7 @@ def test_the_page_says_which_link_is_down_and_recovers(browser, town, tmp_path):
         page.problems[:] = [each for each in page.problems if "net::ERR_" not in each]
 
 
+@pytest.mark.slow
 def test_hostile_payloads_leave_the_page_standing(browser, mosquitto, url, town):
     town.until("utility/billed")
     odd = [packet for packet, _ in bad_packets.mutants(town.log) if read(packet).message]

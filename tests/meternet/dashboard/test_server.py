@@ -57,6 +57,7 @@ def test_a_port_in_use_is_one_line(commands, mosquitto):
     assert done.stderr.count("\n") == 1 and "in use" in done.stderr
 
 
+@pytest.mark.slow
 def test_run_serves_the_page_and_stops_quietly(commands, mosquitto):
     port = free_port()
     url = f"http://127.0.0.1:{port}/"

@@ -13,18 +13,21 @@ from meter_agent.household import Household
 from meternet.studies import least_squares, planner
 from meternet.studies.planner import plan
 from protocol import pool
-from tests.meternet.studies.cases import ideal, period
+from tests.meternet.studies.periods import lossless_battery, period
 
 CASES = {
     "nothing to decide": (period([[3, 1]], [1, 1]), [3, 1]),
     "the line loses half": (period([[-4, -4], [5, 1]], [0, 1], line=0.5), [3, 1]),
-    "a full battery": (period([[0, 4]], [4, 0], [ideal(1)]), [1, 3]),
-    "the charge rate": (period([[0, 4]], [4, 0], [ideal(9, charge_kw=2)]), [2, 2]),
-    "the minimum charge": (period([[4]], [0], [ideal(9, min_soc_kwh=1, initial_soc_kwh=3)]), [2]),
-    "below the minimum": (period([[0]], [8], [ideal(5, min_soc_kwh=2, initial_soc_kwh=0)]), [5]),
-    "surplus skips the inverter": (period([[-2, 4]], [0, 0], [ideal(2)], inverters=[0.5]), [0, 3]),
-    "constant voltage": (period([[0]], [9], [ideal(4, cv_from_kwh=0)]), [4 * (1 - 1 / math.e)]),
-    "a giver cannot discharge": (period([[0], [2]], [0], [ideal(5, initial_soc_kwh=5), ideal(0)]), [2]),
+    "a full battery": (period([[0, 4]], [4, 0], [lossless_battery(1)]), [1, 3]),
+    "the charge rate": (period([[0, 4]], [4, 0], [lossless_battery(9, charge_kw=2)]), [2, 2]),
+    "the minimum charge": (period([[4]], [0], [lossless_battery(9, min_soc_kwh=1, initial_soc_kwh=3)]), [2]),
+    "below the minimum": (period([[0]], [8], [lossless_battery(5, min_soc_kwh=2, initial_soc_kwh=0)]), [5]),
+    "surplus skips the inverter": (period([[-2, 4]], [0, 0], [lossless_battery(2)], inverters=[0.5]), [0, 3]),
+    "constant voltage": (period([[0]], [9], [lossless_battery(4, cv_from_kwh=0)]), [4 * (1 - 1 / math.e)]),
+    "a giver cannot discharge": (
+        period([[0], [2]], [0], [lossless_battery(5, initial_soc_kwh=5), lossless_battery(0)]),
+        [2],
+    ),
 }
 
 
@@ -51,7 +54,7 @@ def random_community(rng, homes=4, steps=12):
             self_discharge_per_hour=rng.choice([0, 0.2]),
         )
         home = Household(net, battery, battery.initial_soc_kwh, rng.uniform(0.5, 1))
-        schedule = home.random_schedule(Extremes(rng))
+        schedule = home.random_schedule(OnlyZeroOrOne(rng))
         home.check(schedule)
         draws = np.where(net > 0, net + schedule.battery_kwh, 0) * rng.integers(2, size=steps)
         plans.append((schedule.battery_kwh, schedule.share_kwh - draws))
@@ -63,8 +66,8 @@ def random_community(rng, homes=4, steps=12):
     return period(nets, g, batteries, line=0.9, inverters=inverters, hours=24 / steps)
 
 
-class Extremes:
-    """Chance that always picks a limit, where a wrong constraint would show."""
+class OnlyZeroOrOne:
+    """A random generator that makes a schedule always pick a limit, where a wrong constraint would show."""
 
     def __init__(self, rng):
         self.random = lambda count: rng.integers(2, size=count).astype(float)

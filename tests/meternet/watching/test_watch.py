@@ -102,6 +102,7 @@ def test_it_shows_every_community_and_escapes_what_the_terminal_cannot_take(comm
     assert second[0] == "y/from/a/presence"
 
 
+@pytest.mark.slow
 def test_json_reaches_a_pipe_at_once_and_a_closed_pipe_ends_it_quietly(two_communities):
     command = [*METERNET, "watch", "--json", "--community", "y", "--broker", str(two_communities)]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:

@@ -1,27 +1,13 @@
-"""Small periods and scenarios for the studies' tests."""
+"""Small periods and batteries, for cases that can be worked out on paper."""
 
 import numpy as np
 
 from meter_agent.battery import NO_BATTERY, Battery
 from meternet.studies.period import Period
 
-SMALL = """
-days = 2
-intervals = 12
-warmup_days = 3
 
-[[households]]
-id = "sun"
-count = 2
-
-[[households]]
-id = "flat"
-generator = "none"
-"""
-
-
-def ideal(capacity, **more):
-    """A lossless battery that starts empty and can fill or empty in an hour."""
+def lossless_battery(capacity, **more):
+    """It starts empty, and can fill or empty in an hour."""
     sheet = {"min_soc_kwh": 0, "cv_from_kwh": capacity, "charge_kw": capacity, "discharge_kw": capacity}
     losses = {"charge_efficiency": 1, "discharge_efficiency": 1, "self_discharge_per_hour": 0}
     return Battery(capacity_kwh=capacity, **sheet | losses | more)

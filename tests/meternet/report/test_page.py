@@ -1,12 +1,10 @@
 """Reports as a browser with no network shows them."""
 
 import json
-import re
 import shutil
 import sqlite3
 import tomllib
 from contextlib import closing, contextmanager
-from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +13,9 @@ from pytest import approx
 
 import meternet
 from meternet.cli.report import report
-from meternet.report import thinning
 from tests.helpers.browser import chromium, open_page
 
-HOSTILE = "</script><b>x</b><img src=x onerror=alert(1)>&amp;$data"
+HTML = "</script><b>x</b><img src=x onerror=alert(1)>&amp;$data"
 
 
 @pytest.fixture(scope="module")
@@ -39,12 +36,8 @@ def curve(page, figure, name):
     )
 
 
-def data_of(folder):
-    return json.loads(re.search(r'id="data">(.*?)</script>', (folder / "report.html").read_text("utf-8"))[1])
-
-
 def test_a_run_shows_its_days_and_can_be_repeated_from_its_report(opened, tmp_path):
-    scenario = {"days": 3, "intervals": 12, "seed": 7, "households": [{"name": HOSTILE}, {"count": 2}]}
+    scenario = {"days": 3, "intervals": 12, "seed": 7, "households": [{"name": HTML}, {"count": 2}]}
     run = meternet.run(scenario, out=tmp_path)
     load = run.load_kwh.sum(axis=0)
     with opened(tmp_path) as page:
@@ -61,10 +54,11 @@ def test_a_run_shows_its_days_and_can_be_repeated_from_its_report(opened, tmp_pa
         assert "kWh per 120 min" in svg
         assert "synthetic data" in svg
         again = tomllib.loads(page.text_content("#scenario"))
-    assert again["households"][0]["name"] == HOSTILE
+    assert again["households"][0]["name"] == HTML
     assert meternet.run(again).summary["bills"] == run.summary["bills"]
 
 
+@pytest.mark.slow
 def test_a_comparison_shows_every_scheme(opened, compared):
     folder, comparison = compared
     with opened(folder) as page:
@@ -74,18 +68,20 @@ def test_a_comparison_shows_every_scheme(opened, compared):
         )
 
 
+@pytest.mark.slow
 def test_a_sweep_shows_means_and_its_values_stay_text(opened, small, tmp_path):
-    vary = {"name": [HOSTILE, "plain"], "battery.capacity_kwh": [4, 1], "scheme": ["none", "battery"]}
+    vary = {"name": [HTML, "plain"], "battery.capacity_kwh": [4, 1], "scheme": ["none", "battery"]}
     rows = meternet.sweep(small, vary=vary, seeds=[1, 2], days=1, out=tmp_path, jobs=1)
     with opened(tmp_path) as page:
-        assert page.locator("#plot-0 .legendtext").first.text_content() == HOSTILE
-        assert page.locator("tbody th").first.text_content() == HOSTILE
+        assert page.locator("#plot-0 .legendtext").first.text_content() == HTML
+        assert page.locator("tbody th").first.text_content() == HTML
         page.locator("#axes select").last.select_option("battery")
         page.locator("h3 select").first.select_option("Bought (kWh)")
         bought = [row["bought_kwh"] for row in rows if row["scheme"] == "battery"]
         assert curve(page, "plot-0", "plain") == approx([np.mean(bought[2:4]), np.mean(bought[:2])], rel=1e-4)
 
 
+@pytest.mark.slow
 def test_a_live_utility_with_many_changing_members_and_no_charges(opened, tmp_path):
     scenario = {"days": 2, "intervals": 4, "households": [{"count": 32, "battery": False}]}
     meternet.run(scenario, out=tmp_path / "run")
@@ -105,40 +101,3 @@ def test_a_live_utility_with_many_changing_members_and_no_charges(opened, tmp_pa
             [bills.min(), bills.max()], rel=1e-3, abs=1e-2
         )
         assert "not on record" in page.inner_text("main")
-
-
-def test_the_command_writes_a_study_afresh(commands, compared):
-    folder = shutil.copytree(compared[0], commands.folder / "copy")
-    for name in ("report.html", "schemes.csv"):
-        (folder / name).unlink()
-    commands.run("report", folder)
-    assert data_of(folder) == data_of(compared[0])
-    assert (folder / "schemes.csv").read_text() == (compared[0] / "schemes.csv").read_text()
-
-
-@pytest.mark.parametrize(
-    ("name", "text", "message"),
-    [
-        ("comparison.json", None, "give the folder of a run"),
-        ("comparison.json", "{", "not valid JSON"),
-        ("comparison.json", '{"version": 2}', "upgrade"),
-        ("loads.json", '{"g_kwh": [], "actual_g_kwh": [], "load_kwh": {}}', "does not belong"),
-    ],
-)
-def test_a_damaged_folder_is_explained(compared, tmp_path, name, text, message):
-    path = shutil.copytree(compared[0], tmp_path / "copy") / name
-    path.write_text(text) if text else path.unlink()
-    with pytest.raises(meternet.InputError, match=message):
-        report(path.parent)
-
-
-@pytest.mark.parametrize(("count", "intervals"), [(366, 48), (366, 288), (36_600, 24)])
-def test_a_long_period_stays_small(count, intervals):
-    days = [date(2000, 1, 1) + timedelta(days=n) for n in range(count)]
-    values = np.arange(count, dtype=float)
-    timeline = thinning.timeline(days, {"day": values.repeat(intervals).reshape(count, -1)}, values)
-    assert thinning.MOST_STEPS / 2 < len(timeline["curves"]["day"]) <= thinning.MOST_STEPS
-    assert [days[int(n)].isoformat() for n in timeline["curves"]["day"][::intervals]] == timeline["days"]
-    overview = thinning.overview(days, {"day": values})
-    assert len(overview["days"]) <= thinning.MOST_DAYS
-    assert overview["values"]["day"][0] == (overview["size"] - 1) / 2

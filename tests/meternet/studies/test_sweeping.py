@@ -10,32 +10,7 @@ import pytest
 from pytest import approx
 
 import meternet
-from meternet.studies.varying import full_key, varied
 from tests.helpers.processes import METERNET, wait_until
-
-MIXED = meternet.Scenario().changed(
-    network={"preset": "plc", "duplicate": 0.5},
-    households=[{"battery": {"capacity_kwh": 4, "charge_kw": 1}}, {"count": 2, "link": {"delay_ms": 9}}],
-)
-
-
-def change(key, value):
-    return varied(MIXED, {full_key(key): value})
-
-
-def test_a_battery_keeps_what_was_given_and_its_defaults_follow_its_capacity():
-    first, second = (table.battery for table in change("battery.capacity_kwh", 20).households)
-    assert (first.charge_kw, first.discharge_kw, second.charge_kw, second.min_soc_kwh) == (1, 10, 10, 1)
-
-
-def test_keys_reach_every_table_or_one():
-    assert change("count", 5).homes == 10
-    assert change("households[1].count", 5).homes == 6
-    assert varied(meternet.Scenario(), {"households.generation_scale": 2}).homes == 12
-    lossy = change("network.drop", 0.3)
-    assert (lossy.network.drop, lossy.households[1].link.drop) == (0.3, 0.3)
-    fibre = change("network.preset", "fibre").network
-    assert (fibre.delay_ms, fibre.drop, fibre.duplicate) == (5, 0, 0.5)
 
 
 @pytest.mark.parametrize(
@@ -106,6 +81,7 @@ def alive(processes):
     return False
 
 
+@pytest.mark.slow
 def test_a_sweep_survives_ctrl_c_and_a_kill_and_leaves_no_process(commands, small):
     folder = commands.folder / "sweep"
     first = [small, "--vary", "scheme=battery", "--vary", "battery.capacity_kwh=1,2.5", "--seeds", "1-15"]

@@ -1,7 +1,22 @@
+"""One small scenario and its comparison, for the tests of studies and of their reports."""
+
 import pytest
 
 import meternet
-from tests.meternet.studies.cases import SMALL
+
+SMALL = """
+days = 2
+intervals = 12
+warmup_days = 3
+
+[[households]]
+id = "sun"
+count = 2
+
+[[households]]
+id = "flat"
+generator = "none"
+"""
 
 
 @pytest.fixture(scope="session")
