@@ -5,6 +5,7 @@ A spreadsheet writes dates its own way, drops the mark that keeps an id from bei
 """
 
 import re
+import unicodedata
 from collections import defaultdict
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, tzinfo
@@ -57,7 +58,7 @@ class PlacedTable:
             _, t = self._slots[table.keys[0][rows[0]]]
             cells = (table.labels[1][table.keys[1][row]] for row in rows) if self._by_home else repeat("")
             for row, cell in zip(rows.tolist(), cells, strict=False):
-                meant = meanings.get(cell) or meanings.get(_as_number(cell), [])
+                meant = meanings.get(cell) or meanings.get(_canonical(cell), [])
                 free = [place for place in meant if found[place, t] < 0]
                 if not free:
                     what = (
@@ -73,18 +74,18 @@ class PlacedTable:
 def _meanings(homes: list[str]) -> dict[str, list[int]]:
     """The homes that a cell may stand for. Those for which meternet writes that very cell come first."""
     meanings = defaultdict(list)
-    for form in (spreadsheet_text, str, _as_number):
+    for form in (spreadsheet_text, str, _canonical):
         for place, home in enumerate(homes):
             meanings[form(home)].append(place)
     return dict(meanings)
 
 
-def _as_number(cell: str) -> str:
-    """The same text for all ways of writing one number."""
+def _canonical(cell: str) -> str:
+    """The same text for all ways of writing one number, or one accented letter."""
     try:
         return repr(float(cell.lstrip("'").replace(",", ".")))
     except ValueError:
-        return cell
+        return unicodedata.normalize("NFC", cell.removeprefix("'"))
 
 
 def _slots(table: Table, ledger: Ledger, per_day: int) -> list[tuple[date, int]]:
@@ -119,6 +120,8 @@ def _slots(table: Table, ledger: Ledger, per_day: int) -> list[tuple[date, int]]
 
 def _moment(stamp: str, zone: tzinfo | None, day_first: bool) -> datetime | None:
     """A stamp without an offset is in the community's own time."""
+    if re.fullmatch(r"\d{5}", stamp):  # a spreadsheet's count of days
+        return datetime(1899, 12, 30, tzinfo=zone) + timedelta(days=int(stamp))
     with suppress(ValueError, OverflowError):
         moment = datetime.fromisoformat(stamp)
         return moment.astimezone(zone) if moment.tzinfo else moment.replace(tzinfo=zone)

@@ -85,7 +85,7 @@ def read_table(path: Path, key_columns: Sequence[str], readers: Mapping[str, Cel
                 values.append(read(cell))
             except ValueError as wanted:
                 raise InputError(
-                    f"{path}: line {line}: {name} should be {wanted}, not {cell[:40]!r}"
+                    f"{path}: line {line}: {name} should be {wanted}, not {cell[:40]!r}; mend the cell"
                 ) from None
     table = np.frombuffer(values).reshape(-1, len(readers))
     return Table(path, list(readers), [list(seen) for seen in labels], list(keys), lines, table)

@@ -72,6 +72,14 @@ def test_rows_and_columns_may_stand_in_any_order_and_new_columns_are_passed_over
     assert replayed(folder).days == 3
 
 
+def test_decomposed_accents_and_dates_as_counts_of_days_are_understood(folder):
+    with editing(folder / "bills.csv") as rows:
+        for row in rows:
+            row["date"] = (date.fromisoformat(row["date"]) - date(2025, 1, 1)).days + 45658
+            row["household"] = row["household"].replace("ü", "u\u0308")
+    assert replayed(folder).days == 3
+
+
 def test_ids_that_are_written_alike_are_told_apart_by_their_order(tmp_path):
     homes = [{"id": name} for name in ("=a", "'=a", "7", "007", "nan")]
     meternet.run({"days": 1, "intervals": 2, "warmup_days": 0, "households": homes}, out=tmp_path)
