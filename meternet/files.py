@@ -4,6 +4,7 @@ from pathlib import Path
 
 from energy_data.files import replacing
 from meternet.errors import InputError
+from protocol.topics import level
 
 
 def write_text(path: Path, text: str) -> None:
@@ -27,3 +28,8 @@ def check_output(out: Path, source: Path, suffix: str) -> None:
 def check_folder(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file; give --out a folder")
+
+
+def community_folder(community: str) -> Path:
+    """Where a service keeps what it must not forget, unless it is told another place."""
+    return Path("state", level(community).replace(".", "%2E"))

@@ -82,6 +82,7 @@ class Presence(Announcement, FromMeter):
     state: PresenceState
     name: str | None = Field(default=None, max_length=200, description="A label for people.")
     synthetic: bool | None = Field(default=None, description="Whether its data is made up.")
+    reason: str | None = Field(default=None, max_length=200, description="Why it has left.")
 
 
 class Status(Announcement):
@@ -256,7 +257,19 @@ class Lived(Totals):
     kind = "lived"
     through: Interval
     no_scheme_load_kwh: Curve
-    estimated: Count = Field(description="Meters whose plan stands in for a missing reading.")
+    estimated: Count = Field(description="Meters for which an estimate stands in for a reading.")
+
+
+class Flag(BaseModel):
+    """Something about a meter's day that a person should look at."""
+
+    model_config = Message.model_config
+
+    kind: Token = Field(
+        description="forecast_refused, move_refused, reading_refused, voided, large or battery. "
+        "More may be added."
+    )
+    detail: str = Field(max_length=1000)
 
 
 class Bill(Message):
@@ -266,10 +279,11 @@ class Bill(Message):
     day: date
     revision: Count
     amount: float
-    estimated: bool = Field(description="Some of this meter's readings are missing.")
+    estimated: bool = Field(description="Some of this meter's readings are missing, refused or voided.")
     load_kwh: Curve
     share_kwh: Curve = Field(description="As settled.")
     price: Curve
+    flags: list[Flag] | None = Field(default=None, max_length=32)
 
 
 class Billed(Message):
@@ -280,11 +294,12 @@ class Billed(Message):
     revision: Count
     days_billed: Count
     homes: Count
-    estimated: Count = Field(description="Bills that wait for readings.")
+    estimated: Count = Field(description="Bills that rest on an estimate.")
     revenue: float
     shared_kwh: float
     mismatch_rms_kwh: float
     no_scheme_rms_kwh: float
+    flagged: Count | None = Field(default=None, description="Bills that have flags, if any do.")
 
 
 class Refusal(Message):
@@ -294,6 +309,9 @@ class Refusal(Message):
     refused: str = Field(description="The kind of message.")
     reason: Reason
     detail: str
+    estimated_day: date | None = Field(
+        default=None, description="The day in which an estimate now stands in for the message."
+    )
 
 
 def _by_kind(*models: type[Message]) -> dict[str, type[Message]]:

@@ -30,16 +30,24 @@ def fits(share: Floats, pool: Floats) -> bool:
     return min(left) >= -FIT_KWH
 
 
-def checked_schedule(
+def nearest_lawful(
     net: Floats, battery: Floats, share: Floats, pool: Floats | None = None
 ) -> tuple[Floats, Floats]:
-    """One home's schedule with rounding errors cut off. Raises `Refused` if it breaks a rule."""
+    """One home's schedule with whatever breaks a rule cut off."""
     need = np.maximum(net, _ZERO)
     lawful_battery = np.maximum(battery, -need)
     most_drawn = (need + lawful_battery) * (net > _ZERO)
     if pool is not None:
         most_drawn = np.minimum(most_drawn, pool)
     lawful_share = np.minimum(np.maximum(share, -most_drawn), need - net)
+    return lawful_battery + _ZERO, lawful_share + _ZERO  # adding zero turns -0.0 into 0.0
+
+
+def checked_schedule(
+    net: Floats, battery: Floats, share: Floats, pool: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """One home's schedule with rounding errors cut off. Raises `Refused` if it breaks a rule."""
+    lawful_battery, lawful_share = nearest_lawful(net, battery, share, pool)
     excess = lawful_battery - battery + np.abs(lawful_share - share)
     if max(excess.tolist(), default=0) > SLACK_KWH:
         t = int(excess.argmax())
@@ -50,7 +58,7 @@ def checked_schedule(
         else:
             fault = "the draw is more than the home needs or the pool has left"
         raise Refused("rules", f"at index {t}, {fault}")
-    return lawful_battery + _ZERO, lawful_share + _ZERO  # adding zero turns -0.0 into 0.0
+    return lawful_battery, lawful_share
 
 
 def pool_totals(share: Floats, line_efficiency: float) -> tuple[Floats, Floats]:

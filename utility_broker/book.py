@@ -1,12 +1,14 @@
 """One day's books: what each home planned, what it reported, and what that comes to.
 
-Readings arrive in order and are never replaced. Where one is missing the plan stands in for it. Settling is a
-pure function of the book, so settling twice changes nothing and a late reading corrects the day exactly.
+Readings arrive in order, and one that was accepted is never replaced. Where one is missing the plan stands in
+for it, and where one was refused or voided an estimate does. Settling is a pure function of the book, so
+settling twice changes nothing and a late reading corrects the day exactly.
 """
 
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,8 +17,20 @@ from protocol import pool
 from protocol.arrays import Floats
 from protocol.clock import Span
 from protocol.codec import Refused, columns
-from protocol.home_series import BATTERY, DEMAND, FLOWS, GENERATION, READING, SHARE
+from protocol.home_series import BATTERY, DEMAND, FLOWS, GENERATION, READING, SHARE, SOC
 from protocol.messages import Outcome, Outlook, Reading
+
+Mask = NDArray[np.bool_]
+Flags = dict[str, dict[str, str]]
+"""By meter and then by kind, the detail of each `protocol.messages.Flag`."""
+
+
+class DayTotals(NamedTuple):
+    """What validation remembers of a day, by home."""
+
+    peak_kw: Floats
+    battery_in_kwh: Floats
+    battery_out_kwh: Floats
 
 
 @dataclass(frozen=True)
@@ -56,24 +70,29 @@ class Book:
     """The series of `FLOWS`, by homes by intervals."""
     start_soc: Floats
     """Each home's charge at midnight; NaN where it was not reported."""
-    played: NDArray[np.bool_]
+    played: Mask
     """Which homes sent a forecast."""
     through: int = 0
     """Intervals that have passed."""
     revision: int = 0
     """How often the day has been billed."""
     actual_generation: Floats | None = None
+    flags: Flags = field(default_factory=dict)
     readings: Floats = field(init=False)
-    """The series of `READING`, by homes by intervals. Holds the plan wherever there is no reading."""
+    """The series of `READING`, by homes by intervals. Holds the plan or an estimate where it has to."""
     read: NDArray[np.int64] = field(init=False)
-    """How many intervals of each home have been read."""
-    stored: NDArray[np.int64] = field(init=False)
-    """How many of them are in the ledger."""
+    """How many intervals of each home have been read, refused ones included."""
+    set_aside: Mask = field(init=False)
+    """Homes by intervals: where an estimate stands in for a refused or voided reading."""
+    unsaved: Mask = field(init=False)
+    """Homes by intervals: what is not in the ledger yet."""
+    unsaved_refused: dict[tuple[int, int], list[float]] = field(init=False, default_factory=dict)
+    """Refused readings as they were sent, by row and interval, until they are in the ledger."""
 
     def __post_init__(self) -> None:
         self.readings = np.concatenate([self.plans, np.full_like(self.plans[:1], np.nan)])
         self.read = np.zeros(len(self.meters), dtype=np.int64)
-        self.stored = self.read.copy()
+        self.set_aside, self.unsaved = np.zeros((2, *self.plans.shape[1:]), dtype=bool)
 
     @property
     def day(self) -> date:
@@ -112,15 +131,72 @@ class Book:
     def rows(self) -> dict[str, int]:
         return {meter: row for row, meter in enumerate(self.meters)}
 
-    def record(self, reading: Reading) -> None:
-        """Take what is new in a reading. Raises Refused, and takes nothing, if any of it is unusable."""
+    @property
+    def estimated(self) -> Mask:
+        """The homes for which something other than a reading stands in, in the day so far."""
+        return (self.read < self.through) | self.set_aside.any(axis=1)
+
+    def is_voided(self, meter: str) -> bool:
+        return "voided" in self.flags.get(meter, ())
+
+    def unflag(self, meter: str, kind: str) -> None:
+        self.flags.get(meter, {}).pop(kind, None)
+        if not self.flags.get(meter, True):
+            del self.flags[meter]
+
+    def values_of(self, reading: Reading) -> tuple[int, Floats]:
+        """A reading's row and its series, with NaN for a charge that it does not give. Raises Refused."""
         row = self.rows.get(reading.meter)
         if row is None:
             raise Refused("out_of_turn", f"you were not a member on {self.day}")
-        known = int(self.read[row])
-        values = new_values(reading, known, self.through)
-        self.read[row] += values.shape[1]
-        self.readings[: len(values), row, known : self.read[row]] = values
+        if self.is_voided(reading.meter):
+            raise Refused("stale", f"your readings of {self.day} have been voided")
+        count = len(reading.demand_kwh)
+        open_again = self.set_aside[row, reading.first : reading.first + count].any()
+        check_order(reading, int(self.read[row]), self.through, open_again=bool(open_again))
+        if reading.soc_kwh is None:
+            return row, np.vstack([columns(reading, count, *FLOWS), np.full(count, np.nan)])
+        return row, columns(reading, count, *READING)
+
+    def record(self, row: int, first: int, sent: Floats, flows: Floats, refused: Mask | None) -> Mask:
+        """Enter what is new in a reading, and what replaces refused intervals. Returns which those are.
+
+        `flows` is what was `sent`, with estimates wherever that is `refused`. Raises Refused, and takes
+        nothing, if the rest breaks a rule.
+        """
+        values, known = np.vstack([flows, sent[SOC]]), int(self.read[row])
+        net, part = values[DEMAND] - values[GENERATION], slice(first, first + values.shape[1])
+        values[BATTERY], values[SHARE] = pool.checked_schedule(net, values[BATTERY], values[SHARE])
+        refused = np.zeros(values.shape[1], dtype=bool) if refused is None else refused
+        new: Mask = (np.arange(part.start, part.stop) >= known) | (self.set_aside[row, part] & ~refused)
+        if not new.any():
+            raise Refused("replayed", f"these intervals of {self.day} have been refused already")
+        values[SOC, refused] = np.nan
+        np.copyto(self.readings[:, row, part], values, where=new)
+        np.copyto(self.set_aside[row, part], refused, where=new)
+        self.unsaved[row, part] |= new
+        self.read[row] = max(known, part.stop)
+        for t in np.flatnonzero(new & refused).tolist():
+            self.unsaved_refused[row, first + t] = sent[:, t].tolist()
+        return new
+
+    def void(self, row: int, estimate: Floats, detail: str) -> None:
+        """Put an estimate in place of a home's whole day. Its readings must be in the ledger by now."""
+        self.readings[:SOC, row], self.readings[SOC, row] = estimate, np.nan
+        self.set_aside[row] = self.unsaved[row] = True
+        self.unflag(self.meters[row], "large")
+        self.flags.setdefault(self.meters[row], {})["voided"] = detail
+
+    def totals(self) -> DayTotals:
+        """A battery may have charged unread, so its intake counts estimates, and its output does not."""
+        demand, generation, battery, share = flows = self.readings[:SOC]
+        read = np.arange(self.intervals) < self.read[:, None]
+        stored = np.maximum(generation - demand, 0) - np.maximum(share, 0)
+        return DayTotals(
+            (np.abs(flows) * (read | self.set_aside)).max(axis=(0, 2)) / self.span.hours,
+            (np.maximum(battery, 0) + stored).sum(axis=1),
+            (np.maximum(-battery, 0) * (read & ~self.set_aside)).sum(axis=1),
+        )
 
     def settle(self) -> Settlement:
         """Cut draws to the pool, and price each interval on actual loads and the g that was broadcast."""
@@ -135,17 +211,16 @@ class Book:
         )
 
 
-def new_values(reading: Reading, known: int, through: int) -> Floats:
-    """A reading's values after the first `known` intervals, once `through` have passed. Raises Refused."""
+def check_order(reading: Reading, known: int, through: int, *, open_again: bool = False) -> None:
+    """Raise Refused unless a reading follows on from the `known` intervals, within those that have passed.
+
+    `open_again` says that it covers an interval whose reading was refused.
+    """
     first = reading.first
     last = first + len(reading.demand_kwh)
     if last > through:
         raise Refused("out_of_turn", f"only {through} intervals of {reading.day} have passed")
     if first > known:
         raise Refused("out_of_turn", f"the readings from interval {known} must come first")
-    if last <= known:
+    if last <= known and not open_again:
         raise Refused("replayed", f"the first {known} intervals of {reading.day} are recorded already")
-    values = columns(reading, last - first, *(FLOWS if reading.soc_kwh is None else READING))
-    net = values[DEMAND] - values[GENERATION]
-    values[BATTERY], values[SHARE] = pool.checked_schedule(net, values[BATTERY], values[SHARE])
-    return values[:, known - first :]

@@ -58,6 +58,7 @@ class Days:
         if settings.members is None:
             yield from self._await_meters(1 if book else settings.wait_for)
         self._announce("running")
+        billing.request_refused_readings()
         if book and not book.revision:
             yield from self._live(book, Pace(self._messenger))
         while billing.days_billed < (settings.days or math.inf):
@@ -73,6 +74,7 @@ class Days:
     def catch_up(self, meter: str) -> None:
         """Bring a returning meter up to date."""
         self.billing.request_missing_readings(meter)
+        self.billing.request_refused_readings(meter)
         book = self.billing.latest
         if book and not book.revision and meter in book.rows and book.played[book.rows[meter]]:
             self._send_plan(book, meter)
@@ -114,7 +116,9 @@ class Days:
             self._roster.reset_returns()
             billing.request_missing_readings()
             pace = Pace(messenger)
-            book = yield from plan_day(messenger, self._supply, day, billing.latest, pace, self._stopwatch)
+            book = yield from plan_day(
+                messenger, billing.validator, self._supply, day, billing.latest, pace, self._stopwatch
+            )
         billing.correct()
         self._ledger.open_day(book, self._roster.enrolled())
         billing.latest = book

@@ -1,7 +1,8 @@
 """Who takes part in a game from round to round.
 
 A meter that cannot be reached is frozen at its accepted schedule, and plays again once it answers. A meter
-that is excluded stays frozen until the game ends.
+that is excluded stays frozen until the game ends. One whose last move was too large to use keeps its place in
+the pool, but is named with the frozen, since nothing shows that it is at its best response.
 """
 
 from collections import Counter
@@ -25,11 +26,23 @@ class Freezing:
         self._excluded = set(excluded)
         self._returns = Counter[int]()
         self._unanswered: dict[str, Turn] = {}
+        self._unusable: set[int] = set()
         self._silences = 0
 
     @property
     def frozen(self) -> list[str]:
-        return [meter for meter, frozen in zip(self._meters, self._profile.frozen, strict=True) if frozen]
+        frozen = self._profile.frozen
+        return [meter for row, meter in enumerate(self._meters) if frozen[row] or row in self._unusable]
+
+    @property
+    def everyone_frozen(self) -> bool:
+        return len(self.frozen) == len(self._meters)
+
+    def note_answer(self, row: int, *, usable: bool) -> None:
+        if usable:
+            self._unusable.discard(row)
+        else:
+            self._unusable.add(row)
 
     def reachable(self, row: int) -> bool:
         return self._members[row].active

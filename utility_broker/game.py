@@ -13,8 +13,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from protocol import pool
-from protocol.arrays import rms
+from protocol.arrays import Floats, rms
 from protocol.codec import Curves, Refused, columns, curves
 from protocol.home_series import MOVE
 from protocol.messages import Call, GameStatus, Move, Outcome, Round, RoundSummary, Task, Turn
@@ -54,7 +56,10 @@ class _Tally:
 
 
 class Game:
-    """One day's game. `absent` rows sent no forecast, and stay frozen at an estimate."""
+    """One day's game. `absent` rows sent no forecast, and stay frozen at an estimate.
+
+    `check_move` returns a meter's move, an estimate of it, or None if it cannot be used.
+    """
 
     def __init__(
         self,
@@ -64,11 +69,12 @@ class Game:
         profile: Profile,
         *,
         absent: set[int],
+        check_move: Callable[[str, Floats], Floats | None],
         pace: Pace,
         stopwatch: Callable[[], float],
     ) -> None:
         self._messenger, self._call, self._meters, self._profile = messenger, call, meters, profile
-        self._pace, self._stopwatch = pace, stopwatch
+        self._check_move, self._pace, self._stopwatch = check_move, pace, stopwatch
         self._rules = messenger.settings.rules
         self._freezing = Freezing(messenger, call, meters, profile, absent)
         self._order = list(range(len(meters)))
@@ -86,7 +92,7 @@ class Game:
             tally = yield from self._round(task)
             self._announce(tally)
             if task == "improve" and not tally.changed:
-                status: GameStatus = "unsettled" if self._profile.frozen.all() else "equilibrium"
+                status: GameStatus = "unsettled" if self._freezing.everyone_frozen else "equilibrium"
                 return self._outcome(status, tally, began)
             stuck = task == "improve" and convergence.stuck(self._profile, tally.summed_gain)
             task = "improve"
@@ -179,15 +185,20 @@ class Game:
             raise Refused("stale" if open_turn else "out_of_turn", f"turn {move.turn} is not open to you")
         if repeated:
             raise Refused("replayed", f"turn {move.turn} is answered already")
-        proposal = None
+        row, view, proposal, usable = open_turn.row, open_turn.view, None, True
         if move.battery_kwh is not None or move.share_kwh is not None:
-            battery, share = columns(move, self._call.span.count, *MOVE)
-            proposal = Proposal(
-                *pool.checked_schedule(
-                    self._profile.net[open_turn.row], battery, share, open_turn.view.pool_left
-                )
-            )
-        return _Answer(open_turn.row, open_turn.view, proposal, move.gain)
+            sent = columns(move, self._call.span.count, *MOVE)
+            values = self._check_move(move.meter, sent)
+            usable = values is not None
+            if values is None and open_turn.turn.task == "adopt":
+                # An idle battery is a better estimate than the random schedule that it started from.
+                surplus = np.maximum(-self._profile.net[row], 0)
+                values = np.array([0 * surplus, surplus + np.minimum(sent[1], 0) * (surplus == 0)])
+            if values is not None:
+                lawful = pool.checked_schedule if values is sent else pool.nearest_lawful
+                proposal = Proposal(*lawful(self._profile.net[row], values[0], values[1], view.pool_left))
+        self._freezing.note_answer(row, usable=usable)
+        return _Answer(row, view, proposal, move.gain if usable else 0)
 
     def _apply(self, answers: list[_Answer], task: Task, tally: _Tally) -> None:
         profile, epsilon = self._profile, self._rules.epsilon

@@ -8,6 +8,7 @@ from protocol.messages import Forecast, FromMeter, Presence, Reading, Ready
 from protocol.transport.endpoint import Packet
 from utility_broker.days import Days
 from utility_broker.ledger import Ledger
+from utility_broker.leftovers import Leftovers
 from utility_broker.messenger import Messenger
 from utility_broker.roster import Member
 from utility_broker.waits import Poll, Wait
@@ -22,6 +23,16 @@ class Inbox:
     def __init__(self, messenger: Messenger, ledger: Ledger, days: Days) -> None:
         self._messenger, self._roster, self._ledger, self._days = messenger, messenger.roster, ledger, days
         self._wait: Wait | None = None
+        latest = days.billing.latest
+        self._leftovers = Leftovers([*ledger.meters(), *(latest.meters if latest else ())])
+
+    def clear_leftovers(self) -> None:
+        """Clear what an earlier ledger left on the broker. A utility must first be sure that it is alone."""
+        messenger = self._messenger
+        for meter in self._leftovers.due(self._days.billing.days_billed):
+            for kind in ("plan", "bill"):
+                if (topic := messenger.topics.to_meter(meter, kind)) not in messenger.retained:
+                    messenger.post(Packet(topic, b"", retain=True))
 
     def hear(self, packet: Packet, wait: Wait | None) -> None:
         """`wait` is what the script is waiting for, and None before it has begun."""
@@ -40,6 +51,7 @@ class Inbox:
                 message = decode_at(address, packet.payload)
                 assert isinstance(message, FromMeter)
                 if isinstance(message, Presence):
+                    self._leftovers.hear(message, retained=packet.retain)
                     self._hear_presence(message, member)
                 else:
                     self._hear_answer(message, member)
@@ -80,7 +92,7 @@ class Inbox:
         elif presence.state == "left" and self._roster.closed:
             pass  # a listed home's goodbye is left over from a run that was stopped
         elif presence.state == "left" and member.enrolled and (same_session or member.session is None):
-            log.info("%s has left", meter)
+            log.info("%s has left%s", meter, f": {presence.reason}" if presence.reason else "")
             self._dismiss(meter)
 
     def _join(self, meter: str) -> Member:

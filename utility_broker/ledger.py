@@ -5,7 +5,7 @@ import secrets
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from datetime import date
+from datetime import UTC, date, datetime
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -15,42 +15,26 @@ import numpy as np
 from protocol.arrays import Floats
 from protocol.codec import Refused, decode, encode
 from protocol.database import Database, StorageError
-from protocol.home_series import FLOWS, READING
+from protocol.home_series import FLOWS, READING, SOC
 from protocol.messages import Outcome, Outlook
-from utility_broker.book import Book
+from utility_broker.book import Book, Mask
 from utility_broker.counters import Counters
-
-_APPLICATION_ID = 0x4D4E4C47
-_MIGRATIONS = [
-    """
-    CREATE TABLE facts (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
-    CREATE TABLE members (meter TEXT PRIMARY KEY, missed_days INTEGER NOT NULL) WITHOUT ROWID;
-    CREATE TABLE days (
-        day TEXT PRIMARY KEY, outlook TEXT NOT NULL, outcome TEXT NOT NULL, actual_generation_kwh TEXT,
-        through INTEGER NOT NULL DEFAULT 0, revision INTEGER NOT NULL DEFAULT 0
-    );
-    CREATE TABLE accounts (
-        day TEXT, meter TEXT, played INTEGER NOT NULL, start_soc_kwh REAL,
-        amount REAL, intervals_missing INTEGER NOT NULL DEFAULT 0,
-        PRIMARY KEY (day, meter)
-    ) WITHOUT ROWID;
-    CREATE INDEX estimated ON accounts (meter, day) WHERE intervals_missing > 0;
-    CREATE TABLE plans (
-        day TEXT, meter TEXT, interval INTEGER,
-        demand_kwh REAL NOT NULL, generation_kwh REAL NOT NULL, battery_kwh REAL NOT NULL, share_kwh REAL NOT
-        NULL, PRIMARY KEY (day, meter, interval) ) WITHOUT ROWID; CREATE TABLE readings ( day TEXT, meter
-        TEXT, interval INTEGER, demand_kwh REAL NOT NULL, generation_kwh REAL NOT NULL, battery_kwh REAL NOT
-        NULL, share_kwh REAL NOT NULL, soc_kwh REAL, PRIMARY KEY (day, meter, interval) ) WITHOUT ROWID
-    """
-]
+from utility_broker.ledger_format import APPLICATION_ID, MIGRATIONS
 
 
 class Ledger(Database):
     """With no path, the books are kept in memory."""
 
-    def __init__(self, path: Path | None = None, *, read_only: bool = False) -> None:
+    def __init__(
+        self, path: Path | None = None, *, read_only: bool = False, beside_writer: bool = False
+    ) -> None:
         super().__init__(
-            path, what="ledger", application_id=_APPLICATION_ID, migrations=_MIGRATIONS, read_only=read_only
+            path,
+            what="ledger",
+            application_id=APPLICATION_ID,
+            migrations=MIGRATIONS,
+            read_only=read_only,
+            beside_writer=beside_writer,
         )
         if self.fact("id") is None and not read_only:
             self.note(id=secrets.token_hex(4))
@@ -98,11 +82,62 @@ class Ledger(Database):
         return [meter for (meter,) in self.sql.execute(query)]
 
     def owed(self, meter: str | None = None) -> list[tuple[str, date, int]]:
-        """The meter, day and number of missing intervals of each estimated bill, or of one meter's."""
-        query = "SELECT meter, day, intervals_missing FROM accounts WHERE intervals_missing > 0"
+        """The meter, day and number of intervals of each bill that waits for readings, or of one meter's."""
+        query = (
+            "SELECT meter, day, intervals_missing FROM accounts WHERE intervals_missing > 0 "
+            "AND (day, meter) NOT IN (SELECT day, meter FROM voids)"
+        )
         only, values = ("", ()) if meter is None else ("AND meter = ?", (meter,))
         rows = self.sql.execute(f"{query} {only} ORDER BY meter, day", values)
         return [(who, date.fromisoformat(day), missing) for who, day, missing in rows]
+
+    def refused(self, since: date, meter: str | None = None) -> list[tuple[str, date, int]]:
+        """The meter, day and first interval of each billed day with refused readings, or of one meter's."""
+        rows = self.sql.execute(
+            "SELECT meter, day, min(interval) FROM estimates JOIN days USING (day) "
+            "WHERE day >= ? AND revision > 0 AND meter = coalesce(?, meter) "
+            "AND (day, meter) NOT IN (SELECT day, meter FROM voids) GROUP BY day, meter",
+            (since.isoformat(), meter),
+        )
+        return [(who, date.fromisoformat(day), first) for who, day, first in rows]
+
+    def history(self) -> list[tuple[str, float | None, float, float, float]]:
+        """For each meter: its first charge, its peak in kW, and all that its battery took in and gave out."""
+        return self.sql.execute(
+            "SELECT meter, start_soc_kwh, peak, took, gave "
+            "FROM (SELECT meter, start_soc_kwh, min(day) FROM accounts GROUP BY meter) JOIN ("
+            "SELECT meter, max(peak_kw) AS peak, sum(battery_in_kwh) AS took, sum(battery_out_kwh) AS gave "
+            "FROM day_totals GROUP BY meter) USING (meter)"
+        ).fetchall()
+
+    def peak_kw(self, meter: str) -> float:
+        query = "SELECT coalesce(max(peak_kw), 0) FROM day_totals WHERE meter = ?"
+        return float(self.sql.execute(query, (meter,)).fetchone()[0])
+
+    def day_totals(self, day: date) -> dict[str, tuple[float, float]]:
+        """What each battery took in and gave out, as that day was last billed."""
+        query = "SELECT meter, battery_in_kwh, battery_out_kwh FROM day_totals WHERE day = ?"
+        return {meter: (took, gave) for meter, took, gave in self.sql.execute(query, (day.isoformat(),))}
+
+    def ask_void(self, day: date, meter: str) -> None:
+        now = datetime.now(UTC).isoformat(timespec="seconds")
+        with self.sql:
+            query = "INSERT OR IGNORE INTO voids (day, meter, asked_at) VALUES (?, ?, ?)"
+            self.sql.execute(query, (day.isoformat(), meter, now))
+
+    def pending_voids(self) -> list[tuple[date, str]]:
+        """The voids whose day has not been billed again yet."""
+        rows = self.sql.execute("SELECT day, meter FROM voids WHERE revision IS NULL ORDER BY day, meter")
+        return [(date.fromisoformat(day), meter) for day, meter in rows]
+
+    def unsent_voids(self) -> list[date]:
+        """The days that were billed again for a void while no utility was there to send the bills."""
+        rows = self.sql.execute("SELECT DISTINCT day FROM voids WHERE revision IS NOT NULL AND NOT sent")
+        return [date.fromisoformat(day) for (day,) in rows]
+
+    def note_voids_sent(self) -> None:
+        with self.sql:
+            self.sql.execute("UPDATE voids SET sent = 1 WHERE revision IS NOT NULL")
 
     def open_day(self, book: Book, members: dict[str, int]) -> None:
         """Store a day's plans, and the roster as it now stands."""
@@ -122,6 +157,7 @@ class Ledger(Database):
                 "INSERT INTO plans VALUES (?, ?, ?, ?, ?, ?, ?)",
                 ((day, meter, t, *row) for meter, plan in plans for t, row in enumerate(plan.tolist())),
             )
+            self._save_flags(book)
             self.sql.execute("DELETE FROM members")
             self.sql.executemany("INSERT INTO members VALUES (?, ?)", members.items())
 
@@ -130,7 +166,8 @@ class Ledger(Database):
         day = book.day.isoformat()
         actual = None if book.actual_generation is None else json.dumps(book.actual_generation.tolist())
         with self.sql:
-            self.sql.executemany("INSERT INTO readings VALUES (?, ?, ?, ?, ?, ?, ?, ?)", _new_readings(book))
+            self._save_readings(book)
+            self._save_flags(book)
             self.sql.execute(
                 "UPDATE days SET through = ?, revision = ?, actual_generation_kwh = ? WHERE day = ?",
                 (book.through, book.revision, actual, day),
@@ -141,9 +178,37 @@ class Ledger(Database):
                     "UPDATE accounts SET amount = ?, intervals_missing = ? WHERE meter = ? AND day = ?",
                     ((*bill, day) for bill in bills),
                 )
+                totals = zip(book.meters, np.transpose(book.totals()).tolist(), strict=True)
+                self._replace("day_totals", [(day, meter, *row) for meter, row in totals])
+                self.sql.executemany(
+                    "UPDATE voids SET revision = ? WHERE day = ? AND meter = ? AND revision IS NULL",
+                    ((book.revision, day, meter) for meter in filter(book.is_voided, book.flags)),
+                )
             self._put("counters", counters.totals())
             self._put("refused", counters.refused)
-        book.stored = book.read.copy()
+        book.unsaved[:] = False
+        book.unsaved_refused.clear()
+
+    def _save_readings(self, book: Book) -> None:
+        day, accepted = book.day.isoformat(), _cells(book, book.unsaved & ~book.set_aside, len(READING))
+        self._replace("readings", accepted)
+        if self.sql.execute("SELECT 1 FROM estimates WHERE day = ?", (day,)).fetchone():
+            query = "DELETE FROM estimates WHERE (day, meter, interval) = (?, ?, ?)"
+            self.sql.executemany(query, (row[:3] for row in accepted))
+        self._replace("estimates", _cells(book, book.unsaved & book.set_aside, len(FLOWS)))
+        refused = book.unsaved_refused.items()
+        self._replace("refused_readings", [(day, book.meters[row], t, *sent) for (row, t), sent in refused])
+
+    def _save_flags(self, book: Book) -> None:
+        day = book.day.isoformat()
+        self.sql.execute("DELETE FROM flags WHERE day = ?", (day,))
+        self._replace(
+            "flags", [(day, meter, *flag) for meter in book.flags for flag in book.flags[meter].items()]
+        )
+
+    def _replace(self, table: str, rows: Sequence[tuple[object, ...]]) -> None:
+        if rows:
+            self.sql.executemany(f"REPLACE INTO {table} VALUES ({', '.join('?' * len(rows[0]))})", rows)
 
     @contextmanager
     def snapshot(self) -> Iterator[None]:
@@ -186,14 +251,36 @@ class Ledger(Database):
             through=found[3],
             revision=found[4],
         )
-        for meter, count in self.sql.execute(
-            "SELECT meter, count(*) FROM readings WHERE day = ? GROUP BY meter", key
+        for meter, kind, detail in self.sql.execute(
+            "SELECT meter, kind, detail FROM flags WHERE day = ?", key
         ):
-            book.read[book.rows[meter]] = count
-        book.stored = book.read.copy()
-        readings = self._numbers("readings", READING, key)
-        book.readings[:, np.arange(book.intervals) < book.read[:, None]] = readings
+            book.flags.setdefault(meter, {})[kind] = detail
+        self._load_readings(book, key)
         return book
+
+    def _load_readings(self, book: Book, day: tuple[str]) -> None:
+        """A home's intervals that were read run from midnight without a gap, each accepted or refused."""
+        query = "SELECT meter, count(*) FROM readings WHERE day = ? GROUP BY meter"
+        for meter, count in self.sql.execute(query, day):
+            book.read[book.rows[meter]] = count
+        refused = self._mask(
+            book,
+            "refused_readings AS r WHERE day = ? AND NOT EXISTS "
+            "(SELECT 1 FROM readings WHERE (day, meter, interval) = (r.day, r.meter, r.interval))",
+            day,
+        )
+        book.read += refused.sum(axis=1)
+        accepted = (np.arange(book.intervals) < book.read[:, None]) & ~refused
+        book.readings[:, accepted] = self._numbers("readings", READING, day)
+        book.set_aside = self._mask(book, "estimates WHERE day = ?", day)
+        book.readings[:SOC, book.set_aside] = self._numbers("estimates", FLOWS, day)
+        book.readings[SOC, book.set_aside] = np.nan
+
+    def _mask(self, book: Book, rows: str, day: tuple[str]) -> Mask:
+        mask = np.zeros_like(book.set_aside)
+        for meter, t in self.sql.execute(f"SELECT meter, interval FROM {rows}", day):
+            mask[book.rows[meter], t] = True
+        return mask
 
     def _numbers(self, table: str, columns: Sequence[str], day: tuple[str]) -> Floats:
         """A row for each column, in the order of meter and interval. NULL is NaN."""
@@ -211,9 +298,8 @@ class Ledger(Database):
         self.sql.execute("INSERT OR REPLACE INTO facts VALUES (?, ?)", (name, json.dumps(value)))
 
 
-def _new_readings(book: Book) -> Iterator[tuple[object, ...]]:
-    day = book.day.isoformat()
-    for row in np.flatnonzero(book.read > book.stored).tolist():
-        first, meter = int(book.stored[row]), book.meters[row]
-        for t, values in enumerate(book.readings[:, row, first : book.read[row]].T.tolist(), first):
-            yield (day, meter, t, *values)
+def _cells(book: Book, mask: Mask, series: int) -> list[tuple[object, ...]]:
+    """Rows of a table, with the first so many series of the book's readings wherever `mask` is set."""
+    day, values = book.day.isoformat(), book.readings[:series, mask].T.tolist()
+    places = zip(np.argwhere(mask).tolist(), values, strict=True)
+    return [(day, book.meters[row], t, *cell) for (row, t), cell in places]

@@ -56,13 +56,16 @@ class Messenger:
         retain = retain and member is not None and not member.removed
         self.post(Packet(self.topics.to_meter(meter, message.kind), encode(message), retain))
 
-    def refuse(self, meter: str, kind: str, refused: Refused) -> None:
+    def refuse(self, meter: str, kind: str, refused: Refused, estimated_day: date | None = None) -> None:
         """Count a refusal and tell the sender why, unless it has been told too often lately."""
         self.counters.refused[refused.reason] += 1
         if self.roster.members.get(meter, self.roster.unknown_sender).notices.spend(self.now):
             level = logging.DEBUG if refused.reason in ROUTINE else logging.WARNING
             log.log(level, "refused a %.20r from %s (%s)", kind, meter, refused)
-            self.send(meter, Refusal(refused=kind[:20], reason=refused.reason, detail=refused.detail))
+            refusal = Refusal(
+                refused=kind[:20], reason=refused.reason, detail=refused.detail, estimated_day=estimated_day
+            )
+            self.send(meter, refusal)
 
     def broadcast(self, message: Message, *, retain: bool = False) -> None:
         self.post(Packet(self.topics.utility(message.kind), encode(message), retain))

@@ -4,6 +4,7 @@ import logging
 import secrets
 from collections.abc import Callable
 from datetime import date
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +12,17 @@ import numpy as np
 from protocol import pool
 from protocol.arrays import Floats
 from protocol.codec import Refused, columns, display
-from protocol.home_series import BATTERY, DEMAND, FLOWS, GENERATION, MOVE, SHARE
+from protocol.home_series import BATTERY, DEMAND, FLOWS, GENERATION, SHARE
 from protocol.limits import ABSENT_DAYS
 from protocol.messages import Call, Forecast, Outlook
-from utility_broker.book import Book
+from utility_broker.book import Book, Flags
 from utility_broker.game import Game
 from utility_broker.messenger import Messenger, short_list
 from utility_broker.pace import Pace
 from utility_broker.profile import Profile
 from utility_broker.settings import Supply
+from utility_broker.validation.estimates import idle
+from utility_broker.validation.validator import Validator
 from utility_broker.waits import Script
 
 log = logging.getLogger(__name__)
@@ -33,6 +36,7 @@ class _Entry(NamedTuple):
 
 def plan_day(
     messenger: Messenger,
+    validator: Validator,
     supply: Supply,
     day: date,
     yesterday: Book | None,
@@ -47,7 +51,8 @@ def plan_day(
         seed=settings.seed,
         answer_within_seconds=settings.timeout_seconds,
     )
-    forecasts = yield from _gather(messenger, call)
+    flags: Flags = {}
+    forecasts = yield from _gather(messenger, validator, call, yesterday, flags)
     entries = forecasts | _estimates(messenger, forecasts, yesterday) if forecasts or yesterday else {}
     if not entries:
         return None
@@ -72,8 +77,9 @@ def plan_day(
     yield from pace.after_round()
     profile = Profile(net, plans[BATTERY], plans[SHARE], generation, outlook.tariff, settings.line_efficiency)
     absent = set(np.flatnonzero(~played).tolist())
+    check_move = partial(validator.move, day, flags)
     outcome = yield from Game(
-        messenger, call, meters, profile, absent=absent, pace=pace, stopwatch=stopwatch
+        messenger, call, meters, profile, absent=absent, check_move=check_move, pace=pace, stopwatch=stopwatch
     ).play()
     frozen = f"; frozen: {short_list(outcome.frozen)}" if outcome.frozen else ""
     log.info(
@@ -81,10 +87,20 @@ def plan_day(
     )
     plans[BATTERY], plans[SHARE] = profile.battery, profile.share
     start_soc = np.array([entries[meter].soc for meter in meters], dtype=np.float64)
-    return Book(outlook, outcome, meters, plans, start_soc, played)
+    return Book(
+        outlook,
+        outcome,
+        meters,
+        plans,
+        start_soc,
+        played,
+        flags={meter: flags[meter] for meter in flags if meter in entries},
+    )
 
 
-def _gather(messenger: Messenger, call: Call) -> Script[dict[str, _Entry]]:
+def _gather(
+    messenger: Messenger, validator: Validator, call: Call, yesterday: Book | None, flags: Flags
+) -> Script[dict[str, _Entry]]:
     entries: dict[str, _Entry] = {}
 
     def take(forecast: Forecast) -> bool:
@@ -94,8 +110,15 @@ def _gather(messenger: Messenger, call: Call) -> Script[dict[str, _Entry]]:
             raise Refused("replayed", "your forecast is in already")
         if not messenger.roster.is_member(forecast.meter):
             raise Refused("stale", "you have left")
-        entries[forecast.meter] = _read(forecast, call.span.count)
-        messenger.roster.members[forecast.meter].missed_days = 0
+        meter, sent = forecast.meter, _flows(forecast, call.span.count)
+        estimate = validator.forecast(call.day, flags, meter, sent, partial(_as_before, yesterday, meter))
+        if estimate is None:
+            sent[BATTERY:] = pool.checked_schedule(sent[DEMAND] - sent[GENERATION], *sent[BATTERY:])
+        entry = entries[meter] = (
+            _Entry(sent, forecast.soc_kwh) if estimate is None else _Entry(estimate, None)
+        )
+        validator.take_forecast(meter, entry.plan, flags)
+        messenger.roster.members[meter].missed_days = 0
         return True
 
     messenger.game = call.game
@@ -107,12 +130,10 @@ def _gather(messenger: Messenger, call: Call) -> Script[dict[str, _Entry]]:
     return {meter: entry for meter, entry in entries.items() if meter in enrolled}
 
 
-def _read(forecast: Forecast, intervals: int) -> _Entry:
-    demand, generation = columns(forecast, intervals, *FLOWS[:BATTERY])
+def _flows(forecast: Forecast, intervals: int) -> Floats:
     if forecast.battery_kwh is None and forecast.share_kwh is None:
-        return _Entry(_idle(demand, generation), forecast.soc_kwh)
-    schedule = pool.checked_schedule(demand - generation, *columns(forecast, intervals, *MOVE))
-    return _Entry(np.array([demand, generation, *schedule]), forecast.soc_kwh)
+        return idle(*columns(forecast, intervals, *FLOWS[:BATTERY]))
+    return columns(forecast, intervals, *FLOWS)
 
 
 def _estimates(
@@ -122,17 +143,19 @@ def _estimates(
     estimates, settings = {}, messenger.settings
     for meter in sorted(messenger.roster.enrolled().keys() - forecasts.keys()):
         member = messenger.roster.members[meter]
-        row = yesterday.rows.get(meter) if yesterday else None
         member.missed_days += 1
         if member.missed_days > ABSENT_DAYS:
             log.warning("%s has been silent for %d days and is no longer a member", meter, ABSENT_DAYS)
             member.enrolled = False
-        elif yesterday and row is not None:
-            estimates[meter] = _Entry(_idle(*yesterday.readings[: GENERATION + 1, row]), None)
+        elif (before := _as_before(yesterday, meter)) is not None:
+            estimates[meter] = _Entry(before, None)
         elif settings.members and not settings.plan_only:  # a listed home is billed from the first day
             estimates[meter] = _Entry(np.zeros((len(FLOWS), settings.intervals)), None)
     return estimates
 
 
-def _idle(demand: Floats, generation: Floats) -> Floats:
-    return np.array([demand, generation, np.zeros_like(demand), np.maximum(generation - demand, 0)])
+def _as_before(yesterday: Book | None, meter: str) -> Floats | None:
+    """Yesterday's demand and generation, with an idle battery."""
+    if yesterday is None or meter not in yesterday.rows:
+        return None
+    return idle(*yesterday.readings[:BATTERY, yesterday.rows[meter]])

@@ -3,6 +3,7 @@
 import math
 import secrets
 from collections.abc import Callable
+from dataclasses import asdict
 from typing import Literal
 
 from protocol.claim import Claim
@@ -18,6 +19,7 @@ from utility_broker.settings import Settings, Supply
 from utility_broker.waits import Poll, Wait
 
 _ECHO_SECONDS = 1.0
+_VOID_CHECK_SECONDS = 1.0
 
 
 class Utility(Endpoint):
@@ -35,6 +37,7 @@ class Utility(Endpoint):
     ) -> None:
         ledger.require_unchanged("intervals", settings.intervals)
         ledger.require_unchanged("utc_offset", settings.utc_offset)
+        ledger.note(connections=asdict(settings.connections))
         self.state: State = "starting"
         self.roster = Roster(settings.members, ledger.members())
         self.counters = ledger.counters()
@@ -47,6 +50,9 @@ class Utility(Endpoint):
         self._script = self._days.script()
         self._wait: Wait | None = None
         self._heard_at = -math.inf
+        # Each tick looks for voids, but a paced day's ticks may be an hour apart.
+        self._void_check_at = -math.inf if ledger.path and settings.day_seconds else math.inf
+        self._ledger = ledger
         self._link_checked_at: float | None = None
         self._claim = Claim(
             f"another utility is already running the community {settings.community!r} on this broker; "
@@ -115,7 +121,12 @@ class Utility(Endpoint):
             while not self.done and (self._wait is None or self._wait.over):
                 self._wait = next(self._script, None)
                 self.done = self._wait is None
-            self.deadline = self._wait.deadline if self._wait else math.inf
+            self._inbox.clear_leftovers()
+            if messenger.now >= self._void_check_at:
+                self._void_check_at = messenger.now + _VOID_CHECK_SECONDS
+                if self._ledger.pending_voids():
+                    self._days.billing.correct()
+            self.deadline = min(self._wait.deadline, self._void_check_at) if self._wait else math.inf
         sent, messenger.outbox = messenger.outbox, []
         return sent
 

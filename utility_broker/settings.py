@@ -11,6 +11,7 @@ from protocol.arrays import Floats
 from protocol.tariff import BasePrice, Scale, Tariff, TariffKind, auto_scale
 from protocol.topics import DEFAULT_COMMUNITY
 from protocol.transport.faults import LinkFaults
+from utility_broker.validation.sizes import Connections
 
 
 class TariffRule(BaseModel):
@@ -61,6 +62,7 @@ class Settings:
     tariff: TariffRule = field(default_factory=TariffRule)
     line_efficiency: float = 0.95
     rules: GameRules = field(default_factory=GameRules)
+    connections: Connections = field(default_factory=Connections)
     members: frozenset[str] | None = None
     """A closed roster. None admits any meter that the broker lets in."""
     wait_for: int = 1

@@ -18,6 +18,7 @@ from meternet.cli import (
     sweep,
     utility,
     verify,
+    void,
     watch,
 )
 
@@ -32,6 +33,7 @@ app.command(rich_help_panel="Study")(verify.verify)
 app.command(rich_help_panel="Live community")(utility.utility)
 app.command(rich_help_panel="Live community")(meter.meter)
 app.command(rich_help_panel="Live community")(fleet.fleet)
+app.command(rich_help_panel="Live community")(void.void)
 app.command(rich_help_panel="Live community")(watch.watch)
 app.command(rich_help_panel="Live community")(dashboard.dashboard)
 app.command(rich_help_panel="Your data")(init.init)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from protocol.messages import Message
 
 _WATCHABLE_DAY_SECONDS = 60
+_MOST_FLAGS = 5
 
 
 @groups.with_groups(
@@ -147,6 +148,7 @@ def _progress(days: int) -> Iterator[Callable[["Message"], None]]:
 
 
 def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    from meternet.output.summary import describe_flag
     from utility_broker.messenger import short_list
 
     bills, games = summary["bills"].values(), summary["games"]
@@ -163,7 +165,14 @@ def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     if summary["scenario"]["tariff"]["kind"] == "paper" and (summary["mismatch_ratio"] or 0) > 1:
         yield "", 'The paper\'s tariff can do worse than no scheme; try kind = "marginal" under [tariff].'
     if summary["estimated_bills"]:
-        yield "Estimated", f"{summary['estimated_bills']} daily bills still lack readings"
+        yield (
+            "Estimated",
+            f"{summary['estimated_bills']} daily bills lack readings, or had some refused or voided",
+        )
+    for flag in summary["flags"][:_MOST_FLAGS]:
+        yield "Flagged", describe_flag(flag)
+    if len(summary["flags"]) > _MOST_FLAGS:
+        yield "", f"summary.json lists {len(summary['flags']) - _MOST_FLAGS:,} more."
     if frozen := sorted({meter for game in games for meter in game["frozen"]}):
         yield "Frozen", f"{short_list(frozen)}, in {sum(bool(game['frozen']) for game in games)} of the games"
     yield network_row(summary["network"])

@@ -34,7 +34,11 @@ def utility(
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="The ledger's folder. Without it, state/COMMUNITY/utility."),
+        typer.Option(
+            metavar="DIR",
+            envvar="METERNET_LEDGER",
+            help="The ledger's folder. Without it, state/COMMUNITY/utility.",
+        ),
     ] = None,
     day_seconds: Annotated[
         float,

@@ -116,8 +116,8 @@ def _interval_rows(lived: Settlement, stamps: list[str], names: list[str]) -> It
 
 def _bill_rows(book: Book, lived: Settlement, names: list[str]) -> Iterator[str]:
     rows = _numbers(np.column_stack([lived.load.sum(axis=1), lived.cost.sum(axis=1)]))
-    for name, numbers, read in zip(names, rows, book.read, strict=True):
-        yield f"{book.day},{name},{numbers},{'true' if read < book.intervals else 'false'},{book.revision}\n"
+    for name, numbers, estimated in zip(names, rows, book.estimated, strict=True):
+        yield f"{book.day},{name},{numbers},{'true' if estimated else 'false'},{book.revision}\n"
 
 
 def _community_rows(book: Book, lived: Settlement, stamps: list[str]) -> Iterator[str]:

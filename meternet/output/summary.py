@@ -26,12 +26,39 @@ def network_counts(ledger: Ledger) -> dict[str, Any]:
     }
 
 
+class FlagSummary:
+    """Each kind of flag that each household has had, with its days and its latest detail."""
+
+    def __init__(self) -> None:
+        self._rows: dict[tuple[str, str], dict[str, Any]] = {}
+
+    def add(self, book: Book) -> None:
+        day = book.day.isoformat()
+        for meter, flags in book.flags.items():
+            for kind, detail in flags.items():
+                first = {"household": meter, "kind": kind, "days": 0, "first_day": day}
+                row = self._rows.setdefault((meter, kind), first)
+                row |= {"days": row["days"] + 1, "last_day": day, "detail": detail}
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [self._rows[key] for key in sorted(self._rows)]
+
+
+def describe_flag(flag: dict[str, Any]) -> str:
+    """One of `FlagSummary.rows` as a line for people."""
+    when = f"on {flag['last_day']}"
+    if flag["days"] > 1:
+        when = f"on {flag['days']:,} days from {flag['first_day']}, last {when}"
+    return f"{flag['household']}, {flag['kind'].replace('_', ' ')} {when}: {flag['detail']}"
+
+
 class Summary:
     def __init__(self) -> None:
         self._sums = defaultdict[str, float](float)
         self._bills: dict[str, float] = {}
         self._no_scheme_bills: dict[str, float] = {}
         self._games: list[dict[str, Any]] = []
+        self._flags = FlagSummary()
 
     def add(self, book: Book, lived: Settlement) -> None:
         g, outcome = book.utility_generation, book.outcome
@@ -43,12 +70,13 @@ class Summary:
             "no_scheme": np.square(no_scheme).sum(),
             "shared": lived.drawn.sum(),
             "spilled": (lived.pool - lived.drawn).sum(),
-            "estimated": (book.read < book.intervals).sum(),
+            "estimated": book.estimated.sum(),
         }
         _add(self._sums, today, today.values())
         idle_cost = book.outlook.tariff.cost(np.maximum(lived.demand - lived.generation, 0), no_scheme)
         _add(self._bills, book.meters, lived.cost.sum(axis=1).tolist())
         _add(self._no_scheme_bills, book.meters, idle_cost.sum(axis=1).tolist())
+        self._flags.add(book)
         keys = {"status", "rounds", "restarts", "turns", "seconds", "max_gain", "frozen"}
         self._games.append({"day": book.day.isoformat(), **outcome.model_dump(include=keys)})
 
@@ -78,6 +106,7 @@ class Summary:
             "mean_bill": sum(self._bills.values()) / homes,
             "no_scheme_mean_bill": sum(self._no_scheme_bills.values()) / homes,
             "estimated_bills": int(sums["estimated"]),
+            "flags": self._flags.rows(),
             "network": network_counts(ledger),
             "bills": self._bills,
             "games": games,

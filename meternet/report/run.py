@@ -9,7 +9,7 @@ import numpy as np
 from meternet.files import write_text
 from meternet.output import metrics
 from meternet.output.run_folder import equipment
-from meternet.output.summary import network_counts
+from meternet.output.summary import describe_flag, network_counts
 from meternet.report import thinning
 from meternet.report.labels import LABELS, metric_rows, number
 from meternet.report.page import (
@@ -56,7 +56,8 @@ def write_report(run: RunData, ledger: Ledger, folder: Path) -> None:
     about = ledger.fact("description") or f"{len(run.households):,} homes, {run.days[0]} to {run.days[-1]}"
     parts = [
         cards(_headlines(run, found)),
-        *_cautions(run, ledger),
+        *_cautions(run),
+        *_flags(run),
         _day_by_day(),
         _whole_period(found, run),
         _bills(run),
@@ -123,14 +124,26 @@ def _headlines(run: RunData, found: dict[str, Any]) -> Iterator[tuple[str, str, 
     yield "Mean bill", number(found["mean_bill"]), f"from {number(bills.min())} to {number(bills.max())}"
 
 
-def _cautions(run: RunData, ledger: Ledger) -> Iterator[Html]:
-    if estimated := len(ledger.owed()):
+def _cautions(run: RunData) -> Iterator[Html]:
+    if run.estimated_bills:
         yield warning(
-            f"{estimated:,} daily bills lack readings. The homes' plans stand in for them throughout."
+            f"{run.estimated_bills:,} of the daily bills lack readings, or had readings refused or voided. "
+            "Estimates stand in for those throughout."
         )
     if frozen := sum(bool(outcome.frozen) for outcome in run.outcomes):
         yield warning(
-            f"In {frozen:,} of the games some meters did not answer, and their schedules were frozen."
+            f"In {frozen:,} of the games some meters gave no usable answer, so their schedules were frozen."
+        )
+
+
+def _flags(run: RunData) -> Iterator[Html]:
+    if flags := run.flags.rows():
+        more = len(flags) - thinning.MOST_NAMED_HOMES
+        yield section(
+            "Flagged meters",
+            note("One home's values set everyone's price, so check these before you use the figures."),
+            *(warning(describe_flag(flag)) for flag in flags[: thinning.MOST_NAMED_HOMES]),
+            *([note(f"summary.json lists {more:,} more.")] if more > 0 else []),
         )
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from meternet.output.summary import FlagSummary
 from protocol.arrays import Floats
 from protocol.home_series import DEMAND, GENERATION
 from protocol.messages import Outcome
@@ -22,6 +23,7 @@ class RunData:
         """The community's sums, as days by intervals. A small one has each home's `need/ID` and `soc/ID`."""
         self.totals: dict[str, Floats] = {}
         """Each home's sums over the days of its membership."""
+        self.estimated_bills, self.flags = 0, FlagSummary()
         self._rows = {meter: row for row, meter in enumerate(self.households)}
 
     def add(self, book: Book, lived: Settlement) -> None:
@@ -37,6 +39,8 @@ class RunData:
         for name, values in _by_home(book, lived, need).items():
             self.totals.setdefault(name, np.zeros(len(self.households)))[members] += values.sum(axis=1)
         self.outcomes.append(book.outcome)
+        self.estimated_bills += int(book.estimated.sum())
+        self.flags.add(book)
 
 
 def _curves(book: Book, lived: Settlement) -> dict[str, Floats]:

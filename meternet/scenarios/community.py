@@ -25,6 +25,7 @@ from protocol.clock import format_offset
 from protocol.tariff import KINDS
 from protocol.transport.faults import LinkFaults
 from utility_broker.settings import Settings
+from utility_broker.validation.sizes import Connections
 
 T = TypeVar("T")
 ScenarioLike = Scenario | Mapping[str, Any] | str | os.PathLike[str] | None
@@ -75,7 +76,17 @@ class Community:
                 gaps += file.check(scenario.start, scenario.days)
                 if isinstance(table, HouseholdTable):
                     sources.check_size(table, scenario.intervals)
-        return [*sources.understood(), *dict.fromkeys(gaps)]
+        return [*sources.understood(), *dict.fromkeys(gaps), *self._oversized_batteries()]
+
+    def _oversized_batteries(self) -> Iterator[str]:
+        for number, table in enumerate(self.scenario.households):
+            limit = table.connection_kw or self.scenario.connection_kw
+            if limit and table.battery and table.battery.charge_kw > limit:
+                yield (
+                    f"households[{number}]: its battery charges at {table.battery.charge_kw:g} kW, so the "
+                    f"utility will refuse moves beyond its connection_kw of {limit:g}; raise that, or lower "
+                    "charge_kw"
+                )
 
     def plant(self) -> Plant:
         return Plant(self.scenario, self.sources)
@@ -131,6 +142,10 @@ class Community:
             tariff=scenario.tariff,
             line_efficiency=scenario.line_efficiency,
             rules=scenario.game,
+            connections=Connections(
+                scenario.connection_kw,
+                {meter: table.connection_kw for meter, table in scenario.roster() if table.connection_kw},
+            ),
             members=frozenset(meter for meter, _ in scenario.roster()),
         ).suited_to(links, scenario.network.patience_seconds)
 

@@ -31,6 +31,7 @@ _OTHER_COMMANDS = {
 
 Day = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 1, 1))]
 Size = Annotated[float, Field(ge=0, le=10_000)]
+Connection = Annotated[float, Field(gt=0, le=1e9)]
 Generator = Literal["pv", "wind", "none"]
 
 
@@ -112,6 +113,7 @@ class HouseholdTable(DataTable):
     inverter_efficiency: Efficiency = 0.96
     policy: Policy | None = None
     link: LinkFaults | None = None
+    connection_kw: Connection | None = None
 
     @field_validator("battery", mode="before")
     @classmethod
@@ -153,6 +155,7 @@ class Scenario(Table):
     policy: Policy | None = None
     latitude: float = Field(default=51.4, ge=-90, le=90)
     line_efficiency: Efficiency = 0.95
+    connection_kw: Connection | None = None
     tariff: TariffRule = TariffRule()
     game: GameRules = GameRules()
     utility: UtilityTable = UtilityTable()

@@ -45,7 +45,7 @@ def _clock(interval: int, intervals: int) -> str:
 
 
 def _presence(x: m.Presence) -> str:
-    return _parts(x.state, x.name and f'"{x.name}"', x.synthetic and "synthetic data")
+    return _parts(x.state, x.name and f'"{x.name}"', x.synthetic and "synthetic data", x.reason)
 
 
 def _status(x: m.Status) -> str:
@@ -133,7 +133,8 @@ def _revision(revision: int) -> str:
 
 def _bill(x: m.Bill) -> str:
     amount = f"{x.day}: {x.amount:,.2f} for {_kwh(x.load_kwh)}"
-    return _parts(amount, x.estimated and "estimated", _revision(x.revision))
+    flags = x.flags and f"flagged ({', '.join(flag.kind for flag in x.flags)})"
+    return _parts(amount, x.estimated and "estimated", flags, _revision(x.revision))
 
 
 def _billed(x: m.Billed) -> str:
@@ -142,6 +143,7 @@ def _billed(x: m.Billed) -> str:
         f"revenue {x.revenue:,.2f}",
         f"L - g {x.mismatch_rms_kwh:,.2f} kWh RMS ({x.no_scheme_rms_kwh:,.2f} with no scheme)",
         x.estimated and f"{x.estimated:,} estimated",
+        x.flagged and f"{x.flagged:,} flagged",
         _revision(x.revision),
     )
 

@@ -13,7 +13,9 @@ from datetime import date, timedelta
 import numpy as np
 
 from meter_agent.state import Calendar
+from protocol.home_series import DEMAND, SOC
 from protocol.transport.endpoint import Packet
+from tests.helpers.mistakes import MISTAKES, Mistaken
 from tests.helpers.world import TOPICS, World
 
 START = date(2025, 5, 5)
@@ -54,7 +56,16 @@ class Simulation:
             }
             for n in range(rng.randint(1, 5))
         ]
+        # A stream of its own keeps each seed's other faults the same.
+        own = random.Random(f"mistakes/{seed}")
+        self.mistaken = {
+            home["id"]: (own.choice(sorted(MISTAKES)), START + timedelta(days=own.randrange(days)))
+            for home in households
+            if own.random() < 0.15
+        }
+        self.voids = [own.random() for _ in range(own.choice([0, 0, 0, 1]))]
         self.world = World(
+            connection_kw=45,
             seed=seed,
             start=START,
             days=days,
@@ -94,6 +105,19 @@ class Simulation:
         self.restarts_due += 1
         self.world.hub.at(self.world.hub.now + (seconds or self.rng.choice([0.01, 2, 30, 150])), act)
 
+    def start_meter(self, name):
+        mistake, day = self.mistaken.get(name, (None, None))
+        self.world.start_meter(
+            name, (lambda meter: Mistaken(meter, mistake, day)) if mistake else lambda m: m
+        )
+
+    def void_if_due(self):
+        """Once a day has been billed, one of its accounts may be voided."""
+        world = self.world
+        if self.voids and world.steps % 20 == 0 and (days := world.ledger.days(billed=True)):
+            meters = world.ledger.load(days[0]).meters
+            world.ledger.ask_void(days[0], meters[int(self.voids.pop() * len(meters))])
+
     def living_meter(self):
         world = self.world
         alive = [name for name, meter in world.meters.items() if meter in world.hub]
@@ -117,12 +141,12 @@ class Simulation:
 
     def kill_meter(self):
         if name := self.living_meter():
-            self.die(self.world.meters[name], lambda: self.world.start_meter(name))
+            self.die(self.world.meters[name], lambda: self.start_meter(name))
 
     def stop_meter(self):
         if name := self.living_meter():
             self.world.hub.detach(self.world.meters[name], clean=True)
-            self.later(lambda: self.world.start_meter(name))
+            self.later(lambda: self.start_meter(name))
 
     def kill_utility(self):
         if self.world.utility in self.world.hub:
@@ -151,6 +175,7 @@ class Simulation:
 
     def step(self):
         world = self.world
+        self.void_if_due()
         if self.mishaps and self.mishaps[-1][0] <= world.steps:
             mishap = self.mishaps.pop()[1]
             log.info("at %.2f s: %s", world.hub.now, mishap.__name__)
@@ -162,9 +187,10 @@ class Simulation:
         world = self.world
         self.later(world.start_utility, self.rng.uniform(0.01, 3))
         for name in world.homes:
-            self.later(lambda name=name: world.start_meter(name), self.rng.uniform(0.01, 3))
+            self.later(lambda name=name: self.start_meter(name), self.rng.uniform(0.01, 3))
         world.run(self.step)
-        while world.ledger.owed():  # a meter that had left is back, but only after the utility finished
+        # A meter that had left is back, or a void was asked for, but only after the utility finished.
+        while world.ledger.owed() or world.ledger.pending_voids():
             self.mishaps.clear()
             world.hub.detach(world.utility, clean=True)
             world.start_utility()
@@ -179,7 +205,16 @@ class Simulation:
             calendar = Calendar("", book.intervals, book.outlook.utc_offset, START)
             for row, name in enumerate(book.meters):
                 truth = world.homes[name][0].source(calendar).day(book.day)
-                assert np.array_equal(book.readings[0, row], truth.demand_kwh), (
+                taken = ~book.set_aside[row]
+                assert taken.all() or name in self.mistaken or book.is_voided(name), f"{name} was refused"
+                assert name in self.mistaken or book.flags.get(name, {}).keys() <= {"voided"}, (
+                    f"{name} is flagged"
+                )
+                assert np.abs(book.readings[:SOC, row]).max() <= 45 * book.span.hours, (
+                    f"{name} is billed too much"
+                )
+                self.happened["bills with refused or voided readings"] += not taken.all()
+                assert np.array_equal(book.readings[DEMAND, row, taken], truth.demand_kwh[taken]), (
                     f"{name} is billed for other demand"
                 )
             self.happened["games with someone frozen"] += bool(book.outcome.frozen)

@@ -6,11 +6,14 @@ from protocol import pool
 from tests.faults.simulation import simulate
 from utility_broker.billing import Billing
 
+CORRECT = Billing.correct
+
 
 @pytest.mark.parametrize("first", range(0, 100, 10))
 def test_random_fault_schedules_keep_every_invariant(first):
     happened = [simulate(seed) for seed in range(first, first + 10)]
     assert any(each["days corrected"] for each in happened)
+    assert any(each["bills with refused or voided readings"] for each in happened)
 
 
 def test_a_seed_replays_its_schedule():
@@ -23,6 +26,7 @@ def store_late_readings_but_keep_the_old_bills(billing):
         old = [amount for (amount,) in billing._ledger.sql.execute(query, (str(book.day),))]
         billing._ledger.save(book, billing._messenger.counters, np.array(old))
     billing._corrected.clear()
+    CORRECT(billing)
 
 
 @pytest.mark.parametrize(

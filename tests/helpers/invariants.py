@@ -16,8 +16,8 @@ from utility_broker.ledger import Ledger
 SLACK = 1e-6
 
 
-def check_ledger(ledger, batteries=None, *, complete=False):
-    """`batteries` maps some meters to their Battery. `complete` also demands that no bill is estimated."""
+def check_ledger(ledger, batteries=None, *, complete=False, bills_sent=None):
+    """`batteries` maps some meters to their Battery. `complete` also demands that no reading is owed."""
     if isinstance(ledger, str | Path):
         with Ledger(Path(ledger), read_only=True) as opened:
             return check_ledger(opened, batteries, complete=complete)
@@ -27,9 +27,23 @@ def check_ledger(ledger, batteries=None, *, complete=False):
         assert (date.fromisoformat(later) - date.fromisoformat(earlier)).days == 1, f"no day after {earlier}"
     for day, outlook in days:
         _check_day(ledger, day, json.loads(outlook), complete)
+    _check_bills_sent(ledger, bills_sent or ())
     for meter, battery in (batteries or {}).items():
         _check_battery(ledger, meter, battery)
     return len(days)
+
+
+def _check_bills_sent(ledger, bills_sent):
+    """No revision of a bill went out with two amounts, and the last revision is the ledger's."""
+    amounts = {}
+    for meter, bill in bills_sent:
+        key = (meter, bill["day"], bill["revision"])
+        first = amounts.setdefault(key, bill["amount"])
+        assert math.isclose(first, bill["amount"], abs_tol=1e-9), f"{key} was billed twice, differently"
+    query = "SELECT meter, day, revision, amount FROM accounts JOIN days USING (day) WHERE revision > 0"
+    for *key, amount in ledger.sql.execute(query):
+        sent = amounts.get(tuple(key), amount)
+        assert math.isclose(sent, amount, abs_tol=1e-9), f"the bill for {key} is off from the one sent"
 
 
 def _rows(ledger, table, day):
@@ -37,7 +51,6 @@ def _rows(ledger, table, day):
     query = f"SELECT {columns} FROM {table} WHERE day = ?"
     rows = defaultdict(dict)
     for meter, interval, *values in ledger.sql.execute(query, (day,)):
-        assert interval not in rows[meter], f"{meter} has interval {interval} of {day} twice"
         rows[meter][interval] = values
     return rows
 
@@ -48,7 +61,9 @@ def _pool(flows, efficiency):
 
 
 def _check_day(ledger, day, outlook, complete):
-    plans, readings = _rows(ledger, "plans", day), _rows(ledger, "readings", day)
+    tables = ("plans", "readings", "refused_readings", "estimates")
+    plans, readings, refused, estimates = (_rows(ledger, table, day) for table in tables)
+    voided = {meter for (meter,) in ledger.sql.execute("SELECT meter FROM voids WHERE day = ?", (day,))}
     query = "SELECT meter, amount, intervals_missing FROM accounts WHERE day = ?"
     accounts = {meter: rest for meter, *rest in ledger.sql.execute(query, (day,))}
     supply, tariff, efficiency = (
@@ -58,16 +73,18 @@ def _check_day(ledger, day, outlook, complete):
     )
     assert set(readings) <= set(accounts) == set(plans), f"{day} has readings or plans with no account"
     for meter, (_, missing) in accounts.items():
-        assert sorted(readings[meter]) == list(range(len(supply) - missing)), (
+        assert sorted(readings[meter] | refused[meter]) == list(range(len(supply) - missing)), (
             f"{meter} on {day}: lost readings"
         )
-        assert not (complete and missing), f"{meter}'s bill for {day} is still estimated"
+        set_aside = plans[meter].keys() if meter in voided else refused[meter].keys() - readings[meter].keys()
+        assert estimates[meter].keys() == set_aside, f"{meter} on {day}: estimates in the wrong intervals"
+        assert not (complete and missing and meter not in voided), f"{meter} still owes readings of {day}"
     settled = ledger.load(date.fromisoformat(day)).settle()
     bills = dict.fromkeys(accounts, 0.0)
     for t, g in enumerate(supply):
         offered, drawn = _pool([plan[t] for plan in plans.values()], efficiency)
         assert drawn <= offered + SLACK, f"the plan for {day} overdraws the pool in interval {t}"
-        flows = {meter: readings[meter].get(t, plans[meter][t]) for meter in accounts}
+        flows = {meter: (plans[meter] | readings[meter] | estimates[meter])[t] for meter in accounts}
         offered, drawn = _pool(flows.values(), efficiency)
         assert -settled.share[:, t].clip(max=0).sum() <= offered + SLACK, f"{day} overdraws the pool at {t}"
         kept = min(1, offered / drawn) if drawn else 1

@@ -21,6 +21,10 @@ TOPICS = Topics()
 MAX_STEPS = 300_000
 
 
+def is_bill(packet):
+    return packet.topic.endswith("/bill") and packet.payload
+
+
 class Tap(Endpoint):
     """Hears everything."""
 
@@ -41,13 +45,13 @@ class Tap(Endpoint):
 class World:
     """`scenario` takes a scenario's keys, and `settings` the utility's. The roster is open."""
 
-    def __init__(self, homes=3, settings=None, **scenario):
+    def __init__(self, homes=3, settings=None, ledger=None, **scenario):
         keys = {"days": 2, "intervals": 12, "warmup_days": 0, "households": [{"id": "m", "count": homes}]}
         self.community = Community(Scenario().changed(**keys | scenario))
         self.homes = {spec.id: (spec, link) for spec, link in self.community.homes()}
         usual = {"members": None, "wait_for": len(self.homes), "give_up_seconds": None}
         self.settings = replace(self.community.settings(), **usual | (settings or {}))
-        self.hub, self.tap, self.ledger, self.store = Hub(), Tap(), Ledger(), MeterStore()
+        self.hub, self.tap, self.ledger, self.store = Hub(), Tap(), ledger or Ledger(), MeterStore()
         self.hub.attach(self.tap)
         self.meters, self.utility = {}, None
         self.steps = 0
@@ -110,7 +114,8 @@ class World:
 
     def check(self, complete=True):
         batteries = {name: spec.battery for name, (spec, _) in self.homes.items()}
-        return check_ledger(self.ledger, batteries, complete=complete)
+        bills = [(p.topic.split("/")[-2], json.loads(p.payload)) for p in self.tap.packets if is_bill(p)]
+        return check_ledger(self.ledger, batteries, complete=complete, bills_sent=bills)
 
     def books(self):
         return list(self.ledger.books())
