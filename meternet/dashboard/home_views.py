@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from protocol.arrays import Floats
 from protocol.limits import MAX_HOMES
 
 PAGE = 8
+_FLAGS_SHOWN = 3
 
 
 @lru_cache(MAX_HOMES)
@@ -33,17 +35,28 @@ def _row(observed: ObservedCommunity, home: ObservedHome) -> Json:
         "state": observed.state_of(home),
         "charge_kwh": home.charge_kwh,
         "bill": _bill(home.last_bill),
+        "flagged": bool(home.current_flags),
     }
 
 
+def flags(observed: ObservedCommunity) -> list[Json]:
+    """The newest flag of the first few homes that have one."""
+    found = ((home, home.current_flags) for home in observed.homes.values() if home.flags)
+    newest = ((home, *current[0]) for home, current in found if current)
+    return [
+        {"id": home.id, "day": day, "kind": kind, "detail": detail}
+        for home, day, kind, detail in islice(newest, _FLAGS_SHOWN)
+    ]
+
+
 def listing(observed: ObservedCommunity, *, search: str, state: str, order: str, page: int) -> Json:
-    """`state` keeps only the homes in that state. `order` is `bill` for the dearest first, and else by id."""
+    """`state` keeps the homes in that state, or those `flagged`. `order` is `bill`, dearest first, or id."""
     wanted = search.casefold()
     found = [
         home
         for home in observed.homes.values()
         if (wanted in home.id.casefold() or wanted in (home.name or "").casefold())
-        and (not state or observed.state_of(home) == state)
+        and (not state or observed.state_of(home) == state or (state == "flagged" and home.current_flags))
     ]
     found.sort(key=lambda home: _natural(home.id))
     if order == "bill":

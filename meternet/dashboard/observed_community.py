@@ -150,6 +150,7 @@ class ObservedCommunity:
             self._billed.clear()
             for home in self.homes.values():
                 home.bills.clear()
+                home.flags.clear()
             if calling:  # by a tick, the new run has replaced all the rest
                 self._forget_today()
         self._ledger = request.ledger

@@ -9,7 +9,7 @@ import numpy as np
 from protocol.arrays import Floats
 from protocol.home_series import FLOWS, READING, SCHEDULE, SHARE
 from protocol.limits import MAX_INTERVALS
-from protocol.messages import Bill, Message, Plan, Presence, PresenceState, Reading, Turn
+from protocol.messages import Bill, Message, Plan, Presence, PresenceState, Reading, Refusal, Turn
 
 BILLS_KEPT = 14
 State = Literal["online", "frozen", "offline", "left"]
@@ -44,6 +44,8 @@ class ObservedHome:
         self.heard = False
         """Whether it has spoken since we connected, and since a game last ended with it frozen."""
         self.bills: dict[date, DayBill] = {}
+        self.flags: dict[date, dict[str, str]] = {}
+        """By day and then by kind, the details of its flags."""
         self.forget_today()
 
     def forget_today(self) -> None:
@@ -52,6 +54,7 @@ class ObservedHome:
         self.readings: Floats = np.empty((len(READING), 0))
         """The series of `READING`, by intervals; NaN where none was seen."""
         self.charge_kwh: float | None = None
+        self._last_read = slice(0)
 
     def state(self, *, frozen: bool) -> State:
         """A retained `online` can outlive its meter, so one that is frozen and silent counts as offline."""
@@ -65,6 +68,13 @@ class ObservedHome:
     @property
     def last_bill(self) -> DayBill | None:
         return self.bills[max(self.bills)] if self.bills else None
+
+    @property
+    def current_flags(self) -> list[tuple[date, str, str]]:
+        """The day, kind and detail of each flag since its last bill's day, newest first."""
+        since = max(self.bills, default=date.min)
+        days = sorted((day for day in self.flags if day >= since), reverse=True)
+        return [(day, *flag) for day in days for flag in self.flags[day].items()]
 
     def draws(self, day: date, count: int) -> Floats:
         """What it asked of the pool in a day's first intervals, in kWh. Its plan stands in for a reading."""
@@ -86,6 +96,19 @@ class ObservedHome:
             self._take_reading(message)
         elif isinstance(message, Bill):
             self._take_bill(message)
+        elif isinstance(message, Refusal) and message.estimated_day:
+            self._take_refusal(message, message.estimated_day)
+
+    def _take_refusal(self, refusal: Refusal, day: date) -> None:
+        kind = f"{refusal.refused[:20]}_refused"
+        self._set_flags(day, dict([*self.flags.get(day, {}).items()][-5:]) | {kind: refusal.detail[:1000]})
+        if refusal.refused == Reading.kind and self.reading_day == day:
+            self.readings[:, self._last_read], self.charge_kwh = np.nan, None  # they would dwarf the rest
+
+    def _set_flags(self, day: date, flags: dict[str, str]) -> None:
+        self.flags[day] = flags
+        if len(self.flags) > BILLS_KEPT:
+            del self.flags[min(self.flags)]
 
     def _take_schedule(self, message: Turn | Plan) -> None:
         flows = _rows(*(getattr(message, name) for name in SCHEDULE))
@@ -106,7 +129,8 @@ class ObservedHome:
             self.reading_day, self.readings = reading.day, np.empty((len(READING), 0))
         if (lacking := end - self.readings.shape[1]) > 0:
             self.readings = np.concatenate([self.readings, np.full((len(READING), lacking), np.nan)], axis=1)
-        self.readings[:, reading.first : end] = rows
+        self._last_read = slice(reading.first, end)
+        self.readings[:, self._last_read] = rows
         if lacking >= 0 and reading.soc_kwh:
             self.charge_kwh = reading.soc_kwh[-1]
 
@@ -114,5 +138,6 @@ class ObservedHome:
         known = self.bills.get(bill.day)
         if known is None or bill.revision >= known.revision:
             self.bills[bill.day] = DayBill(bill.day, bill.revision, bill.amount, bill.estimated)
+            self._set_flags(bill.day, {flag.kind: flag.detail for flag in bill.flags or ()})
         if len(self.bills) > BILLS_KEPT:
             del self.bills[min(self.bills)]

@@ -25,6 +25,7 @@ def state(observed: ObservedCommunity, *, connected: bool) -> Json:
         "meters": states.total() - states["left"],
         "meters_online": states["online"] + states["frozen"] if connected else 0,
         "meters_frozen": states["frozen"] if connected else 0,
+        "meters_flagged": sum(bool(home.current_flags) for home in observed.homes.values()),
         "days_billed": observed.days_billed,
         "synthetic_meters": sum(bool(home.synthetic) for home in observed.homes.values()),
         "synthetic_generation": observed.synthetic_generation,

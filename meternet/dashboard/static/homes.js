@@ -11,7 +11,7 @@ let [page, lastPage] = [0, 0];
 function newRow() {
   const cells = [
     element("td", "", element("button")),
-    element("td", "", element("span", "state")),
+    element("td", "", element("span", "state"), element("small")),
     element("td", "number"),
     element("td", "number", element("span"), element("small")),
   ];
@@ -30,6 +30,7 @@ function fill(row, home, chosen) {
   name.firstChild.setAttribute("aria-pressed", home.id === chosen);
   write(state.firstChild, STATES[home.state]);
   state.firstChild.dataset.state = home.state;
+  write(state.lastChild, home.flagged ? "flagged" : "");
   write(charge, number(home.charge_kwh, 1));
   write(bill.firstChild, number(home.bill?.amount));
   write(bill.lastChild, home.bill ? billRemark(home.bill) : "");

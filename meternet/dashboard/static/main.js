@@ -1,6 +1,7 @@
 import { showBills } from "./bills.js";
 import { showCommunity } from "./community.js";
 import { showFeed } from "./feed.js";
+import { showFlags } from "./flags.js";
 import { showHome } from "./home.js";
 import { showHomes } from "./homes.js";
 import { follow } from "./source.js";
@@ -9,6 +10,7 @@ import { showCondition, showHeadlines } from "./status.js";
 follow((view) => {
   showCondition(view);
   if (!view) return;
+  showFlags(view.flags, view.state.meters_flagged);
   showHeadlines(view);
   showCommunity(view);
   showHomes(view.homes, view.home?.id);
