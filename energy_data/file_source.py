@@ -10,7 +10,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from energy_data.series import DAY, HOUR, Channel, Series, duration_text, offset_text, wall_text
-from energy_data.source import DataError, DayProfile, Floats
+from energy_data.source import DataEndedError, DataError, DayProfile, Floats
 
 LONGEST_GAP = 6 * HOUR
 DAYS_TO_LOOK_BACK = 7
@@ -92,7 +92,7 @@ class FileSource:
             return
         first, last = (np.datetime64((second + self._offset) // DAY, "D") for second in (start, end - 1))
         needed = first if first == last else f"{first} to {last}"
-        raise DataError(
+        raise (DataEndedError if end > series.end else DataError)(
             f"{series.name}: covers {self._when(0)} to {self._when(len(series))} at "
             f"{offset_text(self._offset)}, but the run needs all of {needed}. Set file_start to a day in "
             f"the file (its first whole day is {self.first_day}), or run fewer days."

@@ -18,6 +18,10 @@ class DataError(ValueError):
     """Data that cannot be used. The message names the file, the place and the mend."""
 
 
+class DataEndedError(DataError):
+    """The day that was asked for lies after the end of the file."""
+
+
 @dataclass(frozen=True, slots=True)
 class DayProfile:
     """One day's demand and generation, measured or forecast."""

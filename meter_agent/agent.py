@@ -1,14 +1,17 @@
 """The meter as an endpoint. It speaks only when asked, and any request can safely be asked again."""
 
 import logging
+import math
 import secrets
 import zlib
 from collections import Counter
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 from pydantic import ValidationError
 
+from energy_data.source import DataEndedError
 from meter_agent.home import Home
 from meter_agent.household import Schedule
 from meter_agent.state import DayRecord, StandingPlan
@@ -42,10 +45,15 @@ from protocol.transport.endpoint import Endpoint, Packet
 log = logging.getLogger(__name__)
 
 _LAST_DAY = date(9000, 1, 1)
+NEXT_UTILITY_SECONDS = 30
+"""How long a meter that stops with the utility waits for a new one, if the last has finished."""
 
 
 class Meter(Endpoint):
-    """With `stop_with_utility`, the meter is done when the utility says that it has finished."""
+    """With `stop_with_utility`, the meter is done when the utility says that it has finished.
+
+    A meter is also done once the community reaches a day that lies after the end of its file.
+    """
 
     def __init__(
         self, home: Home, community: Topics, *, stop_with_utility: bool = False, started: float | None = None
@@ -62,6 +70,7 @@ class Meter(Endpoint):
         self._utility_session: str | None = None
         self._outlook: Outlook | None = None
         self._last_move: Move | None = None
+        self._reason_to_leave: str | None = None
         self.name = f"meternet-meter-{zlib.crc32(self.id.encode()):08x}-{secrets.token_hex(8)}"
         self.subscriptions = (
             community.from_meter(self.id, Presence.kind),
@@ -75,6 +84,11 @@ class Meter(Endpoint):
 
     def leave(self, now: float) -> list[Packet]:
         return [self._presence("left")]
+
+    def wake(self, now: float) -> list[Packet]:
+        if now >= self.deadline:  # no new utility has started
+            self.done, self.deadline = True, math.inf
+        return []
 
     def receive(self, packet: Packet, now: float) -> list[Packet]:
         address = topics.parse(packet.topic)
@@ -92,6 +106,11 @@ class Meter(Endpoint):
             level = logging.DEBUG if refused.reason in ROUTINE else logging.WARNING
             log.log(level, "%s ignored a %.20r (%s)", self.id, address.kind, refused)
             return []
+        except DataEndedError as error:
+            if not self.home.has_lived:  # the file never covered this community's dates
+                raise
+            # Days that it owes are asked for on its own topic, and it still has the earlier ones.
+            return [] if (address.channel, address.kind) == ("to", Tick.kind) else self._give_up(error)
         except ValidationError:
             self.refused["rules"] += 1
             log.warning("%s cannot answer a %s within the protocol's limits", self.id, address.kind)
@@ -100,10 +119,21 @@ class Meter(Endpoint):
             self.home.save()
         return [Packet(self.topics.from_meter(self.id, answer.kind), encode(answer))]
 
+    def _give_up(self, error: DataEndedError) -> list[Packet]:
+        if not self._reason_to_leave:
+            log.warning("%s leaves the community, because its file has ended. %s", self.id, error)
+        self.done, self._reason_to_leave = True, "its file has ended"
+        return [self._presence("left")]
+
     def _presence(self, state: PresenceState) -> Packet:
         spec = self.home.spec
         presence = Presence(
-            meter=self.id, state=state, name=spec.name, synthetic=spec.synthetic, **self._claim.signature()
+            meter=self.id,
+            state=state,
+            name=spec.name,
+            synthetic=spec.synthetic,
+            reason=self._reason_to_leave,
+            **self._claim.signature(),
         )
         return Packet(self.topics.from_meter(self.id, Presence.kind), encode(presence), retain=True)
 
@@ -116,21 +146,31 @@ class Meter(Endpoint):
             self._outlook = message if self.home.spec.strategy else None
         elif isinstance(message, Status):
             again = message.state == "waiting" and not retained
-            if message.state != "finished":
-                self._utility_session = message.session
-            elif self._stop_with_utility:  # a retained one counts only from a utility that we saw at work
-                self.done = not retained or message.session == self._utility_session
+            self._hear_status(message, retained=retained, now=now)
         elif retained:
             pass
         elif isinstance(message, Bill):
             remark = " (estimated)" if message.estimated else " (corrected)" * (message.revision > 1)
             log.info("%s: the bill for %s is %.2f%s", self.id, message.day, message.amount, remark)
+            for flag in message.flags or ():
+                log.warning("%s is flagged on %s (%s): %.300s", self.id, message.day, flag.kind, flag.detail)
         elif isinstance(message, Refusal):
             level = logging.DEBUG if message.reason in ROUTINE else logging.WARNING
             log.log(
                 level, "the utility refused a %s from %s: %.300s", message.refused, self.id, message.detail
             )
         return [self._presence("online")] if again else []
+
+    def _hear_status(self, status: Status, *, retained: bool, now: float) -> None:
+        if status.state != "finished":
+            self._utility_session, self.deadline = status.session, math.inf
+        elif not self._stop_with_utility:
+            pass
+        elif not retained or status.session == self._utility_session:
+            self.done = True
+        elif self.deadline == math.inf:  # it may be left over from an earlier run
+            self.deadline = now + NEXT_UTILITY_SECONDS
+            _say_finished(self.topics.community, status.session)
 
     def _answer(self, request: Request, address: Address) -> Message:
         if 1440 % request.intervals or request.day > _LAST_DAY:
@@ -224,3 +264,12 @@ class Meter(Endpoint):
         self.home.live(record, tick.through)
         series = dict(zip(READING, record.readings[:, tick.span.indices].tolist(), strict=True))
         return Reading(meter=self.id, day=tick.day, first=tick.first, **series)
+
+
+@lru_cache(1)
+def _say_finished(community: str, session: str) -> None:
+    """Once for each utility, however many meters this process runs."""
+    log.warning(
+        "the utility of %s has finished already; stopping in %d s unless a new one starts",
+        *(community, NEXT_UTILITY_SECONDS),
+    )

@@ -73,6 +73,12 @@ class Home:
             self._open(today.day + timedelta(days=1) if billed else request.day, today.soc)
         return self._state.records.get(request.day)
 
+    @property
+    def has_lived(self) -> bool:
+        """Whether it has lived any interval under the calendar that it now follows."""
+        state = self._state
+        return any(record.lived for day, record in state.records.items() if day >= state.calendar.first_day)
+
     def is_ahead(self, record: DayRecord) -> bool:
         """Whether this is today, and none of it has been lived."""
         return record is self._today and not record.lived
@@ -85,6 +91,8 @@ class Home:
         spec, state = self.spec, self._state
         if spec.forecaster is None:
             return self._actual(day)
+        if not spec.synthetic:
+            self._actual(day)  # raises for a day that its file lacks, which it must not promise to live
         history = [
             DayProfile(record.day, record.readings[DEMAND], record.readings[GENERATION])
             for record in state.records.values()

@@ -70,7 +70,7 @@ class _LoggedFile:
             notes = self._file.check(day, 1)
         except DataError as error:
             advice = str(error).replace("file_start", "--file-start").replace(", or run fewer days", "")
-            raise DataError(advice) from None
+            raise type(error)(advice) from None
         for note in notes:
             if note not in self._last_notes:
                 log.info("%s", note)
