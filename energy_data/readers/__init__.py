@@ -5,6 +5,7 @@ chosen (`choice`), turned into energy over spans of time (`spans`) and laid on o
 file does not settle is an error that names the option that does. What is assumed or mended is noted.
 """
 
+from contextlib import suppress
 from pathlib import Path
 
 from energy_data.readers.options import ReadOptions
@@ -20,4 +21,6 @@ def read_series(path: Path, options: ReadOptions = _NO_OPTIONS) -> Reading:
     from energy_data.readers.formats.detect import read_file
 
     account = Account(str(path), options)
-    return Reading(read_file(path, account), account)
+    with suppress(MemoryError):
+        return Reading(read_file(path, account), account)
+    raise account.error("is too large for the memory that is free. Split it.")

@@ -5,7 +5,10 @@ from the file.
 """
 
 import difflib
+import json
 import re
+import shlex
+from collections.abc import Mapping, Sequence
 from datetime import UTC, timedelta, timezone, tzinfo
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo, available_timezones
@@ -29,7 +32,7 @@ class ReadOptions(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 
     timezone: str | None = Field(
-        default=None, description="The zone of times that carry no offset: Europe/Berlin, UTC or +10:00."
+        default=None, description="The zone, if the file names none: Europe/Berlin, UTC or +10:00."
     )
     unit: str | None = Field(
         default=None, description="Wh, kWh, MWh or GWh for energy; W, kW, MW or GW for mean power."
@@ -109,9 +112,22 @@ def zone_named(name: str) -> tzinfo:
     raise ValueError(f"{name!r} is not a time zone; {hint}")
 
 
-def option(name: str, *values: str) -> str:
-    """An option as an error names it: the flag, then the scenario's key."""
-    flag = "--" + name.replace("_", "-")
-    flags = " ".join(f'{flag} "{v}"' if re.search(r"[^\w/:+.-]", v) else f"{flag} {v}" for v in values)
-    key = ", ".join(value if name == "interval_minutes" else f'"{value}"' for value in values)
-    return f"{flags} (in a scenario, read.{name} = {key if len(values) == 1 else f'[{key}]'})"
+def option(name: str, value: str) -> str:
+    return options_text({name: [value]})
+
+
+def options_text(options: Mapping[str, Sequence[str]]) -> str:
+    """Options as an error names them: flags that can be pasted into a shell, then the scenario's keys."""
+    flags, keys = [], []
+    for name, values in options.items():
+        flags += [f"--{name.replace('_', '-')} {_for_shell(value)}" for value in values]
+        texts = [v if name == "interval_minutes" else json.dumps(v, ensure_ascii=False) for v in values]
+        if texts:
+            keys.append(f"read.{name} = " + (texts[0] if len(texts) == 1 else f"[{', '.join(texts)}]"))
+    return f"{' '.join(flags)} (in a scenario, {' and '.join(keys)})"
+
+
+def _for_shell(value: str) -> str:
+    if re.search(r'["$`!\\]', value):
+        return shlex.quote(value)
+    return f'"{value}"' if re.search(r"[^\w/:+.-]", value) else value

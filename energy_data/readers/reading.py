@@ -21,10 +21,20 @@ class Account:
     options: ReadOptions
     facts: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    sheet_used: bool = False  # whether that option has been spent on an archive
 
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+
+    def leave_out(self, names: Iterable[str]) -> None:
+        """Every name is shown, however many there are."""
+        if text := ", ".join(names):
+            self.facts["left out"] = ", ".join(filter(None, [self.facts.pop("left out", ""), text]))
+
+    def aside(self) -> "Account":
+        """An account for a part of the file that may not be used."""
+        return Account(self.name, self.options)
 
     def error(self, text: str, line: int = 0) -> DataError:
         return DataError(printable(f"{self.name}{f', line {line}' if line else ''}: {text}"))

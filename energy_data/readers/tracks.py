@@ -8,9 +8,10 @@ import numpy as np
 
 from energy_data.readers.cells.words import Role
 from energy_data.readers.options import option
+from energy_data.readers.profiles import Profile
 from energy_data.readers.reading import Account, counted, listed, quoted
 from energy_data.series import Clock, Ints, Mask
-from energy_data.source import Floats
+from energy_data.source import DataError, Floats
 
 
 @dataclass(frozen=True)
@@ -21,28 +22,35 @@ class Readings:
     values: Floats
     lines: Ints  # 0 where a format has no lines to speak of
     lengths: Floats | None = None  # seconds, where the file gives them
-    at_end: bool = False
 
     def take(self, rows: Ints | Mask) -> "Readings":
         lengths = None if self.lengths is None else self.lengths[rows]
-        return Readings(self.moments[rows], self.values[rows], self.lines[rows], lengths, self.at_end)
+        return Readings(self.moments[rows], self.values[rows], self.lines[rows], lengths)
 
 
 @dataclass(eq=False)
 class Track:
-    """One column or register. It is loaded only if it is looked at, so the others' faults do no harm."""
+    """One column or register. Unless it is read, its faults do no harm and its notes are not shown."""
 
     label: str
     role: Role
     unit: str | None
-    load: Callable[[], Readings]
+    load: Callable[[Account], Readings]
+    account: Account  # its own
     aliases: tuple[str, ...] = ()  # other names that an option may call it by
     in_rows: bool = False  # whether it is one of several that share a column
-    per_interval: bool = False  # whether the format rules out a counter
+    per_interval: bool = False  # whether the format says that it is energy per interval
 
     @cached_property
     def readings(self) -> Readings:
-        return self.load()
+        return self.load(self.account)
+
+    @cached_property
+    def profile(self) -> Profile:
+        try:
+            return Profile.of(self.readings.moments, self.readings.values, self.unit or "kWh")
+        except DataError:
+            return Profile(np.zeros(1), np.ones(1))  # something flows, and no more is known
 
 
 @dataclass(frozen=True)
@@ -50,11 +58,7 @@ class Export:
     tracks: list[Track]
     clock: Clock
     preamble: list[str] = field(default_factory=list)
-
-
-def kilo(unit: str) -> float:
-    """How many kWh, or kW, one of `unit` is."""
-    return {"W": 1e-3, "k": 1.0, "M": 1e3, "G": 1e6}[unit[0]]
+    at_end: bool = False  # whether a reading's moment is its interval's end
 
 
 def commonest(values: Floats) -> float:
@@ -63,12 +67,12 @@ def commonest(values: Floats) -> float:
     return float(distinct[np.argmax(counts)])
 
 
-def choose_home(homes: Sequence[str], account: Account) -> str:
+def choose_home(homes: Sequence[str], account: Account, otherwise: str = "") -> str:
     wanted = account.options.home
     if wanted is None and len(homes) > 1:
         raise account.error(
-            f"holds {counted(len(homes), 'home')}: {listed(homes)}. "
-            f"Choose one with {option('home', homes[0])}."
+            f"seems to hold {counted(len(homes), 'home')}: {listed(homes)}. "
+            f"Choose one with {option('home', homes[0])}.{otherwise}"
         )
     for home in sorted(homes, key=lambda home: home != wanted):
         if wanted is None or same_home(home, wanted):

@@ -6,7 +6,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from energy_data.readers.cells.words import plain
-from energy_data.series import DAY, HOUR, MINUTE, YEARS
+from energy_data.series import DAY, HOUR, MINUTE
+
+SUMMER = 1.0  # stands for the offset of a time that is marked only as summer time
+ZONE_NAME = r"(?:Africa|America|Asia|Atlantic|Australia|Canada|Etc|Europe|Indian|Pacific|US)/[\w/+-]{2,40}"
 
 _MONTHS = [
     re.compile(pattern)
@@ -33,6 +36,7 @@ _TIME = re.compile(
     re.I,
 )
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?(?: ?\[.*\]| \(.*| [a-z]{3,4})?")
+_NO_OFFSET = re.compile(rf"|a|b|std?|local|winterzeit|cet/cest|mez/mesz|gmt/bst|\[?{ZONE_NAME}\]?", re.I)
 _ABBREVIATIONS = {
     name: hours
     for hours, names in {
@@ -88,7 +92,7 @@ def split_range(cell: str) -> tuple[str, str]:
         return found[1], found[2]
     halves = _RANGE.split(cell, maxsplit=1)
     if len(halves) == 2 and (":" in halves[0] or split_stamp(halves[1])):
-        zone = re.search(r" \([A-Z]{3,4}\)$", halves[1])
+        zone = re.search(r" \([A-Z]{3,4}\)$| DST$", halves[1])
         return halves[0] + (zone[0] if zone and halves[0][-1:].isdigit() else ""), halves[1]
     return cell, ""
 
@@ -147,7 +151,9 @@ def parse_offset(text: str) -> float | None:
         return (int(found[2]) * HOUR + int(found[3] or 0) * MINUTE) * (-1 if found[1] == "-" else 1)
     if text in _ABBREVIATIONS:
         return _ABBREVIATIONS[text] * HOUR
-    return float("nan") if text in ("", "a", "b", "cet/cest") else None
+    if text in ("dst", "sommerzeit", "zomertijd"):
+        return SUMMER
+    return float("nan") if _NO_OFFSET.fullmatch(text) else None
 
 
 def day_number(text: str, order: str) -> int | None:
@@ -159,9 +165,9 @@ def day_number(text: str, order: str) -> int | None:
         numbers, order = [numbers[0], str(month), numbers[1]], "dmy"
     order = "ymd" if len(numbers[0]) == 4 else order
     year, month, day = (int(numbers[order.index(letter)]) for letter in "ymd")
-    if year < 100:
+    if len(numbers[order.index("y")]) < 3:
         year += 2000 if year < 70 else 1900
     try:
-        return (date(year, month, day) - _EPOCH).days if year in YEARS else None
+        return (date(year, month, day) - _EPOCH).days
     except ValueError:
         return None

@@ -1,6 +1,7 @@
-"""What headers and labels say, in English, German, French and Dutch, and in OBIS, NEM and Ausgrid codes.
+"""What headers and labels say, in several European languages and in OBIS, NEM and Ausgrid codes.
 
-Patterns are matched against `plain` text: lower case, without accents, words parted by single spaces.
+Patterns match whole words of `plain` text: lower case, without accents, words parted by single spaces.
+A compound means its last part, as in Netzbezug, or the part before a quantity, as in Bezugsleistung.
 """
 
 import re
@@ -8,49 +9,69 @@ import unicodedata
 from functools import lru_cache
 from typing import Literal
 
+from energy_data.series import Channel
+
 Role = Literal["consumption", "import", "production", "export", "net", "feed", "other", "unknown"]
+CHANNELS: dict[Role, Channel] = {
+    "consumption": "demand",
+    "import": "demand",
+    "production": "generation",
+    "export": "generation",
+    "feed": "generation",
+}
 
 _UNIT = re.compile(
-    r"(?:(?<![a-z])(k ?|[mg](?: (?=wh))?|kilo ?|mega ?|giga ?)?|(k)(?=wh))"
+    r"(?:(?<![a-z])(?!w\d)(k ?|[mg](?: (?=wh))?|kilo ?|mega ?|giga ?)?|(k)(?=wh))"
     r"(?:watts?|w)( ?hrs?| ?hs?| ?hours?| ?stunden?| ?heures?| ?uur)?(?![a-z])"
+)
+_RATE = re.compile(r"[$€£%°]|(/|\bper |\bpro )\s?[kKM]?[wW]|/ ?m\^?[2²]|\bk?m/[sh]\b")
+_QUANTITY = (
+    "energ(?:y|ie)|power|leistung|arbeit|menge|werte?|value|daten|total|today|zae?hler|stand|gang|k?wh?"
 )
 _LONGEST = 300
 
 
-def _any(choices: str, stems: str = "") -> re.Pattern[str]:
-    """Whole words, or stems anywhere in a word. Choices are parted by spaces; `_` is a space within one."""
-    whole = rf"\b(?:{'|'.join(choices.split())})\b"
-    return re.compile("|".join([whole, *stems.split()]).replace("_", " "))
+def _any(choices: str, heads: str = "") -> re.Pattern[str]:
+    """Whole words, and words that may also head a compound. Spaces part choices; `_` is a space in one."""
+    words = choices.split()
+    if heads:
+        words.append(rf"(?:[a-z]{{3,}}|pv|ac)?(?:{'|'.join(heads.split())})(?:s?(?:{_QUANTITY})){{0,2}}\d*")
+    return re.compile(rf"\b(?:{'|'.join(words)})\b".replace("_", " "))
 
 
 _OTHER = _any(
     r"costs? prices? charges standing cout prix montant eur euros? gbp usd aud chf pence cents? tax "
-    r"compensation v volts? current(?!_power) amps? hz pf k?va k?vah k?varh? factor gas gaz therms? m3 ccf "
-    r"(?<!hot_)water temp max (?<!\d_)min(?=_|$) maximum minimum capacity co2 carbon soc remaining device "
-    r"self_use direct duration dauer duree percent share [qk]\d [3-8]_(?:8|9|29)_\d calculated",
-    r"kosten preis prijs bedrag betrag voltage spannung tension frequen reactive blind apparent schein "
-    r"temperat forecast prognos prevision batter accu\b akku powerwall speicher discharg self_?consum "
-    r"eigenverbr eigendeck direktverbr direkt_verbr autoconso zelfverbr residual irradia gasverbr",
+    r"compensation v volts? tension amps? hz pf k?va k?vah k?varh? factor gas gaz therms? m3 ccf "
+    r"temp max (?<!\d_)min maximum minimum capacity co2 carbon soc remaining device direct duration dauer "
+    r"duree percent share [qk]\d [3-8]_(?:8|9|29)_\d calculated speed gusts? direction deg hpa humidity accu",
+    r"kosten preise? prijs bedrag betrag vergutung voltage spannung frequen\w* reactive\w* blind\w* "
+    r"apparente? schein\w* temperat\w* forecast\w* prognos\w* previsions? batter\w* akku\w* powerwall "
+    r"speicher\w* discharg\w* residual\w* irradia\w* radiation strahlung gasverbr\w*",
 )
+_OTHER_UNLESS_IN_WATTS = _any(r"current(?!_power) (?<!hot_)water")
+_SELF_USE = _any(r"self_use self_?consum\w* eigen(?:verbr|deck)\w* direkt_?verbr\w* autocons\w* zelfverbr\w*")
 _EXPORT = _any(
     r"returned return ret received to_(?:the_)?grid feed_?out fed sold sell outflow reverse surplus "
-    r"b\d aminus 2_(?:8|9|29)_\d abgabe",
-    "export einspeis eingespeist inject terug ruckliefer rueckliefer uberschuss ueberschuss immess",
+    r"b\d aminus 2_(?:8|9|29)_\d abgabe terug\w* immess[ae] immissione excedentes? vertid[ao]",
+    r"export(?:s|ed|ee?s?|ation|ad[ao]|iert)? einspeis(?:e|ung|en) eingespeiste? inject\w* "
+    r"terug(?:ge)?lever\w* rue?cklieferung ue?berschuss",
 )
 _IMPORT = _any(
     r"offtake from_(?:the_)?grid grid_(?:consumption|usage|use|supply) delivered levering geleverd purchased "
-    r"bought buy inflow forward e\d aplus 1_(?:8|9|29)_\d",
-    "import afname bezug bezogen soutir prelev",
+    r"purchasing bought buy inflow forward e\d aplus 1_(?:8|9|29)_\d soutir\w* prelev\w* prelievo",
+    "import(?:s|ed|ee?s?|ation|ad[ao]|iert)? afname bezugs? bezogene?",
 )
 _FEED = _any("feed_?in lieferung")  # suppliers use these for either direction
+_SOURCE = _any(r"pv gg gen solar\w* solaire photovolt\w* wind(?:kraft|energ\w+|power)? eolien\w* zonne\w*")
 _PRODUCTION = _any(
-    "pv gg gen yield",
-    r"generat produc produk produz erzeug ertrag solar solaire photovolt \bwind(?!ow) eolien opwek opgewekt "
-    "opbrengst zonne",
+    r"yield produ(?:it|ite|ziert|zierte|zione|ccion|cao|cid[ao]|ksjon|kcja|ttore) genera(?:cion|d[ao])",
+    r"generat(?:ion|ed|ing|or) produ[ck]t(?:ion|ie) produce(?:d|erd)? erzeug(?:ung|te?) "
+    r"(?:(?<![bv])|(?<=pv))ertrage? opwek(?:king)? opgewekte? opbrengst",
 )
+_USAGE = _any("use used", "usage")  # some suppliers call any flow's amount so
 _CONSUMPTION = _any(
-    "conso use used demand load last gc cl general controlled",
-    "consum consomm usage verbrauch verbruik netzlast controlledload",
+    r"conso demand load last gc cl general controlled consomm(?!ateur)\w* forbru[kg] forbrukning",
+    "consum(?:ption|ptie|ed?|[oi]|os|id[ao]|at[ao])? verbrauch(?:te?)? verbruikt? netzlast controlledload",
 )
 _NET = _any("net netto nette saldo")
 _WEAK: dict[Role, re.Pattern[str]] = {
@@ -64,43 +85,48 @@ TARIFF = _any(
     r"(?:hoch|nieder)tarif (?:dal|normaal|dag|nacht)tarief gc cl\d? general controlled [12]_8_[1-9]"
     r" ^[abc](?=_total|_act|_fund) mains_[abc]"
 )
-CONTROLLED = _any(r"cl\d?", "controlled")
+CONTROLLED = _any(r"cl\d?", "controlled(?:load)?")
 FILLER = _any("total totale? totaal gesamt summe sum energy energie active act electricity")
 SURELY_COUNTER = _any(
     "counter index lifetime stand meter_reading",
-    "cumul kumul zahlerstand zaehlerstand meterstand tellerstand",
+    r"[ck]umul\w* accumul\w* (?:zae?hler|meter|teller)stande?n?",
 )
-MAYBE_COUNTER = _any(r"register reading state total today daily sum [12]_8_\d", "gesamt tages")
-VALUE = _any("values? volume quantity amount state reading valeur waarde menge", "wert energ power leistung")
-MEASURED = _any("use used demand load", "consum usage verbrauch verbruik generat produc")
-STATUS = _any("notes? comments? flags? estimated", "status statut qualit kwalit validat bemerk opmerk")
+MAYBE_COUNTER = _any(r"register reading state total today daily sum [12]_8_\d", r"gesamt\w* tages\w*")
+VALUE = _any(
+    "values? volume quantity amount state reading valeur valor waarde menge puissance vermogen",
+    r"werte? energ\w+ power leistung",
+)
+STATUS = _any("notes? comments? flags? estimated", r"statu[st] qualit\w+ kwaliteit validat\w+ [bo]\wmerk\w+")
 LABEL = _any(
-    "type typ art register channel kanal direction richtung richting sens flow category entity statistic "
+    "type typ art register channel kanal direction richting sens flow category entity statistic "
     "sensor obis suffix description metier measurement metric variable field",
-    "kennzahl beschreibung energierichtung",
+    "kennzahl beschreibung richtung",
 )
-UNIT = _any("units? uom unite eenheid", "einheit")
+UNIT = _any("units? uom unite eenheid unidad unita enhet", "einheit")
 HOME = _any(
     "customer household home house dwelling site building account client kunde klant haushalt nmi mpan mprn "
-    "ean prm pdl pod lclid dataid esiid metering_point zahlpunkt zaehlpunkt marktlokation"
+    "ean prm pdl pod cups lclid dataid esiid metering_point zahlpunkt zaehlpunkt marktlokation"
 )
+METER = _any("id meter serial zahler compteur", r"nummer")
 IDENTIFIER = _any(
     "id no nr number serial code meter zahler compteur postcode zip row unnamed interval period "
     "year month week",
-    "nummer identifi",
+    r"nummer identifi\w+",
 )
 TIME = _any(
-    "time times timestamp ts date datetime day hour epoch unix utc datum tag jour heure dag uur",
-    r"\bstart \bend\b zeit tijd horodat",
+    "times? timestamps? ts date datetime day hour epoch unix utc datum tag jour heure dag uur fecha hora "
+    r"start\w* end",
+    r"zeit\w* tijd\w* horodat\w+",
 )
-START = _any("start starts starting begin beginning from von ab debut van vanaf beginn anfang", "^start")
-END = _any("end ends ending until to till bis ende fin tot eind einde he", "^end(?:time|date|zeit) ^eind")
+START = _any(r"start\w* begin beginning from von ab debut van vanaf beginn anfang")
+END = _any(r"end ends ending until to till bis ende fin tot he end(?:time|date|zeit)\w* eind\w*")
 ENDING = _any("(?:interval|period|hour)_ending end_of_(?:the_|each_)?(?:interval|period) intervallende")
 END_BY_CUSTOM = _any("horodate messzeitpunkt")
-HOUR = _any("hour hours hr he stunde heure uur")
+LOCAL = _any(r"lo[ck]aa?l\w* ortszeit")
+HOUR = _any("hour hours hr he stunde heure uur hora")
 ASIDE = _any("created updated revision published publish modified reset load_date export_date billing")
 PERIOD = _any(
-    "periods? periode sp interval intervall hour hours hr he hh slot stunde heure uur isp ptu", "viertel"
+    r"periods? periode sp interval intervall hour hours hr he hh slot stunde heure uur isp ptu viertel\w*"
 )
 
 
@@ -122,7 +148,8 @@ def unit(text: str) -> str | None:
         (prefix or glued)[:1].upper().replace("K", "k") + ("Wh" if hours else "W")
         for prefix, glued, hours in _UNIT.findall(plain(text))
     }
-    return found.pop() if len(found) == 1 and not re.search(r"\bmWh?\b", text) else None
+    foreign = re.search(r"\bmWh?\b", text) or _RATE.search(text[:_LONGEST])
+    return found.pop() if len(found) == 1 and not foreign else None
 
 
 def is_unit(text: str) -> bool:
@@ -134,23 +161,39 @@ def without_unit(text: str) -> str:
 
 
 def role(text: str) -> Role:
-    """Which flow a name speaks of: "other" is surely none, "unknown" may be any."""
-    per_unit = re.search(r"[$€£%°]|(/|\bper |\bpro )\s?[kKM]?[wW]|/m[2²]", text[:_LONGEST])
-    if per_unit or says(_OTHER, text):
+    """Which flow a name speaks of: "other" is none, "unknown" may be any."""
+    foreign = says(_OTHER, text) or (says(_OTHER_UNLESS_IN_WATTS, text) and not unit(text))
+    return "other" if foreign or _RATE.search(text[:_LONGEST]) else flow(text)
+
+
+def flow(text: str) -> Role:
+    """The flow that a name mentions, even if it is the name of that flow's cost or forecast."""
+    if says(_SELF_USE, text):
         return "other"
     exports, imports = says(_EXPORT, text), says(_IMPORT, text)
     if exports or imports:
         return "net" if exports and imports else "export" if exports else "import"
     if says(_FEED, text):
         return "feed"
-    produces, consumes = says(_PRODUCTION, text), says(_CONSUMPTION, text)
-    if produces:
-        return "unknown" if consumes else "production"
+    if says(_PRODUCTION, text):
+        return "unknown" if says(_CONSUMPTION, text) else "production"
+    consumes = says(_CONSUMPTION, text) or says(_USAGE, text)
+    if says(_SOURCE, text):
+        return "other" if consumes else "production"
     if says(_NET, text):
         return "net"
     if consumes:
         return "consumption"
     return next((role for role, pattern in _WEAK.items() if says(pattern, text)), "unknown")
+
+
+def own_words(text: str) -> set[str]:
+    """The words of a name that say whose a flow is, and not which way or in what form it was measured."""
+    text = re.sub(r"\b(1 [01] )?[12] (8|9|29) \d\b", "", without_unit(text))
+    forms = (TARIFF, FILLER, VALUE, SURELY_COUNTER, MAYBE_COUNTER)
+    for pattern in (*forms, _EXPORT, _IMPORT, _PRODUCTION, _SOURCE, _CONSUMPTION, _USAGE):
+        text = pattern.sub("", text)
+    return set(text.split())
 
 
 def day_order(text: str) -> str | None:

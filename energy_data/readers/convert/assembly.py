@@ -8,13 +8,15 @@ from energy_data.readers.convert.choice import choose
 from energy_data.readers.convert.counters import judge
 from energy_data.readers.convert.grid import Grid
 from energy_data.readers.convert.spans import Spans, counter_spans, in_order, interval_spans
-from energy_data.readers.options import option
+from energy_data.readers.options import option, options_text
 from energy_data.readers.reading import Account, counted, quoted
 from energy_data.readers.tracks import Export, Readings, Track
-from energy_data.series import HOUR, Channel, Clock, Series
+from energy_data.series import HOUR, Channel, Series
 from energy_data.source import DataError, Floats
 
 _HOME_KW = (0.02, 20)  # a factor of 1000 wide, so that of Wh, kWh and MWh only one can fit
+_LIKELY_KW = (0.002, 100)  # for a file in Wh, kWh, W or kW
+_CREDIBLE_KW = 10_000
 _OPPOSITE: dict[Channel, Channel] = {"demand": "generation", "generation": "demand"}
 
 
@@ -22,6 +24,8 @@ def assemble(export: Export, account: Account) -> Series:
     clock, choice = export.clock, choose(export, account)
     readings = {track: in_order(track, clock, account) for tracks in choice.values() for track in tracks}
     for track, found in readings.items():
+        for note in track.account.notes:
+            account.note(note)
         if np.isnan(found.values).all():
             raise account.error(f"has no values for {quoted(track.label)}. Export another span.")
     counters = _counters(readings, account)
@@ -31,7 +35,8 @@ def assemble(export: Export, account: Account) -> Series:
     for channel, tracks in choice.items():
         account.facts[channel] = " + ".join(_described(t, units[t], t in counters) for t in tracks)
         for track in tracks:
-            spans = _spans(track, readings[track], units[track], track in counters, clock, account)
+            spans = _spans(track, readings[track], units[track], track in counters, export, account)
+            _check_size(spans, track, units[track], channel, account)
             forwards, backwards = _by_sign(spans, track, channel, account)
             flows[channel].append(forwards)
             backflows[_OPPOSITE[channel]] += backwards
@@ -56,11 +61,17 @@ def _counters(readings: dict[Track, Readings], account: Account) -> set[Track]:
     """A track that shows nothing either way, such as a register at rest, is like the others."""
     if account.options.values:
         return set(readings) if account.options.values == "counter" else set()
-    verdicts = {
-        track: judge(track, found)
-        for track, found in readings.items()
-        if not track.per_interval and (account.options.unit or track.unit or "h").endswith("h")
-    }
+    verdicts = {}
+    for track in (track for track in readings if not track.per_interval):
+        unit = account.options.unit or track.unit or "kWh"
+        verdict = judge(track, readings[track], unit)
+        if unit.endswith("h"):
+            verdicts[track] = verdict
+        elif verdict == "counter":
+            raise account.error(
+                f"{quoted(track.label)} rises like a running total, but {unit} is a unit of power. Add "
+                f"{options_text({'values': ['counter'], 'unit': [unit + 'h']})}, or --values interval."
+            )
     if "counter" in verdicts.values():
         return {track for track, verdict in verdicts.items() if verdict != "interval"}
     for track, verdict in verdicts.items():
@@ -73,13 +84,15 @@ def _counters(readings: dict[Track, Readings], account: Account) -> set[Track]:
 
 
 def _units(readings: dict[Track, Readings], counters: set[Track], account: Account) -> dict[Track, str]:
+    """The option is for the tracks that name no unit. If all do, it overrides them."""
     told, units = account.options.unit, {}
+    overrides = all(track.unit for track in readings)
     for track in readings:
-        if told and track.unit and told != track.unit:
+        unit = (told or track.unit) if overrides else (track.unit or told)
+        if track.unit and unit != track.unit:
             account.note(
                 f"{quoted(track.label)} was read in {told} as told, though the file says {track.unit}"
             )
-        unit = told or track.unit
         if not unit and track in counters and _counts_kwh([readings[counter] for counter in counters]):
             account.note("no unit is named; the counter was taken as kWh, the only unit that suits a home")
             unit = "kWh"
@@ -120,17 +133,32 @@ def _described(track: Track, unit: str, counter: bool) -> str:
 
 
 def _spans(
-    track: Track, readings: Readings, unit: str, counter: bool, clock: Clock, account: Account
+    track: Track, readings: Readings, unit: str, counter: bool, export: Export, account: Account
 ) -> Spans:
     if counter:
-        return counter_spans(readings, unit, track.label, clock, account)
+        return counter_spans(readings, unit, track.label, export.clock, account)
     sizes = np.abs(np.nan_to_num(readings.values))
     if sizes.any() and sizes.max() > 1000 * np.quantile(sizes[sizes > 0], 0.9, method="lower"):
-        when = clock.text(readings.moments[np.argmax(sizes)])
+        when = export.clock.text(readings.moments[np.argmax(sizes)])
         account.note(
             f"kept {sizes.max():g} {unit} in {quoted(track.label)} at {when}, far above the rest: check it"
         )
-    return interval_spans(readings, unit, account)
+    return interval_spans(readings, unit, export.at_end, account)
+
+
+def _check_size(spans: Spans, track: Track, unit: str, channel: Channel, account: Account) -> None:
+    """A file in a home's units that holds a town's power has most likely been misunderstood."""
+    kw = np.nansum(np.abs(spans.kwh)) * HOUR / (spans.ends - spans.starts)[~np.isnan(spans.kwh)].sum()
+    if unit[0] in "MG" or track.label == f"{channel}_kwh":
+        return
+    size = f"{quoted(track.label)}, read in {unit}, averages {kw:,.3f} kW"
+    if kw > _CREDIBLE_KW and not account.options.unit:
+        raise account.error(
+            f"{size}, which is beyond any building. If that is right, confirm it with "
+            f"{option('unit', unit)}. Otherwise give the right --unit, --values or --decimal."
+        )
+    if kw > _LIKELY_KW[1] or (channel == "demand" and 0 < kw < _LIKELY_KW[0]):
+        account.note(f"{size}, which is unlike a home: check the unit")
 
 
 def _by_sign(spans: Spans, track: Track, channel: Channel, account: Account) -> tuple[Spans, list[Spans]]:

@@ -1,23 +1,33 @@
 """Which tracks are the demand and which the generation.
 
 A home's own consumption and production are best; failing either, the grid meter's import and export; failing
-those, a net column. Tracks of one flow are added only if they are its tariffs or phases.
+those, a net column. Where names and values disagree, or energy would be left out, the refusal gives options
+that read everything.
 """
 
 import re
-from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 from energy_data.readers.cells import words
-from energy_data.readers.cells.words import Role
-from energy_data.readers.options import option
+from energy_data.readers.cells.words import CHANNELS, Role
+from energy_data.readers.convert.flows import (
+    Choice,
+    are_parts,
+    is_inside,
+    one_flow,
+    profiles,
+    unexplained,
+    without_repeats,
+)
+from energy_data.readers.convert.spans import in_order
+from energy_data.readers.options import option, options_text
+from energy_data.readers.profiles import Shape, daily_shape
 from energy_data.readers.reading import Account, listed, quoted
-from energy_data.readers.tracks import Export, Track, kilo
-from energy_data.series import DAY, HOUR, Channel
+from energy_data.readers.tracks import Export, Track
+from energy_data.series import Channel
 from energy_data.source import DataError
-
-Choice = dict[Channel, list[Track]]
 
 _PAIRS: tuple[tuple[Role, Role], ...] = (
     ("consumption", "production"),
@@ -25,205 +35,213 @@ _PAIRS: tuple[tuple[Role, Role], ...] = (
     ("consumption", "export"),
     ("import", "production"),
 )
+_MOST_FLAGS = 12
 
 
 def choose(export: Export, account: Account) -> Choice:
-    options = account.options
-    if options.demand or options.generation:
-        choice: Choice = {
-            "demand": _named(options.demand, "demand", export.tracks, account),
-            "generation": _named(options.generation, "generation", export.tracks, account),
-        }
-        if both := [track.label for track in choice["demand"] if track in choice["generation"]]:
-            raise account.error(f"{listed(both)} cannot be both demand and generation. Name it once.")
-    else:
-        choice = _work_out(export, account)
-        _refuse_strangers(choice, export.tracks, account)
+    chooser, options = _Chooser(export, account), account.options
+    choice = chooser.as_told() if options.demand or options.generation else chooser.by_evidence()
     used = choice["demand"] + choice["generation"]
-    if unused := [track.label for track in export.tracks if track not in used]:
-        account.facts["left out"] = listed(unused)
+    account.leave_out(quoted(chooser.shown(track)) for track in export.tracks if track not in used)
     return {channel: tracks for channel, tracks in choice.items() if tracks}
 
 
-def _named(names: tuple[str, ...], channel: Channel, tracks: list[Track], account: Account) -> list[Track]:
-    chosen: list[Track] = []
-    for name in names:
-        pieces = [name] if _matching(name, tracks) else re.split(r"[,+]", name)
-        for piece in pieces:
-            if not (found := _matching(piece, tracks)):
-                raise account.error(
-                    f"has no column or register {quoted(piece)} with numbers in it. "
-                    f"Give {option(channel, 'NAME')} one of {listed(track.label for track in tracks)}."
-                )
-            chosen += _one_flow(found, channel, account)
-    return list(dict.fromkeys(chosen))
+@dataclass
+class _Chooser:
+    export: Export
+    account: Account
 
+    def as_told(self) -> Choice:
+        options = self.account.options
+        told: dict[Channel, tuple[str, ...]] = {"demand": options.demand, "generation": options.generation}
+        named = {
+            channel: [tracks for name in names for tracks in self._named(name, channel)]
+            for channel, names in told.items()
+        }
+        choice = {c: list(dict.fromkeys(t for tracks in named[c] for t in tracks)) for c in named}
+        if both := [track.label for track in choice["demand"] if track in choice["generation"]]:
+            raise self.account.error(f"{listed(both)} cannot be both demand and generation. Name it once.")
+        self._refuse_rivals(named["demand"] + named["generation"], choice)
+        return choice
 
-def _matching(name: str, tracks: list[Track]) -> list[Track]:
-    wanted = words.plain(name)
-    return (
-        [track for track in tracks if name == track.label]
-        or [track for track in tracks if wanted == words.plain(track.label)]
-        or [track for track in tracks if wanted == words.without_unit(track.label) != ""]
-        or [track for track in tracks if wanted and wanted in map(words.plain, track.aliases)]
-        or [track for track in tracks if f" {wanted} " in f" {words.plain(track.label)} "]
-    )
+    def _named(self, name: str, channel: Channel) -> list[list[Track]]:
+        pieces = [name] if self._matching(name) else re.split(r"[,+]", name)
+        if unknown := [piece for piece in pieces if not self._matching(piece)]:
+            raise self.account.error(
+                f"has no column or register {quoted(unknown[0])} with numbers in it. "
+                f"Give {option(channel, 'NAME')} one of {self._listed(self.export.tracks)}."
+            )
+        return [one_flow(self._matching(piece), self.account.options.unit) for piece in pieces]
 
-
-def _work_out(export: Export, account: Account) -> Choice:
-    flows: dict[Role, list[Track]] = {}
-    for track in export.tracks:
-        flows.setdefault(track.role, []).append(track)
-    _resolve_feed(flows, account)
-    unknown = flows.pop("unknown", [])
-    if not flows.keys() & {"consumption", "import", "net"}:
-        units_named = any(track.unit for track in export.tracks)
-        measured = [track for track in unknown if track.unit or not units_named]
-        if "export" in flows and measured:
-            flows["import"] = measured
-        elif "production" in flows and measured:
-            raise _which(measured + flows["production"], "generation", account)
-        elif not flows.keys() & {"production", "export"}:
-            return _unnamed(unknown, export, account)
-    taken, given = next((pair for pair in _PAIRS if flows.keys() >= set(pair)), (None, None))
-    if "net" in flows and (not flows.keys() & {"consumption", "import"}):
-        return {"demand": _one_flow(flows["net"], "demand", account), "generation": []}
-    demand = flows[taken] if taken else flows.get("consumption") or flows.get("import", [])
-    generation = flows[given] if given else flows.get("production") or flows.get("export", [])
-    return {
-        "demand": _one_flow(demand, "demand", account),
-        "generation": _one_flow(generation, "generation", account),
-    }
-
-
-def _refuse_strangers(choice: Choice, tracks: list[Track], account: Account) -> None:
-    """An unknown column may be a sub-meter, but an unknown register among known ones is likely a flow."""
-    used = choice["demand"] + choice["generation"]
-    units = {track.unit for track in used if track.in_rows}
-    for track in tracks:
-        unknown = track.in_rows and track.role == "unknown" and track.unit in units and track not in used
-        if unknown and np.nan_to_num(track.readings.values).any():
-            raise _which([*used, track], "demand", account)
-
-
-def _resolve_feed(flows: dict[Role, list[Track]], account: Account) -> None:
-    """To some, feed-in goes into the grid, and to others into the home. It is whichever the file lacks."""
-    feed = flows.pop("feed", [])
-    if not feed:
-        return
-    if flows.keys() & {"import", "consumption", "net"}:
-        flows.setdefault("export", feed)
-        return
-    doubt = f"{quoted(feed[0].label)} could flow either way"
-    if "export" in flows:
-        flows["import"] = feed
-        account.note(f"{doubt}; beside an export it was taken as import")
-    elif _looks_solar(feed[0]):
-        flows["export"] = feed
-        account.note(f"{doubt}; having solar's shape it was taken as export; otherwise use --demand")
-    else:
-        flows["import"] = feed
-        account.note(f"{doubt}; lacking solar's shape it was taken as import; otherwise use --generation")
-
-
-def _unnamed(tracks: list[Track], export: Export, account: Account) -> Choice:
-    """A lone column that names no flow is demand, unless its shape or the preamble casts doubt on that."""
-    if not tracks:
-        raise account.error(
-            f"has no column that looks like electricity among {listed(t.label for t in export.tracks)}. "
-            f"If one is, name it with {option('demand', export.tracks[0].label)} or --generation."
+    def _matching(self, name: str) -> list[Track]:
+        wanted, tracks = words.plain(name), self.export.tracks
+        return (
+            [track for track in tracks if name == track.label]
+            or [track for track in tracks if wanted == words.plain(track.label)]
+            or [track for track in tracks if wanted == words.without_unit(track.label) != ""]
+            or [track for track in tracks if wanted and wanted in map(words.plain, track.aliases)]
+            or [track for track in tracks if f" {wanted} " in f" {words.plain(track.label)} "]
         )
-    tracks = _one_flow(tracks, "demand", account)
-    said = {words.role(cell) for line in export.preamble for cell in line.split("\t")}
-    gives, takes = said & {"production", "export"}, said & {"consumption", "import"}
-    solar = _looks_solar(tracks[0])
-    if solar and gives and not takes:
-        account.note(
-            f"{quoted(tracks[0].label)} was taken as generation, as the preamble and its shape suggest"
-        )
-        return {"demand": [], "generation": tracks}
-    if bool(gives) > bool(takes) or (solar and not takes):
-        raise account.error(
-            f"does not settle whether {quoted(tracks[0].label)} is demand or generation. "
-            f"Say which with {option('generation', tracks[0].label)}, or likewise with --demand."
-        )
-    if not takes:
-        account.note(f"{quoted(tracks[0].label)} names no flow, so it is demand; otherwise use --generation")
-    return {"demand": tracks, "generation": []}
 
+    def by_evidence(self) -> Choice:
+        choice = {c: one_flow(tracks, self.account.options.unit) for c, tracks in self._by_role().items()}
+        used = choice["demand"] + choice["generation"]
+        for track in used:  # rows that contradict each other would spoil the evidence
+            in_order(track, self.export.clock, self.account.aside())
+        if all(track.role == "unknown" for track in used):
+            choice = self._unnamed(used)
+        extra = unexplained(choice, self.export)
+        self._refuse_rivals(list(choice.values()), self._sorted(used + extra))
+        if extra:
+            more = [t for t in extra if not is_inside(t, choice, self.export) or self._shape([t]) == "by day"]
+            offers = [
+                f"To read it too, add {self._flags(self._sorted(used + (more or extra)))}.",
+                f"If it is a part of the rest, or not wanted, add {self._flags(choice)}.",
+            ]
+            raise self.account.error(
+                f"has energy in {self._listed(extra)}, which would be left out. "
+                + " ".join(offers if more else offers[::-1])
+            )
+        self._refuse_nonsense(choice)
+        return choice
 
-def _looks_solar(track: Track) -> bool:
-    """Whether the flow bunches round one time of day, with next to nothing for six hours on end."""
-    readings = track.readings.take(~np.isnan(track.readings.values))
-    if len(readings.values) < 12 or np.ptp(readings.moments) < DAY - HOUR:
-        return False
-    readings = readings.take(np.argsort(readings.moments, kind="stable"))
-    flow, steps = np.abs(readings.values), np.diff(readings.values, prepend=readings.values[0])
-    if (steps < 0).sum() < 0.2 * (steps > 0).sum():  # a counter, whose greatest rises may be glitches
-        flow = np.clip(steps, 0, np.quantile(steps[steps > 0], 0.98))
-    hours = np.bincount((readings.moments % DAY // HOUR).astype(int), flow, minlength=24)
-    night = np.convolve(np.tile(hours, 2), np.ones(6), "valid").min()
-    bunching = abs(hours @ np.exp(2j * np.pi * np.arange(24) / 24))
-    return bool((hours > 0).sum() >= 6 and night < 0.005 * hours.sum() and bunching > 0.62 * hours.sum())
-
-
-def _one_flow(tracks: list[Track], channel: Channel, account: Account) -> list[Track]:
-    """Of tracks that claim one flow, the best statement of it."""
-    offered, tracks = tracks, _best_kind(tracks, channel, account.options.unit)
-    if len(tracks) < 2:
-        return tracks
-    extra = [track for track in tracks if words.says(words.CONTROLLED, track.label)]
-    main = [track for track in tracks if track not in extra]
-    parts = [track for track in main if words.says(words.TARIFF, track.label)]
-    wholes = [track for track in main if track not in parts]
-    if len({_stem(track) for track in main}) <= 1:
-        if len(wholes) == 1 and (not parts or np.isclose(_sum(wholes), _sum(parts), rtol=0.01)):
-            return wholes + extra
-        if (not wholes and len({words.without_unit(t.label) for t in parts}) == len(parts)) or _disjoint(
-            main
+    def _by_role(self) -> Choice:
+        tracks = [track for track in self.export.tracks if track.role != "other"]
+        flows: dict[Role, list[Track]] = {}
+        for track in tracks:
+            if (track.unit and track.role != "unknown") or not _is_setting(track, tracks):
+                flows.setdefault(track.role, []).append(track)
+        if feed := flows.pop("feed", []):
+            flows.setdefault(self._feed_role(feed, flows), feed)
+        if not flows.keys() & {"consumption", "import", "net"}:
+            unknown = flows.get("unknown", [])
+            if not flows.keys() & {"production", "export"}:
+                return {"demand": unknown, "generation": []}
+            measured = [t for t in unknown if t.unit or not any(other.unit for other in tracks)]
+            if "export" in flows and measured:
+                self.account.note(f"{quoted(measured[0].label)} stands beside an export, so it is import")
+                flows["import"] = measured
+        elif not flows.keys() & {"consumption", "import"}:
+            return {"demand": flows["net"], "generation": []}
+        if "import" in flows and all(
+            words.says(words.CONTROLLED, t.label) for t in flows.get("consumption", [])
         ):
-            return tracks
-    live = [track for track in tracks if np.nan_to_num(track.readings.values).any()]
-    if 0 < len(live) < len(tracks):
-        return _one_flow(live, channel, account)
-    raise _which(offered, channel, account)
+            flows["import"] += flows.pop("consumption", [])
+        taken, given = next((pair for pair in _PAIRS if flows.keys() >= set(pair)), _PAIRS[0])
+        return {
+            "demand": flows.get(taken) or flows.get("import", []),
+            "generation": flows.get(given) or flows.get("export", []),
+        }
+
+    def _feed_role(self, feed: list[Track], flows: dict[Role, list[Track]]) -> Role:
+        """To some, feed-in goes into the grid, and to others into the home."""
+        if flows.keys() & {"import", "consumption", "net"}:
+            return "export"
+        shape = self._shape(feed)
+        if shape == "unknown" and "export" not in flows:
+            raise self._which_way(feed, {"demand": [], "generation": feed})
+        role: Role = "export" if shape == "by day" else "import"
+        reason = "stands beside an export" if shape == "unknown" else f"flows {shape}"
+        self.account.note(f"{quoted(feed[0].label)} could flow either way; it {reason}, so it is {role}")
+        return role
+
+    def _unnamed(self, tracks: list[Track]) -> Choice:
+        """A lone column that names no flow is demand, unless its shape or the preamble casts doubt."""
+        crowded = sum(t.role == "unknown" and not t.unit for t in self.export.tracks if t not in tracks)
+        if not tracks or not any(self._is_electric(t, bool(crowded) or len(tracks) > 1) for t in tracks):
+            raise self.account.error(
+                "has no column that is surely electricity among "
+                f"{self._listed(self.export.tracks)}. If one is, name it with "
+                f"{option('demand', 'NAME')} or --generation."
+            )
+        said = {words.role(cell) for line in self.export.preamble for cell in line.split("\t")}
+        gives, takes = said & {"production", "export"}, said & {"consumption", "import"}
+        if not takes and are_parts(tracks):
+            name, shape = quoted(tracks[0].label), self._shape(tracks)
+            if gives and shape == "by day":
+                self.account.note(f"{name} was taken as generation, as the preamble and its shape suggest")
+                return {"demand": [], "generation": tracks}
+            if gives or shape != daily_shape(profiles(tracks), self.export.clock):
+                raise self._which_way(tracks, {"demand": [], "generation": tracks})
+            self.account.note(f"{name} names no flow, so it is demand; otherwise use --generation")
+        return {"demand": tracks, "generation": []}
+
+    def _is_electric(self, track: Track, crowded: bool) -> bool:
+        """Among other nameless numbers, a bare W may as well stand for wind or west."""
+        bare = track.unit == "W" and not re.search(r"[(\[]W|[Ww]att", track.label)
+        named = words.says(words.VALUE, track.label) or track.in_rows
+        return bool(not crowded or named or self.account.options.unit or (track.unit and not bare))
+
+    def _refuse_nonsense(self, choice: Choice) -> None:
+        demand, generation = choice["demand"], choice["generation"]
+        if all(track.per_interval for track in demand + generation):
+            return
+        signs = {sign for track in demand for sign in np.unique(np.sign(track.profile.kwh))}
+        if demand and not signs >= {-1, 1} and self._shape(demand) == "by day":
+            if not any(track.profile.kwh.any() for track in generation):
+                raise self._which_way(demand, {"demand": generation, "generation": demand})
+            if self._shape(generation) != "by day":
+                raise self._which_way(demand + generation, {"demand": generation, "generation": demand})
+        used = demand + generation
+        if not any(track.profile.counts for track in used) and (
+            fixed := [track for track in used if _is_setting(track, used)]
+        ):
+            varying = {channel: [t for t in tracks if t not in fixed] for channel, tracks in choice.items()}
+            raise self.account.error(
+                f"{self._listed(fixed)} never changes, so it may be a rating. To leave it "
+                f"out, add {self._flags(varying)}. If it is a flow, add {self._flags(choice)}."
+            )
+
+    def _shape(self, tracks: list[Track]) -> Shape:
+        """On a clock that may not be the home's, night could be the home's day."""
+        shape = daily_shape(profiles(tracks), self.export.clock)
+        local = any(self.export.clock.offsets) or "/" in (self.account.options.timezone or "")
+        return "unknown" if shape == "by night" and not local else shape
+
+    def _sorted(self, tracks: list[Track]) -> Choice:
+        """The likeliest channel of each track, for a person to confirm."""
+        choice: Choice = {"demand": [], "generation": []}
+        for track in tracks:
+            channel = CHANNELS.get(words.flow(track.label) if track.role == "other" else track.role)
+            if channel != "generation" or track.role == "feed":
+                channel = "generation" if self._shape([track]) == "by day" else "demand"
+            choice[channel].append(track)
+        return choice
+
+    def _refuse_rivals(self, flows: list[list[Track]], whole: Choice) -> None:
+        if rivals := next((tracks for tracks in flows if not are_parts(tracks)), None):
+            raise self.account.error(
+                f"does not settle which of {self._listed(rivals)} to read. Add "
+                f"{self._flags({c: without_repeats(tracks) for c, tracks in whole.items()})}. Those named "
+                "are added up, so name each part once. If they are several homes, choose one with --home."
+            )
+
+    def _which_way(self, tracks: list[Track], likely: Choice) -> DataError:
+        return self.account.error(
+            f"does not settle whether {self._listed(tracks)} is demand or generation. "
+            f"Add {self._flags(likely)}, or exchange --demand and --generation."
+        )
+
+    def _flags(self, choice: Choice) -> str:
+        if sum(map(len, choice.values())) > _MOST_FLAGS:
+            return f"{option('demand', 'NAME')} or --generation NAME for each one to read"
+        return options_text({channel: list(map(self._name, tracks)) for channel, tracks in choice.items()})
+
+    def _name(self, track: Track) -> str:
+        """What an option must say to mean this track alone."""
+        names = [name for name in (track.label, *track.aliases) if name.isprintable() and len(name) <= 100]
+        return next((name for name in names if self._matching(name) == [track]), track.label)
+
+    def shown(self, track: Track) -> str:
+        twin = any(other.label == track.label and other is not track for other in self.export.tracks)
+        return f"{track.label} (column {self._name(track)})" if twin else track.label
+
+    def _listed(self, tracks: list[Track]) -> str:
+        return listed(map(self.shown, tracks))
 
 
-def _best_kind(tracks: list[Track], channel: Channel, unit: str | None) -> list[Track]:
-    """Energy is better than power, and either than a counter or a column with no unit."""
-    tests: tuple[Callable[[Track], bool], ...] = (
-        lambda track: track.label == f"{channel}_kwh",
-        lambda track: track.unit is not None,
-        lambda track: words.unit(track.label) is not None or words.says(words.VALUE, track.label),
-        lambda track: unit is not None and track.unit == unit,
-        lambda track: (track.unit or "").endswith("h"),
-        lambda track: not words.says(words.SURELY_COUNTER, track.label),
-    )
-    for test in tests:
-        tracks = list(filter(test, tracks)) or tracks
-    return tracks
-
-
-def _stem(track: Track) -> str:
-    """A track's name without its unit, tariff or phase."""
-    name = re.sub(r"\b(1 [01] )?[12] 8 0\b", "", words.without_unit(track.label))
-    stem, tariffs = words.TARIFF.subn("", name)
-    return " ".join(word for word in words.FILLER.sub("", stem).split() if not tariffs or len(word) > 1)
-
-
-def _sum(tracks: list[Track]) -> float:
-    return sum(float(np.nansum(track.readings.values)) * kilo(track.unit or "kWh") for track in tracks)
-
-
-def _disjoint(tracks: list[Track]) -> bool:
-    moments = np.concatenate([np.unique(t.readings.moments[~np.isnan(t.readings.values)]) for t in tracks])
-    return len(np.unique(moments)) == len(moments)
-
-
-def _which(tracks: list[Track], channel: Channel, account: Account) -> DataError:
-    other = "generation" if channel == "demand" else "demand"
-    return account.error(
-        f"does not settle which of {listed(track.label for track in tracks)} to read as {channel}. "
-        f"Name it with {option(channel, tracks[0].label)}, again for each one to add, "
-        f"and any {other} with --{other}."
-    )
+def _is_setting(track: Track, tracks: list[Track]) -> bool:
+    """Whether a column holds one number, such as a rating, while others vary."""
+    if len(tracks) < 2 or track.in_rows or track.per_interval or not track.profile.constant:
+        return False
+    return any(other.profile.kwh.any() and not other.profile.constant for other in tracks)

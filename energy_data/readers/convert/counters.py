@@ -10,8 +10,9 @@ from typing import Literal
 import numpy as np
 
 from energy_data.readers.cells import words
+from energy_data.readers.profiles import kilo
 from energy_data.readers.reading import Account, counted, quoted
-from energy_data.readers.tracks import Readings, Track, kilo
+from energy_data.readers.tracks import Readings, Track
 from energy_data.series import DAY, HOUR, Clock, Mask
 from energy_data.source import Floats
 
@@ -21,20 +22,23 @@ _LONGEST_SPIKE = 12  # readings
 _BRIEF_DIP = 3  # readings
 _CREDIBLE_STEPS = 20  # times the usual rise
 _CREDIBLE_KW = 100
+_HOME_KW = 20  # which a home seldom draws for long
 _LEAST_TOTAL_KWH = 10  # below which rising values may as well be each interval's
 
 
-def judge(track: Track, readings: Readings) -> Verdict:
+def judge(track: Track, readings: Readings, unit: str) -> Verdict:
     """What readings in order of time show themselves to be. Too few changes leave them "silent"."""
     readings = readings.take(~np.isnan(readings.values))
     values, steps = readings.values, np.diff(readings.values)
     falls, changes = int((steps < 0).sum()), int((steps != 0).sum())
     surely = any(words.says(words.SURELY_COUNTER, name) for name in (track.label, *track.aliases))
     named = surely or any(words.says(words.MAYBE_COUNTER, name) for name in (track.label, *track.aliases))
+    hours = np.median(np.diff(readings.moments)) / HOUR if len(steps) else np.inf
+    too_much = values.min() * kilo(unit) > max(_LEAST_TOTAL_KWH, _HOME_KW * hours) and unit[0] in "kW"
     if not changes:
-        return "counter" if surely else "silent"
+        return "counter" if surely else "doubtful" if too_much else "silent"
     step = np.median(np.abs(steps[steps != 0]))
-    large = values.max() * kilo(track.unit or "kWh") >= _LEAST_TOTAL_KWH
+    large = values.max() * kilo(unit) >= _LEAST_TOTAL_KWH
     height = np.quantile(values, 0.25) / step if large or named else 0  # in steps above nought
     if falls > (0.3 if named or height > 200 else 0.15) * changes:
         return "doubtful" if surely and height > 200 else "interval"
@@ -43,7 +47,8 @@ def judge(track: Track, readings: Readings) -> Verdict:
     if falls and not named and not _resets(readings, step):
         return "interval"
     if changes < 12:
-        return "doubtful" if not falls and changes >= (3 if named or height > 10 else 8) else "silent"
+        rises = too_much or len(values) > 4 or (changes >= 3 and (named or height > 10))
+        return "doubtful" if (rises and not falls) or (too_much and height > 10) else "silent"
     steady = falls <= changes / 200 and (height > 20 or (large and changes >= 47))
     return "counter" if named or steady else "doubtful"
 

@@ -7,10 +7,9 @@ import numpy as np
 from energy_data.readers.convert.spans import Spans
 from energy_data.readers.reading import Account, counted
 from energy_data.readers.tracks import commonest
-from energy_data.series import DAY, HOUR, MINUTE, Clock
+from energy_data.series import DAY, HOUR, MAX_INTERVALS, MINUTE, Clock
 from energy_data.source import Floats
 
-MAX_INTERVALS = 6_000_000
 _ROUND_STEPS = (5 * MINUTE, 15 * MINUTE, 30 * MINUTE, HOUR)
 
 

@@ -10,9 +10,10 @@ import numpy as np
 
 from energy_data.readers.convert.counters import differences
 from energy_data.readers.options import option
+from energy_data.readers.profiles import kilo
 from energy_data.readers.reading import Account, counted, quoted
-from energy_data.readers.tracks import Readings, Track, commonest, kilo
-from energy_data.series import DAY, HOUR, MINUTE, Clock, duration_text, runs
+from energy_data.readers.tracks import Readings, Track, commonest
+from energy_data.series import DAY, HOUR, MINUTE, Clock, Ints, duration_text, runs
 from energy_data.source import Floats
 
 _STEADY_RUN = 6  # equal steps in a row that show an interval's length, not chance
@@ -43,14 +44,32 @@ def in_order(track: Track, clock: Clock, account: Account) -> Readings:
         line = f" on line {readings.lines[row]}" if readings.lines[row] else ""
         raise account.error(
             f"{quoted(track.label)} is {readings.values[row + 1]:g} at {clock.text(readings.moments[row])}, "
-            f"but also {readings.values[row]:g}{line}. If the clocks went back then, name the zone with "
-            f"--timezone; otherwise choose with {option('repeats', 'last')}, first or add.",
+            f"but also {readings.values[row]:g}{line}. {_why_repeated(readings, clashes, clock)}",
             int(readings.lines[row + 1]),
         )
     account.note(f"{'added' if rule == 'add' else 'dropped'} {repeats} of {quoted(track.label)}")
     if rule == "add":
         return replace(readings.take(first), values=np.add.reduceat(readings.values, np.flatnonzero(first)))
     return readings.take(np.roll(first, -1) if rule == "last" else first)
+
+
+def _why_repeated(readings: Readings, clashes: Ints, clock: Clock) -> str:
+    """The likely cause of rows that disagree, and its mend. Dropping rows is advised only for a few."""
+    moments, lines = readings.moments[clashes], readings.lines
+    rows, times = counted(len(clashes), "row"), (moments + clock.offset_at(moments)) % DAY
+    one_hour = times.min() > 0 and times.max() <= 4 * HOUR and np.ptp(times) <= HOUR
+    if one_hour or len(clashes) < max(2, len(lines) / 10) or len(np.unique(lines)) < len(lines) / 4:
+        zone = "If the clocks went back then, name a zone with summer time in --timezone. Otherwise keep"
+        return (
+            f"{zone if one_hour and not clock.changes else 'Keep'} the later value of {rows} with "
+            f"{option('repeats', 'last')}, or choose first or add."
+        )
+    if np.median(np.abs(lines[clashes + 1] - lines[clashes])) > 2:
+        return "The times begin again, so another table begins here. Keep one table to a file."
+    return (
+        f"Nothing tells {rows} apart from others. If a column gives the time of day, name it and the date "
+        f"with --time. If they are parts of one amount of energy, use {option('repeats', 'add')}."
+    )
 
 
 def counter_spans(readings: Readings, unit: str, label: str, clock: Clock, account: Account) -> Spans:
@@ -69,22 +88,22 @@ def counter_spans(readings: Readings, unit: str, label: str, clock: Clock, accou
     return Spans(moments[:-1], moments[1:], kwh, step)
 
 
-def interval_spans(readings: Readings, unit: str, account: Account) -> Spans:
+def interval_spans(readings: Readings, unit: str, at_end: bool, account: Account) -> Spans:
     power = not unit.endswith("h")
     step: int | None
     if readings.lengths is not None:
         moments, lengths, step = np.round(readings.moments), readings.lengths, _finest(readings.lengths)
     else:
         readings = _without_stray_blanks(readings)
-        moments, lengths, step = _infer_lengths(readings, power, account)
+        moments, lengths, step = _infer_lengths(readings, power, at_end, account)
     _refuse_coarse(lengths, account)
-    starts = moments - lengths if readings.at_end else moments
+    starts = moments - lengths if at_end else moments
     known = ~np.isnan(readings.values)
     overlaps = np.flatnonzero((starts + lengths)[known][:-1] > starts[known][1:] + 1)
     if len(overlaps):
         raise account.error(
             f"an interval of {duration_text(lengths[known][overlaps[0]])} overlaps the next. "
-            f"Remove any rows of totals, or check {option('interval_minutes', '15')}.",
+            + ("Leave out --interval-minutes." if readings.lengths is None else "Remove any rows of totals."),
             int(readings.lines[known][overlaps[0]]),
         )
     if step and len(usual := _usual(lengths)) > 1 and usual[0] < DAY - HOUR:
@@ -129,13 +148,15 @@ def _without_stray_blanks(readings: Readings) -> Readings:
     return readings.take(~blank | (phase == commonest(phase)) | ((phase == commonest(phase)).mean() < 0.8))
 
 
-def _infer_lengths(readings: Readings, power: bool, account: Account) -> tuple[Floats, Floats, int | None]:
+def _infer_lengths(
+    readings: Readings, power: bool, at_end: bool, account: Account
+) -> tuple[Floats, Floats, int | None]:
     moments, step = _rhythm(readings.moments)
     if minutes := account.options.interval_minutes:
         return moments, np.full(len(moments), minutes * 60.0), minutes * 60
     if len(moments) < 2:
         raise account.error(f"has only one reading. Give its length with {option('interval_minutes', '30')}.")
-    onwards = slice(None, None, -1 if readings.at_end else 1)
+    onwards = slice(None, None, -1 if at_end else 1)
     apart = np.abs(np.diff(moments[onwards]))
     if step is None:
         usual = float(np.median(apart))
@@ -146,7 +167,7 @@ def _infer_lengths(readings: Readings, power: bool, account: Account) -> tuple[F
     if step == DAY:
         return moments, np.append(np.where(apart <= DAY + HOUR, apart, DAY), DAY)[onwards], DAY
     lengths = _steady_lengths(apart, step)[onwards]
-    if readings.at_end and step > MINUTE and ((moments + MINUTE) % min(step, HOUR) == 0).all():
+    if at_end and step > MINUTE and ((moments + MINUTE) % min(step, HOUR) == 0).all():
         moments = moments + MINUTE  # 00:29 closes the half hour
     return moments, lengths, _finest(lengths)
 
@@ -166,7 +187,8 @@ def _steady_lengths(apart: Floats, step: int) -> Floats:
 
 def _refuse_coarse(lengths: Floats, account: Account) -> None:
     if (usual := float(np.median(lengths))) > 1.5 * DAY:
+        doubt = "dates" in account.facts and "no other order" not in account.facts["dates"]
         raise account.error(
-            f"has a reading only every {duration_text(usual)}. Export it by the hour or finer; "
-            f"if its dates were misread, add {option('day_order', 'dmy')} or --day-order mdy."
+            f"has a reading only every {duration_text(usual)}. Export it by the hour or finer"
+            + (f", or check --day-order: dates were read {account.facts['dates']}." if doubt else ".")
         )

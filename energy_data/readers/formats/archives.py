@@ -6,29 +6,30 @@ import zipfile
 import zlib
 from lzma import LZMAError
 from pathlib import PurePosixPath
+from typing import IO
 
 from energy_data.readers.options import option
-from energy_data.readers.reading import Account, listed
+from energy_data.readers.reading import Account, listed, quoted
 from energy_data.text import MAX_BYTES
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, LZMAError, OSError, EOFError, RuntimeError, UnicodeError)
-_READABLE = {".csv", ".tsv", ".txt", ".dat", ".xml", ".xlsx", ".nem12", ""}
+_NO_READINGS = {".pdf", ".png", ".jpg", ".htm", ".html", ".css", ".xsl", ".xslt", ".xsd", ".json", ".md"}
+_DEEPEST = 3
 
 
 def unpack(data: bytes, account: Account) -> bytes:
     """The one file inside an archive. Anything else, workbooks included, is returned as it is."""
     try:
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
-            _limit(len(data), account)
-        if (archive := _open(data, account)) and not is_workbook(data):
-            with archive.open(_member(archive, account)) as member:
-                data = member.read(MAX_BYTES)
-            if _open(data, account) and not is_workbook(data):
-                raise account.error("holds another archive. Unpack it first.")
+        for _ in range(_DEEPEST + 1):
+            if data.startswith(b"\x1f\x8b"):
+                data = _read(gzip.GzipFile(fileobj=io.BytesIO(data)), account)
+            elif (archive := _open(data, account)) and not is_workbook(data):
+                data = _read(archive.open(_member(archive, account)), account)
+            else:
+                return data
     except _DAMAGE as error:
         raise account.error(f"cannot be unpacked ({error}). Download it again, or unpack it.") from None
-    return data
+    raise account.error("holds archives within archives. Unpack it first.")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -49,23 +50,34 @@ def _open(data: bytes, account: Account) -> zipfile.ZipFile | None:
     return archive
 
 
+def _read(member: io.BufferedIOBase | IO[bytes], account: Account) -> bytes:
+    content = io.BytesIO()
+    while content.write(member.read(2**20)):
+        _limit(content.tell(), account)
+    return content.getvalue()
+
+
 def _limit(size: int, account: Account) -> None:
     if size > MAX_BYTES:
         raise account.error(f"unpacks to more than the limit of {MAX_BYTES // 10**6} MB. Split it.")
 
 
 def _member(archive: zipfile.ZipFile, account: Account) -> str:
-    names = [
-        name
-        for name in archive.namelist()
-        if not name.endswith("/")
-        and not PurePosixPath(name).name.startswith(".")
-        and PurePosixPath(name).suffix.lower() in _READABLE
-    ]
+    paths = {name: PurePosixPath(name) for name in archive.namelist() if not name.endswith("/")}
+    names = [name for name, path in paths.items() if not path.name.startswith(".")]
     if not names:
-        raise account.error("holds no CSV, xlsx or XML file.")
-    chosen = [name for name in names if account.options.sheet in (name, PurePosixPath(name).name)] or names
-    if len(chosen) > 1:
-        raise account.error(f"holds {listed(names)}. Choose one with {option('sheet', names[0])}.")
-    account.facts["unpacked"] = chosen[0]
-    return chosen[0]
+        raise account.error("is an empty archive. Download it again.")
+    names = [name for name in names if paths[name].suffix.lower() not in _NO_READINGS] or names
+    chosen = [name for name in names if account.options.sheet in (name, paths[name].name)]
+    if not chosen and len(names) > 1:
+        raise account.error(f"holds {listed(names)}. {how_to_choose(names[0], account)}")
+    if chosen:
+        account.options, account.sheet_used = account.options.model_copy(update={"sheet": None}), True
+    account.facts["unpacked"] = name = (chosen or names)[0]
+    account.leave_out(quoted(other) for other in names if other != name)
+    return name
+
+
+def how_to_choose(name: str, account: Account) -> str:
+    """The option can choose only once."""
+    return "Unpack it first." if account.sheet_used else f"Choose one with {option('sheet', name)}."

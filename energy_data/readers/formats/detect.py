@@ -6,8 +6,9 @@ from pathlib import Path
 from energy_data.readers.formats.archives import is_workbook, unpack
 from energy_data.readers.formats.series_file import read_series_file
 from energy_data.readers.reading import Account
+from energy_data.readers.tables.layout import SAMPLE_ROWS
 from energy_data.readers.tracks import Export
-from energy_data.series import Series
+from energy_data.series import MAX_INTERVALS, Series
 from energy_data.text import decode, read_bytes
 
 _NEM12 = re.compile(r"""^[ "']*200[ "']*([,;\t|]).*\n\s*["']?300[ "']*\1""", re.MULTILINE)
@@ -29,6 +30,7 @@ def read_file(path: Path, account: Account) -> Series:
 
         export = read_workbook(data, account)
     else:
+        _refuse_long(data, account)
         text, encoding = decode(data, account.name, account.options.encoding)
         del data
         if series := read_series_file(text, account):
@@ -38,6 +40,13 @@ def read_file(path: Path, account: Account) -> Series:
     from energy_data.readers.convert.assembly import assemble
 
     return assemble(export, account)
+
+
+def _refuse_long(data: bytes, account: Account) -> None:
+    """Lines are counted before anything is decoded, so that the refusal costs little time or memory."""
+    lines = data.count(b"\n") or data.count(b"\r")
+    if lines > MAX_INTERVALS + SAMPLE_ROWS and not data[:100].lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<"):
+        raise account.error(f"has {lines:,} lines, more than the limit of {MAX_INTERVALS:,}. Split it.")
 
 
 def _read_text(text: str, account: Account) -> Export:

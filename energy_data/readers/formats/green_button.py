@@ -5,6 +5,7 @@ from the reading type nearest before it. Times are UTC; a usage point is a home.
 """
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 from functools import partial
 from xml.etree.ElementTree import Element, ParseError
@@ -15,7 +16,7 @@ from defusedxml.ElementTree import fromstring
 
 from energy_data.readers.cells.words import Role
 from energy_data.readers.options import zone_named
-from energy_data.readers.reading import Account, quoted
+from energy_data.readers.reading import Account, counted, quoted
 from energy_data.readers.tracks import Export, Readings, Track, choose_home
 from energy_data.series import DAY, LARGEST_VALUE, YEARS, Clock, offset_text
 from energy_data.source import Floats
@@ -28,6 +29,17 @@ _DIRECTIONS: dict[str, tuple[str, Role]] = {
 }
 _ELECTRICITY = ("", "0", "1", "2")
 _DELTA = "4"
+_QUALITIES = {  # those that are not plain measurements
+    "7": "edited by hand",
+    "8": "estimated",
+    "9": "estimated",
+    "10": "questionable",
+    "11": "derived",
+    "12": "projected",
+    "13": "of mixed quality",
+    "15": "normalised for weather",
+    "16": "of another quality",
+}
 _LATEST = (YEARS.stop - YEARS.start) * 365 * DAY
 
 
@@ -41,11 +53,10 @@ class _Stream:
 def read_green_button(text: str, account: Account) -> Export:
     root = _parse(text, account)
     streams = _streams(root, account)
-    streams = {
-        stream: readings
-        for stream, readings in streams.items()
-        if _field(stream.kind, "uom") in _UNITS and _field(stream.kind, "commodity") in _ELECTRICITY
-    }
+    for stream in list(streams):
+        if _field(stream.kind, "uom") not in _UNITS or _field(stream.kind, "commodity") not in _ELECTRICITY:
+            readings, unit = counted(len(streams.pop(stream)), "reading"), quoted(_field(stream.kind, "uom"))
+            account.leave_out([f"{readings} of unit {unit} that are not of electrical energy"])
     if not streams:
         raise account.error(
             "has no Green Button readings of electricity in Wh or W. Download the usage file."
@@ -107,12 +118,12 @@ def _streams(root: Element, account: Account) -> dict[_Stream, list[Element]]:
 
 def _track(stream: _Stream, readings: list[Element], account: Account) -> Track:
     name, role = _DIRECTIONS.get(_field(stream.kind, "flowDirection"), ("energy", "unknown"))
-    load = partial(_readings, stream.kind, readings, account)
+    load = partial(_readings, name, stream.kind, readings)
     delta = _field(stream.kind, "accumulationBehaviour") == _DELTA
-    return Track(name, role, _UNITS[_field(stream.kind, "uom")], load, per_interval=delta)
+    return Track(name, role, _UNITS[_field(stream.kind, "uom")], load, account.aside(), per_interval=delta)
 
 
-def _readings(kind: Element, readings: list[Element], account: Account) -> Readings:
+def _readings(name: str, kind: Element, readings: list[Element], account: Account) -> Readings:
     rows = []
     power, usual = _field(kind, "powerOfTenMultiplier") or "0", _field(kind, "intervalLength")
     for number, reading in enumerate(readings, 1):
@@ -132,6 +143,10 @@ def _readings(kind: Element, readings: list[Element], account: Account) -> Readi
                 f"{quoted(value)} times ten to the {quoted(power)}, which make no reading. Mend it."
             )
         rows.append(row)
+    usual = _field(kind, "defaultQuality")
+    marks = ([(q.text or "").strip() for q in reading.iter("quality")] or [usual] for reading in readings)
+    for quality, count in Counter(q for codes in marks for q in set(map(_QUALITIES.get, codes)) if q).items():
+        account.note(f"kept {counted(count, 'value')} of {quoted(name)} marked as {quality}")
     starts, lengths, values = np.array(rows).T
     return Readings(starts, values, np.zeros(len(rows), dtype=np.int64), lengths)
 

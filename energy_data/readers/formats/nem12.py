@@ -1,60 +1,71 @@
 """NEM12, the Australian market's interval file.
 
-Suffixes that start with E are import and with B export. Quality N is a gap. Times are the market's, +10:00
-all year, unless the option names another zone whose clock never changes.
+Suffixes that start with E are import and with B export. Quality N is a gap. Of a day that was issued more
+than once, the latest UpdateDateTime stands. Times are the market's, +10:00 all year, unless the option names
+another zone whose clock never changes.
 """
 
-import logging
 import re
-from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
-from typing import Any
 
 import numpy as np
-from nemreader.nem_reader import parse_nem12_rows
+from numpy.typing import NDArray
 
 from energy_data.readers.cells import words
+from energy_data.readers.cells.dates import day_number
 from energy_data.readers.cells.numbers import is_missing, parse_number
 from energy_data.readers.formats.delimited import split_rows
 from energy_data.readers.options import zone_named
+from energy_data.readers.profiles import kilo
 from energy_data.readers.reading import Account, counted, quoted
 from energy_data.readers.tables.layout import clean
 from energy_data.readers.tracks import Export, Readings, Track, choose_home
-from energy_data.series import HOUR, LARGEST_VALUE, YEARS, Clock, offset_text
-
-logging.getLogger("nemreader").addHandler(logging.NullHandler())  # the account reports instead
+from energy_data.series import DAY, HOUR, LARGEST_VALUE, MAX_INTERVALS, YEARS, Clock, offset_text
+from energy_data.source import Floats
 
 _MARKET_OFFSET = 10 * HOUR
 _ROLES: dict[str, words.Role] = {"E": "import", "B": "export"}
-_QUALITIES = {"E": "estimated", "S": "substituted", "F": "substituted"}
-_EPOCH = datetime(1970, 1, 1)
+_QUALITIES = {"estimated": ["E"], "substituted": ["S", "F"]}
+
+
+@dataclass(frozen=True)
+class _Day:
+    """A 300 record, with what its 200 and 400 records say of it."""
+
+    home: str
+    suffix: str
+    meter: str
+    unit: str | None
+    line: int
+    number: int  # of days since 1970
+    updated: str  # yyyymmddhhmmss, or empty
+    values: Floats
+    qualities: NDArray[np.str_]
 
 
 def read_nem12(text: str, separator: str, account: Account) -> Export:
-    records = list(_records(text, separator, account))
-    home = choose_home(list(dict.fromkeys(cells[1] for _, cells in records if cells[0] == "200")), account)
-    offset = _offset(account)
+    days = list(_days(text, separator, account))
+    if not days:
+        raise account.error("has no interval readings (300 records). Ask for a full NEM12 file.")
+    home, offset = choose_home(list(dict.fromkeys(day.home for day in days)), account), _offset(account)
     account.facts.update(format="NEM12", zone=f"{offset_text(offset)} all year")
-    channels: dict[tuple[str, str], list[tuple[int, list[str]]]] = {}
-    for line, cells in records:
-        if cells[0] == "200":
-            block = channels.setdefault((cells[4].upper(), cells[7].upper()), []) if cells[1] == home else []
-        block.append((line, cells))
-    tracks = [
-        Track(
-            suffix,
-            _ROLES.get(suffix[:1], "other"),
-            words.unit(unit),
-            partial(_readings, rows, offset, account),
-            per_interval=True,
+    channels: dict[tuple[str, str], list[_Day]] = {}
+    for day in days:
+        if day.home == home:
+            channels.setdefault((day.suffix, (day.unit or "?")[-1]), []).append(day)
+    tracks = []
+    for (suffix, _), own in channels.items():
+        if sum(len(day.values) for day in own) > MAX_INTERVALS:
+            raise account.error(f"has more than the limit of {MAX_INTERVALS:,} intervals. Split it.")
+        role = _ROLES.get(suffix[:1], "unknown" if own[0].unit else "other")
+        load = partial(_readings, own, offset)
+        tracks.append(
+            Track(suffix, role, own[0].unit, load, account.aside(), in_rows=True, per_interval=True)
         )
-        for (suffix, unit), rows in channels.items()
-        if any(cells[0] == "300" for _, cells in rows)
-    ]
-    if not tracks:
-        raise account.error(f"has no interval readings (300 records) for {quoted(home)}.")
     return Export(tracks, Clock((offset,)))
 
 
@@ -68,55 +79,64 @@ def _offset(account: Account) -> int:
     return _MARKET_OFFSET
 
 
-def _records(text: str, separator: str, account: Account) -> Iterator[tuple[int, list[str]]]:
-    """The 200, 300 and 400 records, vetted, because nemreader passes over a day of the wrong length."""
-    count, kind = 0, ""
+def _days(text: str, separator: str, account: Account) -> Iterator[_Day]:
+    channel, day, kind = list[str](), None, ""
     for line, raw in split_rows(text, separator, account):
         cells = [clean(cell) for cell in raw] + [""] * 10
         kind = cells[0] or kind
         if cells[0] == "200":
-            if not re.fullmatch(r"[1-9]\d{0,3}", cells[8]) or 1440 % int(cells[8]):
-                raise account.error(
-                    "this 200 record has no interval length that divides a day. Mend it.", line
-                )
-            count = 1440 // int(cells[8])
-            yield line, cells
-        elif cells[0] in ("300", "400"):
-            if not count:
+            channel, day = cells, None
+            if not re.fullmatch(r"0*[1-9]\d{0,3}(\.0+)?", cells[8][:20]) or 1440 % float(cells[8]):
+                raise account.error("this 200 record's interval length does not divide a day. Mend it.", line)
+        elif cells[0] == "300":
+            if not channel:
                 raise account.error("readings come before any 200 record. Download the file again.", line)
-            yield line, _day(cells, count, line, account) if cells[0] == "300" else cells
+            yield (day := _day(channel, cells, line, account))
+        elif cells[0] == "400":
+            first, last = (int(cell) if re.fullmatch(r"[0-9]{1,4}", cell) else 0 for cell in cells[1:3])
+            if day is None or not 1 <= first <= last <= len(day.values):
+                raise account.error("this 400 record names no intervals of a day above it. Mend it.", line)
+            day.qualities[first - 1 : last] = cells[3][:1].upper()
     if kind != "900":
         account.note("the closing 900 record is missing, so the file may have been cut short")
 
 
-def _day(cells: list[str], count: int, line: int, account: Account) -> list[str]:
-    values, rest = cells[2 : 2 + count], cells[2 + count :]
-    numbers = [(np.nan, "") if is_missing(cell) else _number(cell) for cell in values]
-    if None in numbers or not rest or not re.fullmatch(r"[A-Za-z]\d{0,2}", rest[0]):
+def _day(channel: list[str], cells: list[str], line: int, account: Account) -> _Day:
+    count = round(1440 / float(channel[8]))
+    values, rest = _numbers(cells[2 : 2 + count]), cells[2 + count :]
+    if (np.abs(values) >= LARGEST_VALUE).any() or not rest or not re.fullmatch(r"[A-Za-z]\d{0,2}", rest[0]):
         raise account.error(f"this 300 record should have {count} numbers and then a quality. Mend it.", line)
-    if not (re.fullmatch(r"\d{8}", cells[1]) and int(cells[1][:4]) in YEARS):
+    dated = re.fullmatch(r"[0-9]{8}", cells[1]) and int(cells[1][:4]) in YEARS
+    if not dated or (number := day_number(cells[1], "ymd")) is None:
         raise account.error(f"{quoted(cells[1])} is not a date such as 20240131. Mend it.", line)
-    return [*cells[:2], *(str(number[0]) for number in numbers if number), *rest]
+    updated = rest[3].ljust(14, "0") if re.fullmatch(r"[0-9]{8,14}", rest[3]) else ""
+    home, suffix, meter, unit = channel[1], channel[4].upper(), channel[6], words.unit(channel[7].upper())
+    return _Day(home, suffix, meter, unit, line, number, updated, values, np.full(count, rest[0][0].upper()))
 
 
-def _number(cell: str) -> tuple[float, str] | None:
-    number = parse_number(cell, "," if "," in cell else ".")
-    return number if number and abs(number[0]) < LARGEST_VALUE else None
+def _numbers(cells: list[str]) -> Floats:
+    """NaN for a missing number, and infinity for a broken one."""
+    with suppress(ValueError):
+        if "_" not in "".join(cells):
+            return np.array(cells, dtype=float)
+    parsed = ((np.nan,) if is_missing(c) else parse_number(c, "," if "," in c else ".") for c in cells)
+    return np.array([number[0] if number else np.inf for number in parsed])
 
 
-def _readings(rows: list[tuple[int, list[str]]], offset: int, account: Account) -> Readings:
-    try:
-        channels = parse_nem12_rows([cells for _, cells in rows]).readings
-    except ValueError as error:
-        line = rows[int(str(error).split()[-1]) - 1][0]  # "Unable to parse line N"
-        raise account.error("this record has a bad date or range of intervals. Mend it.", line) from None
-    found: list[Any] = [reading for home in channels.values() for part in home.values() for reading in part]
-    starts = np.array([(reading.t_start - _EPOCH).total_seconds() for reading in found])
-    lengths = np.array([(reading.t_end - reading.t_start).total_seconds() for reading in found])
-    qualities = [reading.quality_method[:1].upper() for reading in found]
-    values = np.where(np.array(qualities) == "N", np.nan, [reading.read_value for reading in found])
-    for quality, number in Counter(_QUALITIES[q] for q in qualities if q in _QUALITIES).items():
-        account.note(f"kept {counted(number, 'value')} of {rows[0][1][4]} marked as {quality}")
-    days = [line for line, cells in rows if cells[0] == "300"]
-    lines = np.array(days)[np.cumsum(starts % (24 * HOUR) == 0) - 1]
-    return Readings(starts - offset, values, lines, lengths)
+def _readings(days: list[_Day], offset: int, account: Account) -> Readings:
+    suffix, unit = days[0].suffix, kilo(days[0].unit or "kWh")
+    latest = {(day.meter, day.number): day.updated for day in sorted(days, key=lambda day: day.updated)}
+    standing = [day for day in days if day.updated in ("", latest[day.meter, day.number])]
+    if replaced := len(days) - len(standing):
+        account.note(f"dropped {counted(replaced, 'day')} of {suffix} that a later issue replaces")
+    qualities = np.concatenate([day.qualities for day in standing])
+    for name, letters in _QUALITIES.items():
+        if count := int(np.isin(qualities, letters).sum()):
+            account.note(f"kept {counted(count, 'value')} of {suffix} marked as {name}")
+    values = np.concatenate([day.values * (kilo(day.unit or "kWh") / unit) for day in standing])
+    counts = np.array([len(day.values) for day in standing])
+    starts = [day.number * DAY + np.arange(0.0, DAY, DAY / len(day.values)) for day in standing]
+    lines, lengths = np.repeat([day.line for day in standing], counts), np.repeat(DAY / counts, counts)
+    return Readings(
+        np.concatenate(starts) - offset, np.where(qualities == "N", np.nan, values), lines, lengths
+    )

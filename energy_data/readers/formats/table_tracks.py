@@ -6,26 +6,30 @@ from functools import partial
 
 import numpy as np
 
-from energy_data.readers.cells import words
+from energy_data.readers.cells import dates, words
 from energy_data.readers.cells.numbers import is_missing, is_number
-from energy_data.readers.options import option
+from energy_data.readers.options import options_text
 from energy_data.readers.reading import Account, counted, listed, quoted
 from energy_data.readers.tables.labels import (
     MOST_LABELS,
     combine,
     is_identifier,
+    is_told,
     keep_one_home,
     label_columns,
+    mark,
     names_units,
 )
 from energy_data.readers.tables.table import Column, Table
 from energy_data.readers.tables.values import column_values, unit_in_cells
 from energy_data.readers.tables.wide import lengthen
-from energy_data.readers.times.columns import TimeColumns, find_time_columns
-from energy_data.readers.times.local_time import find_clock, place
+from energy_data.readers.times.columns import PERIOD, TimeColumns, find_time_columns
+from energy_data.readers.times.local_time import place
+from energy_data.readers.times.start_or_end import stamped_at_end
 from energy_data.readers.times.timeline import Timeline, read_timeline
+from energy_data.readers.times.zones import find_clock
 from energy_data.readers.tracks import Export, Readings, Track
-from energy_data.series import Clock, Ints, Mask
+from energy_data.series import DAY, Clock, Ints, Mask
 
 _SERIES_COLUMNS = ("demand_kwh", "generation_kwh")
 _AUSGRID_CATEGORIES = {"gc", "cl", "gg"}
@@ -37,36 +41,62 @@ def read_table(table: Table, account: Account) -> Export:
     if len(table.columns) > MOST_LABELS:
         raise account.error(f"has more than the limit of {MOST_LABELS:,} columns. Split it.")
     found = find_time_columns(table, account)
-    timeline = read_timeline(found, table, account)
-    about_time = [column in found.all for column in table.columns]
+    timeline = read_timeline(found, account)
+    timed = [column in found.all for column in table.columns]
+    spent = [c for c in found.all if c.header in found.header or c in (found.end, found.offset)]
+    numbers = {c.number for c in table.columns if c not in spent and c.mostly(is_number)}
     if (timeless := np.isnan(timeline.wall)).any():
         _vet_timeless(table, found, timeless, account)
         table, timeline = table.take(~timeless), timeline.take(~timeless)
-    clock = find_clock(timeline, " ".join(column.header for column in found.used), table.preamble, account)
-    columns = [column for column, timed in zip(table.columns, about_time, strict=True) if not timed]
-    tracks = _Body(table, timeline, clock, account).tracks(columns)
-    return Export(tracks if home_chosen else _of_home(tracks, account), clock, table.preamble)
+    columns = [column for column, about_time in zip(table.columns, timed, strict=True) if not about_time]
+    if not (timeline.wall % DAY).any():
+        _refuse_unseen_hours(columns, found, timeline, account)
+    timeline, clock, shown = find_clock(timeline, found, table.preamble, account)
+    marks = label_columns([c for c in columns if c is not table.values], timeline.wall, account)
+    numeric = [c for c in columns if c not in marks and _holds_values(c, account)]
+    body = _Body(table, timeline, clock, marks, [table.values] if table.values else numeric, account)
+    tracks = body.tracks([column for column in columns if names_units(column)])
+    tracks = tracks if home_chosen else _of_home(tracks, account)
+    at_end = stamped_at_end(found, timeline, table.preamble, tracks, account)
+    read = marks + body.numeric
+    account.leave_out(quoted(c.name) for c in table.columns if c.number in numbers and c not in read)
+    return Export(tracks, shown, table.preamble, at_end)
 
 
 def _vet_timeless(table: Table, found: TimeColumns, timeless: Mask, account: Account) -> None:
     """Totals, remarks and repeated headers are skipped. A broken time or a new header is an error."""
     rows: list[int] = np.flatnonzero(timeless).tolist()
     numeric = [c for c in table.columns if c not in found.all and c.mostly(is_number)]
+    last_timed = np.flatnonzero(~timeless).max(initial=0)
     for row in rows:
         time, line = [column.cell(row) for column in found.used], int(table.lines[row])
         has_value = any(is_number(column.cell(row)) for column in numeric)
-        if len(rows) == len(timeless) or (has_value and all(cell[:1].isdigit() for cell in time)):
+        dated = all(cell[:1].isdigit() for cell in time) or dates.split_stamp(time[0])
+        if len(rows) == len(timeless) or (has_value and dated):
             raise account.error(
-                f"{quoted(' '.join(time))} is not a date and time like the others, from 1970 to 2099. "
-                f"Mend it, or check {option('day_order', 'dmy')}.",
+                f"{quoted(' '.join(time))} is not a date and time in the years 1970 to 2099. "
+                f"Mend it{', or check --day-order' if account.options.day_order else ''}.",
                 line,
             )
-        if not has_value and words.says(words.TIME, time[0]):
-            renamed = [column.cell(row) for column in numeric if _renamed(column, row)]
-            if renamed:
-                raise account.error(f"another table begins, of {listed(renamed)}. Keep one to a file.", line)
+        if not has_value and row < last_timed and (new := [c.cell(row) for c in numeric if _renamed(c, row)]):
+            raise account.error(f"another table begins, of {listed(new)}. Keep one to a file.", line)
     if lines := sorted({int(table.lines[row]) for row in rows if any(c.cell(row) for c in table.columns)}):
         account.note(f"skipped {counted(len(lines), 'row')} with no time, the first on line {lines[0]}")
+
+
+def _refuse_unseen_hours(
+    columns: list[Column], found: TimeColumns, timeline: Timeline, account: Account
+) -> None:
+    """Dates alone, each on many rows, most likely have their hours in a column that was not recognised."""
+    rows_a_day = len(timeline.wall) / len(np.unique(timeline.wall))
+    for column in columns if rows_a_day > 2 and not account.options.time else []:
+        numbered = column.mostly(lambda cell: PERIOD.fullmatch(cell) or (len(cell) == 4 and cell.isdigit()))
+        pairs = np.unique(timeline.wall + column.codes / len(column.cells))
+        if numbered and not words.unit(column.header) and 2 * len(pairs) >= len(timeline.wall) > 2:
+            raise account.error(
+                f"has several rows for each date. If {quoted(column.name)} gives their time of day, add "
+                f"{options_text({'time': [found.date.name, column.name]})}. If it names homes, add --home."
+            )
 
 
 def _renamed(column: Column, row: int) -> bool:
@@ -84,6 +114,7 @@ def _of_home(tracks: list[Track], account: Account) -> list[Track]:
             f"has no home {quoted(wanted)} in its rows or among {listed(t.label for t in tracks)}."
         )
     account.facts["home"] = wanted
+    account.leave_out(quoted(track.label) for track in tracks if track not in own)
     return own
 
 
@@ -92,47 +123,57 @@ class _Body:
     table: Table
     timeline: Timeline
     clock: Clock
+    labels: list[Column]
+    numeric: list[Column]
     account: Account
 
-    def tracks(self, columns: list[Column]) -> list[Track]:
-        labels = label_columns(
-            [c for c in columns if c is not self.table.values], self.timeline.wall, self.account
-        )
-        numeric = [c for c in columns if c not in labels and _holds_values(c)]
-        numeric = [self.table.values] if self.table.values else numeric
-        groups = combine(list(map(_by_meaning, labels)), len(self.table.lines))
-        if (groups.max() + 1) * len(numeric) > MOST_LABELS:
-            raise self.account.error(f"has more than the limit of {MOST_LABELS:,} registers. Split it.")
-        by_group = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
-        tracks: list[Track] = []
-        for column in numeric:
-            filled = ~column.where(is_missing)
-            alone = len(numeric) == 1
-            tracks += [self._track(column, labels, rows, alone) for rows in by_group if filled[rows].any()]
+    def tracks(self, unit_columns: list[Column]) -> list[Track]:
+        marked, tracks = combine(list(map(_by_meaning, self.labels)), len(self.table.lines)), list[Track]()
+        for column in self.numeric:
+            units = self._units_of(column, unit_columns)
+            groups = marked if not units else marked * len(units.cells) + _by_meaning(units).codes
+            groups, filled = np.unique(groups, return_inverse=True)[1], ~column.where(is_missing)
+            if groups.max() + len(tracks) >= MOST_LABELS:
+                raise self.account.error(f"has more than the limit of {MOST_LABELS:,} registers. Split it.")
+            by_group = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
+            tracks += [self._track(column, units, rows) for rows in by_group if filled[rows].any()]
         if not tracks:
-            raise self.account.error(f"has no numbers under {listed(c.name for c in self.table.columns)}.")
+            raise self.account.error(
+                f"has no measured values under {listed(c.name for c in self.table.columns)}. If a column "
+                "of numbers holds them, name it with --demand or --generation."
+            )
         return tracks
 
-    def _track(self, column: Column, labels: list[Column], rows: Ints, alone: bool) -> Track:
-        units = [label.cell(rows[0]) for label in labels if names_units(label)]
-        labels = [label for label in labels if not names_units(label)]
-        marks = [label.cell(rows[0]) for label in labels]
+    def _units_of(self, column: Column, unit_columns: list[Column]) -> Column | None:
+        """Of several columns of units, each column of values has the nearest on the side of the first."""
+        side = 1 if unit_columns and unit_columns[0].number > self.numeric[0].number else -1
+        beside = [units for units in unit_columns if side * (units.number - column.number) > 0]
+        beside = beside or (unit_columns if _is_described(column) else [])
+        return min(beside, key=lambda units: abs(units.number - column.number), default=None)
+
+    def _track(self, column: Column, units: Column | None, rows: Ints) -> Track:
+        alone = len(self.numeric) == 1
+        marks = [mark(label, label.cell(rows[0])) for label in self.labels]
+        row_unit = units.cell(rows[0]) if units else ""
         own = [unit_in_cells(column), words.unit(column.header)]
-        of_row = [words.unit(text) for text in units + marks]
+        of_row = [words.unit(text) for text in (row_unit, *marks)]
         unit = next(filter(None, own[:1] + of_row + own if alone else own + of_row), None)
-        foreign = not any(own) and "other" in map(words.role, units)
+        foreign = not any(own) and words.role(row_unit) == "other"
+        described = _is_described(column) or not any(map(_is_described, self.numeric))
+        label = " ".join(filter(None, marks if alone and any(marks) else [*marks, column.name]))
         return Track(
-            " ".join(filter(None, marks if alone and any(marks) else [*marks, column.name])),
-            "other" if foreign else _role(column, labels, rows[0]),
-            unit or (None if any(units) else self._implied_unit(labels)),
+            label,
+            "other" if foreign else _role(column, self.labels if described else [], rows[0]),
+            unit or (None if row_unit else self._implied_unit()),
             partial(self._readings, column, rows),
-            (*marks, column.name, str(column.number)),
-            in_rows=any(len(label.cells) > 1 for label in labels),
+            self.account.aside(),
+            (*marks, column.name, str(column.number), f"{label} {row_unit} {column.number}"),
+            in_rows=described and any(len(label.cells) > 1 for label in self.labels),
             per_interval=column.header in _SERIES_COLUMNS,
         )
 
-    def _implied_unit(self, labels: list[Column]) -> str | None:
-        marks = (words.plain(cell) for label in labels for cell in label.cells)
+    def _implied_unit(self) -> str | None:
+        marks = (words.plain(cell) for label in self.labels for cell in label.cells)
         if self.table.values and _AUSGRID_CATEGORIES.intersection(marks):
             stated = _preamble_unit(self.table.preamble)
             if not stated and not self.account.options.unit:
@@ -142,10 +183,16 @@ class _Body:
             return stated or "kWh"
         return _preamble_unit(self.table.preamble)
 
-    def _readings(self, column: Column, rows: Ints) -> Readings:
+    def _readings(self, column: Column, rows: Ints, account: Account) -> Readings:
         lines = self.table.lines[rows]
-        values = column_values(column.take(rows), lines, self.table, self.account)
-        return place(self.timeline.take(rows), values, lines, self.clock, self.account)
+        values = column_values(column.take(rows), lines, self.table, account)
+        return place(self.timeline.take(rows), values, lines, self.clock, account)
+
+
+def _is_described(column: Column) -> bool:
+    """Whether a header names an amount, which is what a row's labels then speak of."""
+    role, name = words.role(column.header), column.header
+    return role != "other" and bool(role != "unknown" or words.unit(name) or words.says(words.VALUE, name))
 
 
 def _by_meaning(label: Column) -> Column:
@@ -165,9 +212,9 @@ def _role(column: Column, labels: list[Column], row: int) -> words.Role:
     return "other" if "other" in roles else next((role for role in roles if role != "unknown"), "unknown")
 
 
-def _holds_values(column: Column) -> bool:
+def _holds_values(column: Column, account: Account) -> bool:
     named = words.unit(column.header) is not None and any(map(is_number, column.sample))
-    return (named or column.mostly(is_number)) and not is_identifier(column)
+    return (named or column.mostly(is_number)) and (is_told(column, account) or not is_identifier(column))
 
 
 def _preamble_unit(preamble: list[str]) -> str | None:

@@ -9,8 +9,8 @@ from typing import Any
 
 from openpyxl import load_workbook
 
+from energy_data.readers.formats.archives import how_to_choose
 from energy_data.readers.formats.table_tracks import read_table
-from energy_data.readers.options import option
 from energy_data.readers.reading import Account, listed, quoted
 from energy_data.readers.tables.layout import SAMPLE_ROWS, Row, find_layout
 from energy_data.readers.tables.table import build_table
@@ -27,12 +27,13 @@ def read_workbook(data: bytes, account: Account) -> Export:
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             sheet = _choose(book.worksheets, account)
             table = build_table(_rows(sheet), "", account)
-    except DataError:
+    except (DataError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets whatever a damaged part raises through
         reason = quoted(str(error).partition("\n")[0])
         raise account.error(f"is not a sound xlsx workbook ({reason}). Save it again.") from None
     account.facts["format"] = f"xlsx, sheet {quoted(sheet.title)}"
+    account.leave_out(f"sheet {quoted(other.title)}" for other in book.worksheets if other is not sheet)
     return read_table(table, account)
 
 
@@ -47,9 +48,9 @@ def _choose(sheets: list[Any], account: Account) -> Any:
     full = [sheet for sheet, layout in layouts.items() if layout and layout.dated and layout.score > 2]
     full = full or [sheet for sheet, layout in layouts.items() if layout] or sheets[:1]
     if len(full) > 1:
+        titles = [sheet.title for sheet in full]
         raise account.error(
-            f"has readings on the sheets {listed(sheet.title for sheet in full)}. "
-            f"Choose one with {option('sheet', full[0].title)}."
+            f"has readings on the sheets {listed(titles)}. {how_to_choose(titles[0], account)}"
         )
     return full[0]
 

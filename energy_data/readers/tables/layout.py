@@ -4,6 +4,7 @@ Readings are the rows that have a date in one place and a number in another. The
 joined with the one above that if it holds only units. All before it is the preamble.
 """
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable
@@ -11,7 +12,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from energy_data.readers.cells import words
-from energy_data.readers.cells.dates import is_date
+from energy_data.readers.cells.dates import ZONE_NAME, is_date, is_time
 from energy_data.readers.cells.numbers import is_number
 
 Row = tuple[int, list[str]]  # a line's number, and its cells
@@ -55,8 +56,21 @@ def find_layout(sample: list[Row]) -> Layout | None:
             first = _reach_back(rows, [key in row_keys for row_keys in keys], first)
             if not dated and _numbers_periods(rows[first]):
                 first += 1
-            return Layout(first, *_header(rows[:first]), dated, score)
+            header, preamble = _header(rows[:first])
+            header = ["row", *header] if dated and _lacks_row_name(header, rows[first]) else header
+            return Layout(first, header, preamble, dated, score)
     return _blank_start(rows, dates)
+
+
+def _lacks_row_name(header: list[str], row: list[str]) -> bool:
+    """R leaves its first column unnamed, which puts every name one place to the left of its cells."""
+    if len(row) != len(header) + 1 or not header or not row[-1]:
+        return False
+    date = _places(row, is_date)[0]
+    if date == 0:
+        name = header[0]
+        return not words.says(words.TIME, name) and bool(words.unit(name) or words.role(name) != "unknown")
+    return words.says(words.TIME, header[date - 1]) and not is_time(row[date - 1])
 
 
 def _places(row: list[str], test: Callable[[str], bool]) -> list[int]:
@@ -96,6 +110,6 @@ def _header(above: list[list[str]]) -> tuple[list[str], list[str]]:
 
 def _only_units(row: list[str]) -> bool:
     return all(
-        not cell or cell[0] in "[(" or words.is_unit(cell) or words.day_order(cell) or len(cell) < 4
+        len(cell) < 4 or re.match(rf"[\[(]|{ZONE_NAME}", cell) or words.is_unit(cell) or words.day_order(cell)
         for cell in row
     ) and any(words.unit(cell) for cell in row)

@@ -50,6 +50,11 @@ class Column:
     def where(self, test: Callable[[str], object]) -> Mask:
         return np.array([bool(test(cell)) for cell in self.cells], dtype=bool)[self.codes]
 
+    def filled_down(self) -> "Column":
+        """A date written only on its day's first row holds for the rows below."""
+        written = np.where(self.where(bool), np.arange(len(self.codes)), 0)
+        return replace(self, codes=self.codes[np.maximum.accumulate(written)])
+
     def take(self, rows: Ints | Mask) -> "Column":
         used, codes = np.unique(self.codes[rows], return_inverse=True)
         return replace(self, cells=[self.cells[code] for code in used.tolist()], codes=codes)
@@ -105,7 +110,7 @@ def _refuse_overflow(chunk: list[Row], width: int, account: Account) -> None:
     for line, cells in chunk:
         if len(cells) > width and any(is_number(clean(cell)) for cell in cells[width:]):
             raise account.error(
-                f"has {len(cells)} cells, but the header has {width}. Name every column; if the numbers "
-                "have decimal commas, put them in quotes or separate the cells with semicolons.",
+                f"has {len(cells)} cells, but the header has {width}. Name every column, and keep one table "
+                "to a file. In a file separated by commas, put numbers with decimal commas in quotes.",
                 line,
             )

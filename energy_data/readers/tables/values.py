@@ -5,9 +5,9 @@ import numpy as np
 from energy_data.readers.cells import words
 from energy_data.readers.cells.numbers import either_way, is_missing, is_number, parse_number, shown_marks
 from energy_data.readers.options import option
+from energy_data.readers.profiles import kilo
 from energy_data.readers.reading import Account, counted, listed, quoted
 from energy_data.readers.tables.table import Column, Table
-from energy_data.readers.tracks import kilo
 from energy_data.series import LARGEST_VALUE, Ints
 from energy_data.source import Floats
 

@@ -9,6 +9,7 @@ import numpy as np
 from energy_data.readers.cells import dates, words
 from energy_data.readers.reading import Account
 from energy_data.readers.tables.table import MAX_CELLS, Column, Table
+from energy_data.series import MAX_INTERVALS
 
 _TIME = re.compile(
     r"(?<![\d:])\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?(?: ?(?:-|–|to) ?\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?)?", re.I
@@ -28,8 +29,9 @@ def lengthen(table: Table, account: Account) -> Table:
             wide = {column: time[2] for column, time in found.items() if time[0] == kind}
             if len(wide) > number and len({words.role(time[1]) for time in found.values()}) > 1:
                 raise account.error("has several sets of columns for the times of a day. Keep only one.")
-            if len(table.lines) * len(wide) * (len(table.columns) - len(wide) + 2) > 2 * MAX_CELLS:
-                raise account.error(f"has more than the limit of {MAX_CELLS:,} cells. Split it.")
+            rows = len(table.lines) * len(wide)
+            if rows > MAX_INTERVALS or rows * (len(table.columns) - len(wide) + 2) > 2 * MAX_CELLS:
+                raise account.error(f"has {rows:,} readings, which is beyond the limit. Split it.")
             if kind == "time" and _runs_backwards(list(wide.values())):
                 wide = dict(reversed(wide.items()))
             return _melt(table, wide, kind, rest)

@@ -1,7 +1,8 @@
 """Which columns of a table tell the time.
 
 Best is one column of full stamps, and among those one with offsets; next a date with a time of day or a
-period's number; last a date alone. Columns named as an interval's end serve only if there is no start.
+period's number; last a date alone. Columns named as an interval's end, or as local, serve only if there are
+no others.
 """
 
 import re
@@ -13,9 +14,12 @@ from energy_data.readers.cells import dates, words
 from energy_data.readers.options import option
 from energy_data.readers.reading import Account, listed, quoted
 from energy_data.readers.tables.table import Column, Table
+from energy_data.source import Floats
 
 _CALENDAR = ("year|jahr|annee|jaar|yyyy", "month|monat|mois|maand|mm", "day|tag|jour|dag|dd")
 _CLOCK = ("hour|stunde|heure|uur|hh", "minute|minuut|min")
+PERIOD = re.compile(r"(?:[^\W\d]{1,8} ?)?(\d{1,3})(?:[.,]0+|[ab*]| ?h|( ?- ?\d\d?))?", re.I)  # 7, H07, 6-7
+PERIODS_A_DAY = (24, 48, 96, 144, 288)
 
 
 @dataclass
@@ -26,6 +30,11 @@ class TimeColumns:
     end: Column | None = None  # a full stamp or a time of day
     offset: Column | None = None
     all: list[Column] = field(default_factory=list)  # every column about time, used or not
+    second: "TimeColumns | None" = None  # the same rows' times again, perhaps on another clock
+
+    @property
+    def header(self) -> str:
+        return " ".join(column.header for column in self.used)
 
     @property
     def used(self) -> list[Column]:
@@ -34,30 +43,40 @@ class TimeColumns:
 
 def find_time_columns(table: Table, account: Account) -> TimeColumns:
     told = [_named(name, table, account) for name in account.options.time]
-    columns = told or [column for column in table.columns if column is not table.values]
-    parts, joined = _calendar(columns)
-    columns = [column for column in columns if column not in parts] + joined
-    dated = [c for c in columns if _holds_dates(c, bool(told))]
-    dated = dated or [c for c in columns[:1] if not c.header and c.mostly(dates.unix_seconds)]
-    if not dated:
+    rest = [column for column in table.columns if column is not table.values]
+    found = _among(told or rest, bool(told))
+    if found is None:
         raise account.error(
-            f"has no column of dates among {listed(column.name for column in columns)}. Write dates as "
+            f"has no column of dates among {listed(column.name for column in told or rest)}. Write dates as "
             f"2024-01-31 13:30, or name their column with {option('time', 'NAME')}."
         )
-    times = [c for c in columns if c not in dated and _holds_times(c)]
-    periods = [c for c in columns if c not in dated + times and _holds_periods(c, bool(told))]
+    found.offset = next((c for c in table.columns if _holds_offsets(c)), None)
+    others = [c for c in rest if told and (c.mostly(dates.is_stamp) or c.mostly(dates.is_time))]
+    found.all += [*others, *filter(None, [found.offset])]
+    spare = [c for c in found.all if c not in found.used and not names_end(c) and c is not found.offset]
+    found.second = _among([c for c in spare if c.mostly(dates.is_date) or c.mostly(dates.is_time)], False)
+    return found
+
+
+def _among(columns: list[Column], told: bool) -> TimeColumns | None:
+    parts, joined = _calendar(columns)
+    columns = [column for column in columns if column not in parts] + joined
+    dated = [c for c in columns if _holds_dates(c, told)]
+    dated = dated or [c for c in columns[:1] if not c.header and c.mostly(dates.unix_seconds)]
+    if not dated:
+        return None
+    times = [c for c in columns if c not in dated and _holds_times(c, told)]
     full = [c for c in dated if len({_time_of(cell) for cell in c.sample + c.cells[:9]}) > 1]
     full = [column for column in full if not words.says(words.ASIDE, column.header)] or full
-    stamp, time = _best(full), _best(times)
+    stamp, time, date = _best(full), _best(times), _best([c for c in dated if c not in full])
+    periods = [c for c in columns if c not in dated + times and _holds_periods(c, told)]
+    if date and not (periods or time):
+        periods = [c for c in columns if c not in dated and _counts_through_days(c, date)]
     period = None if time else max(periods, key=lambda column: len(column.cells), default=None)
-    date, within_day = _best([column for column in dated if column not in full]), time or period
     found = TimeColumns(stamp) if stamp else TimeColumns(date or dated[0], time, period)
-    if stamp and date and within_day and _is_aside(stamp, within_day):
+    if stamp and date and (within_day := time or period) and _is_aside(stamp, within_day):
         found = TimeColumns(date, time, period)
-    found.end = _end(found, full + times)
-    found.offset = next((c for c in table.columns if _holds_offsets(c)), None)
-    others = [c for c in table.columns if told and (c.mostly(dates.is_stamp) or c.mostly(dates.is_time))]
-    found.all = [*parts, *dated, *times, *periods, *others, *filter(None, [found.offset])]
+    found.end, found.all = _end(found, full + times), [*parts, *dated, *times, *periods]
     return found
 
 
@@ -99,12 +118,12 @@ def _is_identifier(column: Column) -> bool:
     return column.mostly(str.isdigit) and len(column.cells) == 1 and bool(column.header)
 
 
-def _holds_times(column: Column) -> bool:
+def _holds_times(column: Column, told: bool) -> bool:
     if words.role(column.header) == "other" or _holds_offsets(column) or len(column.cells) < 2:
         return False
     if column.mostly(dates.is_time):
         return True
-    if not words.says(words.TIME, column.header) or words.unit(column.header):
+    if not (told or words.says(words.TIME, column.header)) or words.unit(column.header):
         return False
     return column.mostly(re.compile(r"\d{0,3}[05]|\d\d?\.[0-5][05]").fullmatch) and any(
         len(cell) > 3 for cell in column.cells
@@ -112,13 +131,32 @@ def _holds_times(column: Column) -> bool:
 
 
 def _holds_periods(column: Column, told: bool) -> bool:
-    named = told or words.says(words.PERIOD, column.header) or words.plain(column.header) in ("time", "h")
-    named = named and not words.unit(column.header) and words.role(column.header) == "unknown"
-    return named and len(column.cells) > 1 and column.mostly(re.compile(r"\d{1,3}(\.0)?").fullmatch)
+    named = words.says(words.PERIOD, column.header) or words.plain(column.header) in ("time", "h")
+    named = told or (named and not words.unit(column.header) and words.role(column.header) == "unknown")
+    return named and len(column.cells) > 1 and column.mostly(PERIOD.fullmatch)
+
+
+def _counts_through_days(column: Column, date: Column) -> bool:
+    """Whether a column, under any heading, counts a day's periods and starts again with each date."""
+    if words.unit(column.header) or words.says(words.HOME, column.header) or len(column.cells) < 23:
+        return False
+    numbers = period_numbers(column) if column.mostly(PERIOD.fullmatch) else np.zeros(1)
+    if not any(round(np.nanmax(numbers) * 24 / count) in (23, 24, 25) for count in PERIODS_A_DAY):
+        return False
+    steps, next_date = np.abs(np.diff(numbers)), np.diff(date.filled_down().codes) != 0
+    return bool((steps[steps > 0] == 1).mean() > 0.8 and 2 * (steps[next_date] == 1).sum() <= next_date.sum())
+
+
+def period_numbers(column: Column) -> Floats:
+    """Each row's period, or NaN. The range 6-7 is the seventh."""
+    found = map(PERIOD.fullmatch, column.cells)
+    return np.array([int(cell[1]) + bool(cell[2]) if cell else np.nan for cell in found])[column.codes]
 
 
 def _holds_offsets(column: Column) -> bool:
-    named = re.search("zone|offset|^tz$", words.plain(column.header))
+    if column.mostly(re.compile(rf"UTC|GMT|{dates.ZONE_NAME}").match):
+        return True
+    named = re.search("zone|offset|fuseau|^tz$", words.plain(column.header))
     return bool(named) and column.mostly(lambda cell: dates.parse_offset(cell) is not None)
 
 
@@ -130,11 +168,12 @@ def _time_of(cell: str) -> float:
 
 
 def _best(columns: list[Column]) -> Column | None:
-    def merit(column: Column) -> tuple[bool, bool, bool]:
-        absolute = "utc" in words.plain(column.header) or column.mostly(
+    def merit(column: Column) -> tuple[bool, ...]:
+        absolute = re.search(r"\b(utc|gmt)\b", words.plain(column.header)) or column.mostly(
             re.compile(r"^\d{10}$|^\d{13}$|:\d\d(\.\d+)? ?(Z|UTC|[-+]\d\d(:?\d\d)?)$").search
         )
-        return 2 * len(column.cells) > most, not names_end(column), absolute
+        local = words.says(words.LOCAL, column.header)
+        return 2 * len(column.cells) > most, not names_end(column), bool(absolute), not local
 
     most = max((len(column.cells) for column in columns), default=0)
     return max(columns, key=merit, default=None)

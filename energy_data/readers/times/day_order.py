@@ -51,7 +51,8 @@ def _settle(
     )
     raise account.error(
         f"dates such as {quoted(example)} can be read in more than one order. "
-        f"Add {option('day_order', 'dmy')} for day first, or --day-order mdy for month first."
+        f"Add {option('day_order', orders[0])} for {_NAMES[orders[0]]}, "
+        f"or --day-order {orders[1]} for {_NAMES[orders[1]]}."
     )
 
 

@@ -10,8 +10,10 @@ from energy_data.readers.cells import dates
 from energy_data.readers.reading import Account
 from energy_data.readers.tables.table import Column
 from energy_data.readers.times.day_order import day_numbers
-from energy_data.series import DAY
+from energy_data.series import DAY, YEARS
 from energy_data.source import Floats
+
+_AFTER_YEARS = np.datetime64(str(YEARS.stop), "s").astype(float)
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ def read_stamps(column: Column, within_day: bool, account: Account) -> Stamps:
     midnight[[code for day, code in days.items() if day]] = DAY * day_numbers(
         list(filter(None, days)), column.header, within_day or len(times.keys() - {"?"}) > 1, account
     )
+    midnight[(midnight < 0) | (midnight >= _AFTER_YEARS)] = np.nan
     time, offset = _times(list(times))[codes[:, 1]].T
     return Stamps(midnight[codes[:, 0]], time, offset)
 

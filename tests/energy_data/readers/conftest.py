@@ -2,6 +2,7 @@ import pytest
 
 from energy_data.readers import ReadOptions, read_series
 from energy_data.source import DataError
+from tests.energy_data.readers.advice import suggestions
 
 
 @pytest.fixture
@@ -26,3 +27,13 @@ def refusal(read):
         return str(caught.value)
 
     return refusal
+
+
+@pytest.fixture
+def follow(read, refusal):
+    """Reads a file that is refused at first, adding the flags that its refusal offers."""
+
+    def follow(content, offer=0, **options):
+        return read(content, **options | suggestions(refusal(content, **options))[offer])
+
+    return follow

@@ -10,6 +10,7 @@ import numpy as np
 
 ZONE = "Europe/Berlin"
 SPRING, AUTUMN, WINTER = "2024-03-30", "2024-10-26", "2024-01-14"  # the second day of each is the telling one
+SUMMER = "2024-07-14"
 
 
 @dataclass
@@ -21,6 +22,14 @@ class Slot:
     made: float
     used_before: float
     made_before: float
+
+    @property
+    def bought(self):
+        return round(max(self.used - self.made, 0), 3)
+
+    @property
+    def sold(self):
+        return round(max(self.made - self.used, 0), 3)
 
 
 def slots(first=WINTER, days=3, minutes=30):
@@ -39,6 +48,10 @@ def slots(first=WINTER, days=3, minutes=30):
 
 def table(header, row, rows):
     return "\n".join([header, *map(row, rows)]) + "\n"
+
+
+def utc(time):
+    return f"{time.astimezone(UTC):%F %R}"
 
 
 def comma(number):

@@ -50,6 +50,7 @@ def test_what_a_file_does_not_settle_is_asked_for(name, zone, flag):
         series(name, timezone=zone)
 
 
+@pytest.mark.slow
 def test_a_week_runs_across_a_clock_change_with_every_row_once(tmp_path):
     (scenario := tmp_path / "week.toml").write_text(
         "start = 2023-10-26\ndays = 7\nutc_offset = '+01:00'\n"

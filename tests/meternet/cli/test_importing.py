@@ -82,6 +82,6 @@ def test_a_series_file_is_read_without_heavy_libraries(tmp_path):
     script = (
         "import sys, pathlib, energy_data.readers as r;"
         "assert r.read_series(pathlib.Path(sys.argv[1])).is_plain;"
-        "assert not {'pandas', 'openpyxl', 'nemreader'} & set(sys.modules)"
+        "assert not {'openpyxl', 'defusedxml'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, path], check=True)

@@ -48,3 +48,17 @@ def test_a_sawtooth_is_no_counter_but_a_few_rising_readings_may_be(read, refusal
     teeth = [1 + hour % 24 / 8 for hour in range(72)]
     assert values(read(hourly("Usage kWh", teeth))) == teeth
     assert "--values" in refusal(hourly("reading_kwh", [10, 11, 13, 14, 16]))
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "energy"),
+    [
+        ("Import kWh,Export kWh", ["61.2,0.1", "61.2,0.3", "61.2,0.3", "61.2,0.8"], [0, 0, 0]),
+        ("Bezug (Wh)", [52000, 52000, 52400], [0, 0.4]),
+        ("Afname kWh", [3.5, 3.75, 3.75, 4.25, 5], [0.25, 0, 0.5, 0.75]),
+        ("Import kWh", [812.5] * 6, [0] * 5),
+        ("Import (kW)", [9000, 9001, 9001.5, 9003], [1, 0.5, 1.5]),
+    ],
+)
+def test_a_short_or_doubtful_counter_is_not_read_as_intervals(follow, header, cells, energy):
+    assert values(follow(hourly(header, cells))) == energy

@@ -75,3 +75,24 @@ def test_a_daily_total_among_hours_is_refused(refusal):
     rows = slots(days=1)
     text = table("Start,End,Usage kWh", lambda s: f"{s.start},{s.end},{s.used}", rows[1:])
     assert "overlaps" in refusal(f"{text}{rows[0].start},{rows[-1].end},20\n")
+
+
+@pytest.mark.parametrize("between", ["", "\nMeter 2\ntime,Usage kWh\n"])
+@pytest.mark.parametrize("count", [8, 144])
+def test_times_that_begin_again_are_another_table(refusal, between, count):
+    rows = slots()[20 : 20 + count]
+    text = local(rows) + between + "".join(f"{s.start:%F %R},{s.made}\n" for s in rows)
+    message = refusal(text, timezone=ZONE)
+    assert "another table" in message and "--repeats" not in message
+
+
+def test_dropping_rows_is_not_advised_where_most_would_go(follow):
+    rows = slots()
+    text = table(HEADER, lambda s: f"{s.start:%F %H}:00Z,{s.used}", rows)
+    assert follow(text).series.total_kwh("demand") == pytest.approx(sum(s.used for s in rows))
+
+
+def test_a_zone_that_was_given_is_not_asked_for_again(follow, refusal):
+    text = local(slots(AUTUMN)) + "2024-10-28 02:00,9\n"
+    assert "--timezone" not in refusal(text, timezone=ZONE)
+    assert 9 in values(follow(text, timezone=ZONE))

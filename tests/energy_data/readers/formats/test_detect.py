@@ -1,11 +1,12 @@
 import contextlib
+import gzip
 
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from energy_data.source import DataError
-from tests.energy_data.readers.files import channel, green_button, nem12, zipped
+from tests.energy_data.readers.files import SMALL, channel, green_button, nem12, zipped
 from tests.energy_data.readers.home import (
     ZONE,
     hourly,
@@ -68,3 +69,16 @@ def test_damage_gives_a_sound_series_or_a_data_error(read, text, edits):
 
 def test_an_open_quotation_mark_does_not_swallow_rows(refusal):
     assert "line 3" in refusal(hourly("kWh,Notes", ["1,", '2,"oops', "1,", "3,"]))
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_too_many_lines_are_refused_before_any_is_decoded(refusal, pack):
+    assert "6,200,000 lines" in refusal(pack(b"\xff\n" * 6_200_000), encoding="utf-8")
+
+
+def test_running_out_of_memory_is_a_refusal(refusal, monkeypatch):
+    def exhausted(*arguments):
+        raise MemoryError
+
+    monkeypatch.setattr("energy_data.readers.formats.detect.decode", exhausted)
+    assert "too large for the memory" in refusal(SMALL)

@@ -36,3 +36,8 @@ def test_periods_that_make_no_day_need_their_length(read, refusal):
     text = table("Date,Period,kWh", lambda n: f"2024-01-15,{n},{n % 2}", range(1, 6))
     assert "--interval-minutes" in refusal(text, timezone="UTC")
     assert read(text, timezone="UTC", interval_minutes=15).series.step == 900
+
+
+def test_the_length_that_is_offered_fits_the_periods(follow):
+    text = table("Date,Period,kWh", lambda n: f"2024-01-15,{n},{n % 2}", range(1, 71))
+    assert follow(text, timezone="UTC").series.step == 900
