@@ -46,6 +46,13 @@ def with_groups(**groups: Callable[..., object]) -> Callable[[Command], Command]
     return decorate
 
 
+def named_path(text: str) -> Path:
+    """For a place that is written to. An unset shell variable must not come to mean the current folder."""
+    if not text.strip():
+        raise typer.BadParameter("is empty; give a name")
+    return Path(text)
+
+
 def given(**values: object) -> dict[str, Any]:
     """The flags that were set."""
     return {key: value for key, value in values.items() if value is not None}

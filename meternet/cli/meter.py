@@ -81,7 +81,11 @@ def meter(
     forecast: Annotated[str | None, typer.Option(metavar="history|perfect", help="How it forecasts.")] = None,
     state: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Where its charge is kept. Without it, state/COMMUNITY."),
+        typer.Option(
+            metavar="DIR",
+            parser=groups.named_path,
+            help="Where its charge is kept. Without it, state/COMMUNITY.",
+        ),
     ] = None,
     stop_with_utility: StopWithUtility = False,
     home_assistant: Annotated[

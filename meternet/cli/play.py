@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 def play(
     game: Annotated[Path, typer.Argument(metavar="GAME.json", help="The day's forecasts and batteries.")],
     out: Annotated[
-        Path | None, typer.Option(metavar="RESULT.json", help="Where to write the result.")
+        Path | None,
+        typer.Option(metavar="RESULT.json", parser=groups.named_path, help="Where to write the result."),
     ] = None,
     seed: Annotated[int, typer.Option(min=0, max=2**63 - 1, help="Seeds the starting schedules.")] = 0,
     *,

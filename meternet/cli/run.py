@@ -34,7 +34,8 @@ def run(
     ] = None,
     days: Annotated[int | None, typer.Option(min=1, max=36_600, help="How many days to live.")] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Without it, a new folder in runs/.")
+        Path | None,
+        typer.Option(metavar="DIR", parser=groups.named_path, help="Without it, a new folder in runs/."),
     ] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Finish the run in the folder.")] = False,
     save_games: Annotated[

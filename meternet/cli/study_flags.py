@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from meternet.cli.groups import given
+from meternet.cli.groups import given, named_path
 from meternet.cli.printing import say
 
 if TYPE_CHECKING:
@@ -17,7 +17,9 @@ if TYPE_CHECKING:
 ScenarioFile = Annotated[
     Path | None, typer.Argument(metavar="[SCENARIO.toml]", help="Without it, the built-in community.")
 ]
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Without it, a new folder in runs/.")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", parser=named_path, help="Without it, a new folder in runs/.")
+]
 Days = Annotated[int | None, typer.Option(min=1, max=36_600, help="In place of the scenario's.")]
 Jobs = Annotated[int | None, typer.Option(min=1, help="Processes to use. Without it, one for each core.")]
 _PRICES = "Prices of the schemes with no game"

@@ -36,6 +36,7 @@ def utility(
         Path | None,
         typer.Option(
             metavar="DIR",
+            parser=groups.named_path,
             envvar="METERNET_LEDGER",
             help="The ledger's folder. Without it, state/COMMUNITY/utility.",
         ),

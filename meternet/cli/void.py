@@ -20,9 +20,8 @@ def void(
     out: Annotated[
         Path | None,
         typer.Option(
-            "--out",
-            "--ledger",
             metavar="DIR",
+            parser=groups.named_path,
             envvar="METERNET_LEDGER",
             help="The folder of the utility or of a run. Without it, state/COMMUNITY/utility.",
         ),

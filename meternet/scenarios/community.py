@@ -18,6 +18,7 @@ from meter_agent.home import HomeSpec
 from meter_agent.state import Calendar
 from meter_agent.strategy import Strategy
 from meternet.errors import InputError
+from meternet.scenarios.daylight import daylight_warnings
 from meternet.scenarios.schema import HouseholdTable, Scenario, load_scenario
 from meternet.scenarios.sources import Plant, Sources
 from meternet.scenarios.validation import validate
@@ -76,7 +77,8 @@ class Community:
                 gaps += file.check(scenario.start, scenario.days)
                 if isinstance(table, HouseholdTable):
                     sources.check_size(table, scenario.intervals)
-        return [*sources.understood(), *dict.fromkeys(gaps), *self._oversized_batteries()]
+        daylight = list(daylight_warnings(scenario, sources, utility=utility)) if homes else []
+        return [*sources.understood(), *dict.fromkeys(gaps), *daylight, *self._oversized_batteries()]
 
     def _oversized_batteries(self) -> Iterator[str]:
         for number, table in enumerate(self.scenario.households):

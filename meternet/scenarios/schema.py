@@ -1,7 +1,6 @@
 """The scenario file: a community, its tariff, its data and its network. Every key has a default."""
 
 import os
-import tomllib
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -12,10 +11,9 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validat
 
 from energy_data.forecast import HISTORY_DAYS
 from energy_data.readers.options import ReadOptions, zone_named
-from energy_data.text import read_text
 from meter_agent.battery import Battery, Efficiency
 from meter_agent.living import Policy
-from meternet.errors import InputError
+from meternet.scenarios.toml_file import read_toml
 from meternet.scenarios.validation import validate
 from protocol.clock import Span, format_offset
 from protocol.limits import MAX_HOMES, MAX_INTERVALS
@@ -24,10 +22,6 @@ from protocol.transport.faults import LinkFaults
 from utility_broker.settings import GameRules, TariffRule
 
 FORMAT_VERSION = 1
-_OTHER_COMMANDS = {
-    ".json": "; a game file is for meternet play",
-    ".csv": "; name a meter's file in a scenario, which meternet init writes",
-}
 
 Day = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 1, 1))]
 Size = Annotated[float, Field(ge=0, le=10_000)]
@@ -222,17 +216,7 @@ class Scenario(Table):
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     """Read a scenario file. Its paths are taken from the file's folder. Raises InputError or DataError."""
     path = Path(path)
-    try:
-        data = tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = (
-            "; write a path with / or in 'single quotes'"
-            if "nescaped" in str(error) or "hex" in str(error)
-            else ""
-        )
-        hint = _OTHER_COMMANDS.get(path.suffix.lower(), hint)
-        raise InputError(f"{path}: not valid TOML: {error}{hint}") from None
-    data = validate(Scenario, data, str(path)).given()
+    data = validate(Scenario, read_toml(path), str(path)).given()
     for table in (data.get("utility", {}), *data.get("households", ())):
         if "file" in table:
             table["file"] = os.path.normpath(path.absolute().parent / Path(table["file"]).expanduser())
