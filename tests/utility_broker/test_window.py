@@ -29,6 +29,7 @@ def test_a_window_narrows_when_moves_are_overtaken_and_never_outgrows_its_settin
     assert window.width == widest
     for _ in range(50):
         window.adapt(window.width, window.width)
+        assert window.width >= 1
     assert window.width == 1
     for _ in range(200):
         window.adapt(window.width, 0)

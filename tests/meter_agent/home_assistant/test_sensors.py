@@ -11,7 +11,7 @@ from meter_agent.home import Home
 from meter_agent.home_assistant.discovery import retained_topics
 from meter_agent.home_assistant.sensors import WithSensors
 from meter_agent.home_assistant.totals import Totals
-from protocol.transport.endpoint import RivalError
+from protocol.transport.endpoint import Packet, RivalError
 from tests.helpers import bad_packets
 from tests.helpers.recorded_community import TOPICS, RecordedCommunity
 
@@ -155,6 +155,17 @@ def test_no_bill_or_price_breaks_it(town):
     lived = town.until("utility/lived", through=3)
     assert value(town, "price") == lived["price"][-1]
     assert abs(value(town, "cost")) < 1000
+
+
+@pytest.mark.parametrize("huge", [{"amount": 1e308}, {"load_kwh": [1e308] * 24}])
+def test_a_correction_too_large_to_add_up_is_left_out_of_the_totals(town, huge):
+    town.until("utility/billed")
+    (bill,) = town.sent("to/rose/bill")
+    corrected = bill | {"revision": 2, "amount": 7.0}
+    for message in (corrected, corrected | {"revision": 3} | huge):
+        town.publish(Packet(TOPICS.to_meter("rose", "bill"), json.dumps(message).encode()))
+    town.until("utility/outcome")
+    assert_totals_match(town, [corrected])
 
 
 @pytest.mark.slow
