@@ -1,12 +1,12 @@
 """A meter on paho-mqtt alone: a solar home with no battery, which offers its surplus and draws from the pool.
 
-It uses only what docs/protocol.md says. Its login is its id, with the password in METERNET_PASSWORD.
-"""
+It uses only what docs/protocol.md says. Its login is its id, with the password in METERNET_PASSWORD."""
 
 import argparse
 import json
 import math
 import os
+import secrets
 import signal
 import socket
 
@@ -17,6 +17,7 @@ for flag, default in {"id": "shed", "host": "127.0.0.1", "port": 1883, "communit
     parser.add_argument(f"--{flag}", default=default, type=type(default), help=f"default: {default}")
 options = parser.parse_args()
 METER, ROOT = options.id, f"meternet/v1/{options.community}"
+TOPICS = [f"{ROOT}/{end}" for end in ("utility/status", "utility/call", "utility/tick", f"to/{METER}/+")]
 draws = {}  # by day, what the plan lets us draw in each interval
 
 
@@ -34,13 +35,8 @@ def sharing(net_demand, pool):
 
 
 def presence(state):
-    payload = {"meter": METER, "state": state, "name": "The paho example", "synthetic": True}
-    return {
-        "topic": f"{ROOT}/from/{METER}/presence",
-        "payload": json.dumps(payload),
-        "qos": 1,
-        "retain": True,
-    }
+    payload = json.dumps({"meter": METER, "state": state, "name": "The paho example", "synthetic": True})
+    return {"topic": f"{ROOT}/from/{METER}/presence", "payload": payload, "qos": 1, "retain": True}
 
 
 def send(kind, **fields):
@@ -51,8 +47,12 @@ def on_connect(client, userdata, flags, reason, properties):
     if reason.is_failure:
         raise SystemExit(f"the broker refused {METER}: {reason}")
     client.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    topics = ["utility/status", "utility/call", "utility/tick", f"to/{METER}/+"]
-    client.subscribe([(f"{ROOT}/{topic}", 1) for topic in topics])
+    client.subscribe([(topic, 1) for topic in TOPICS])
+
+
+def on_subscribe(client, userdata, mid, reasons, properties):
+    if refused := [topic for topic, reason in zip(TOPICS, reasons, strict=True) if reason.is_failure]:
+        raise SystemExit(f"the broker does not let {METER} subscribe to {refused[0]}")
     client.publish(**presence("online"))
 
 
@@ -85,10 +85,10 @@ def on_message(client, userdata, message):
         print(f"our {asked['refused']} was refused: {asked['detail']}", flush=True)
 
 
-client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2)
+client = mqtt.Client(mqtt.CallbackAPIVersion.VERSION2, client_id=secrets.token_hex(11))  # at most 23 long
 client.username_pw_set(METER, os.environ.get("METERNET_PASSWORD"))
 client.will_set(**presence("offline"))
-client.on_connect, client.on_message = on_connect, on_message
+client.on_connect, client.on_subscribe, client.on_message = on_connect, on_subscribe, on_message
 client.connect(options.host, options.port)
 signal.signal(signal.SIGTERM, signal.default_int_handler)
 try:

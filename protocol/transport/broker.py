@@ -56,6 +56,11 @@ class Broker:
         host = f"[{self.host}]" if ":" in self.host else self.host
         return f"{'mqtts' if self.tls else 'mqtt'}://{host}:{self.port}"
 
+    @property
+    def login(self) -> str:
+        """Who connects, in the words of an error message."""
+        return f"the login {self.username!r}" if self.username else "a client with no login"
+
     @cached_property
     def tls_context(self) -> ssl.SSLContext | None:
         """Checks the broker's certificate and name, against the CA file or else the system's CAs."""

@@ -2,40 +2,55 @@
 
 aiomqtt makes a task for each message received, an event for each one sent, and a timer a second for each
 client. Here messages go straight to a callback, a publish does not wait for its acknowledgement, and the
-timer follows the keep-alive. This leans on the internals of aiomqtt and paho, so both are pinned.
+timer follows the keep-alive. This overrides private methods of aiomqtt, whose minor version is therefore
+pinned. Of paho, which is `self._client`, it uses only the public API.
 """
 
 import asyncio
+import contextlib
 import logging
+import secrets
 import socket
+import string
 from collections import deque
 from collections.abc import Callable, Sequence
-from typing import Any, cast
+from typing import Any
 
 import aiomqtt
 import paho.mqtt.client as paho
-from paho.mqtt.enums import MQTTErrorCode
+from paho.mqtt.reasoncodes import ReasonCode
 
 from protocol.transport.broker import Broker
-from protocol.transport.endpoint import Endpoint, Packet
+from protocol.transport.endpoint import Endpoint, LinkError, Packet
 
 QOS = 1
 KEEPALIVE_SECONDS = 30
 _CONNECT_SECONDS = 20
 _MOST_IN_FLIGHT = 20_000  # MQTT numbers its messages with 16 bits
+_PINGREQ = b"\xc0\x00"
+
+
+def new_client_id() -> str:
+    """23 letters and digits, which is the most that every broker must accept (MQTT-3.1.3-5).
+
+    A broker evicts the earlier holder of an id, so 89 bits of it are random.
+    """
+    return "meternet" + "".join(secrets.choice(string.ascii_letters + string.digits) for _ in range(15))
 
 
 class Client(aiomqtt.Client):
     """One connection of one endpoint. Make a new client to connect again."""
 
-    def __init__(self, broker: Broker, endpoint: Endpoint, deliver: Callable[[Packet], None]) -> None:
+    def __init__(
+        self, broker: Broker, endpoint: Endpoint, client_id: str, deliver: Callable[[Packet], None]
+    ) -> None:
         will = endpoint.will
         super().__init__(
             broker.host,
             broker.port,
             username=broker.username,
             password=broker.password,
-            identifier=endpoint.name,
+            identifier=client_id,
             will=will and aiomqtt.Will(will.topic, will.payload, QOS, will.retain),
             timeout=_CONNECT_SECONDS,
             keepalive=KEEPALIVE_SECONDS,
@@ -45,7 +60,10 @@ class Client(aiomqtt.Client):
             logger=logging.getLogger("mqtt"),
         )
         self._client.disable_logger()
-        self._client._handle_pubackcomp = self._handle_puback  # type: ignore[method-assign]
+        self._broker = broker
+        self._subscription_answers: list[ReasonCode] = []
+        self._written_at = self._loop.time()
+        self._abandoned = False
         self._awaiting_socket = False
         self._deliver = deliver
         self._backlog: deque[Packet] = deque()
@@ -55,7 +73,10 @@ class Client(aiomqtt.Client):
         self._batching = False
 
     async def open(self, subscriptions: Sequence[str]) -> None:
-        """Connect and subscribe. Raises MqttError, at once if the other end hangs up."""
+        """Connect and subscribe.
+
+        Raises LinkError if a subscription is refused. Other failures raise MqttError, a hang-up at once.
+        """
 
         async def handshake() -> None:
             await self.__aenter__()
@@ -65,6 +86,15 @@ class Client(aiomqtt.Client):
         task = asyncio.create_task(handshake())
         try:
             await asyncio.wait([task, self._closed], return_when=asyncio.FIRST_COMPLETED)
+            answers = zip(subscriptions, self._subscription_answers, strict=False)
+            if refused := [topic for topic, answer in answers if answer.is_failure]:
+                self._client.disconnect()  # or the broker would publish the will of one who never took part
+                self._flush()
+                more = f" and {len(refused) - 1} more" if len(refused) > 1 else ""
+                raise LinkError(
+                    f"the broker at {self._broker} does not let {self._broker.login} subscribe to "
+                    f"{refused[0]}{more}; allow it in the broker's access rules, or use another login"
+                )
             if not task.done():
                 if self._connected.done():
                     self._connected.result()  # a refusal says more than the hang-up after it
@@ -98,39 +128,42 @@ class Client(aiomqtt.Client):
 
     def abandon(self) -> None:
         """Free the socket, whatever state the connection is in."""
+        self._abandoned = True
         for future in (self._connected, self._disconnected):
             if future.done() and not future.cancelled():
                 future.exception()
-        if self._misc_task:
-            self._misc_task.cancel()
-        if (sock := self._client.socket()) is not None:
+        if self._misc_task is None:
+            return  # a thread may still be opening the socket, and `_flush` then comes back here
+        self._misc_task.cancel()
+        self._client.on_socket_close = self._client.on_socket_unregister_write = None
+        if (sock := self._client.socket()) is not None and sock.fileno() >= 0:
+            self._loop.remove_reader(sock.fileno())
             self._loop.remove_writer(sock.fileno())
-            self._client._sock_close()
+            sock.close()
 
     def _flush(self) -> None:
         """Write at once; leave to the event loop only what the socket will not take."""
         sock = self._client.socket()
-        if sock is not None and self._client.want_write():
-            self._join_puback()
+        if self._abandoned:
+            self.abandon()
+        elif sock is not None and self._client.want_write():
+            self._written_at = self._loop.time()
             self._client.loop_write()
             if self._client.socket() is sock and self._client.want_write():
                 self._awaiting_socket = True
                 self._loop.add_writer(sock.fileno(), self._client.loop_write)
 
-    def _join_puback(self) -> None:
-        """Send the acknowledgement of a request and the answer to it in one write."""
-        queue = self._client._out_packet
-        if len(queue) > 1 and queue[0]["command"] == paho.PUBACK and queue[0]["pos"] == 0:
-            puback = queue.popleft()["packet"]
-            queue[0]["packet"] = bytes(puback) + queue[0]["packet"]
-            queue[0]["to_process"] += len(puback)
-
-    def _handle_puback(self, cmd: str) -> MQTTErrorCode:
-        """paho would build MQTT 5's reason code and properties for each, which is a tenth of a turn."""
-        mid, nothing = int.from_bytes(self._client._in_packet["packet"][:2]), cast(Any, None)
-        if mid in self._client._out_messages:
-            return self._client._do_on_publish(mid, nothing, nothing)
-        return paho.MQTT_ERR_SUCCESS
+    def _ping(self) -> None:
+        """paho pings only after the whole keep-alive has passed, and has no call to ping sooner."""
+        sock = self._client.socket()
+        if not isinstance(sock, socket.socket) or self._client.want_write():
+            return  # paho is in the middle of a packet
+        self._written_at = self._loop.time()
+        with contextlib.suppress(OSError):
+            if sock.send(_PINGREQ) == len(_PINGREQ):
+                return
+        with contextlib.suppress(OSError):  # a quiet connection that cannot take two bytes is broken
+            sock.shutdown(socket.SHUT_RDWR)
 
     def _on_socket_unregister_write(self, client: paho.Client, userdata: Any, sock: Any) -> None:
         if self._awaiting_socket:
@@ -139,14 +172,19 @@ class Client(aiomqtt.Client):
 
     def _on_socket_register_write(self, client: paho.Client, userdata: Any, sock: Any) -> None:
         if not self._connected.done():  # still on the thread that opens the socket
-            self._awaiting_socket = True
-            super()._on_socket_register_write(client, userdata, sock)
+            self._loop.call_soon_threadsafe(self._flush)
         elif not self._batching:
             self._loop.call_soon(self._flush)
 
     def _on_socket_close(self, client: paho.Client, userdata: Any, sock: Any) -> None:
         super()._on_socket_close(client, userdata, sock)
         self._loop.call_soon_threadsafe(self._closed.cancel)
+
+    def _on_subscribe(
+        self, client: paho.Client, userdata: Any, mid: int, reason_codes: Any, properties: Any = None
+    ) -> None:
+        self._subscription_answers = reason_codes  # kept here, since a broker may hang up right after them
+        super()._on_subscribe(client, userdata, mid, reason_codes, properties)
 
     def _on_message(self, client: paho.Client, userdata: Any, message: paho.MQTTMessage) -> None:
         self._deliver(Packet(message.topic, bytes(message.payload), bool(message.retain)))
@@ -162,5 +200,8 @@ class Client(aiomqtt.Client):
             self._drained.set_result(None)
 
     async def _misc_loop(self) -> None:
-        while self._client.loop_misc() == paho.MQTT_ERR_SUCCESS:  # noqa: ASYNC110
+        """Never stay silent for over three quarters of the keep-alive. paho notices a silent broker."""
+        while self._client.loop_misc() == paho.MQTT_ERR_SUCCESS:
+            if self._loop.time() - self._written_at >= KEEPALIVE_SECONDS / 2:
+                self._ping()
             await asyncio.sleep(KEEPALIVE_SECONDS / 4)

@@ -29,7 +29,7 @@ class Endpoint(ABC):
     """Times are seconds on any steady clock. Each method returns the packets to publish."""
 
     name: str
-    """The MQTT client id. It must be unique and hard to guess, since a broker evicts the earlier holder."""
+    """What the log calls it."""
 
     subscriptions: tuple[str, ...]
     will: Packet | None = None

@@ -13,7 +13,7 @@ import aiomqtt
 from aiomqtt.exceptions import MqttConnectError
 
 from protocol.transport.broker import Broker
-from protocol.transport.client import Client
+from protocol.transport.client import Client, new_client_id
 from protocol.transport.endpoint import Endpoint, LinkError, Packet, RivalError
 
 log = logging.getLogger(__name__)
@@ -28,8 +28,8 @@ class Link:
     """One endpoint's connection to a broker.
 
     `run` returns when the endpoint is done or `stop` is called, and raises what the endpoint raises. It
-    raises LinkError if the login or the certificate is refused, if the first connection is not made within
-    `connect_seconds`, or if a lost one is not made again within `reconnect_seconds`.
+    raises LinkError if the login, the certificate or a subscription is refused, if the first connection is
+    not made within `connect_seconds`, or if a lost one is not made again within `reconnect_seconds`.
     """
 
     def __init__(
@@ -44,6 +44,8 @@ class Link:
         self.began = asyncio.Event()
         """Set once the first connection and its subscriptions stand."""
         self._connect_seconds, self._reconnect_seconds = connect_seconds, reconnect_seconds
+        # Every connection has the same id, so that the broker drops one that it still takes for alive.
+        self._client_id = new_client_id()
         self._client: Client | None = None
         self._inbox: deque[Packet] = deque()
         self._timer: asyncio.TimerHandle | None = None
@@ -84,8 +86,9 @@ class Link:
     def _raise_if_fatal(self, error: aiomqtt.MqttError, *, overdue: bool) -> None:
         """Raise LinkError unless trying again may help."""
         if isinstance(error, MqttConnectError) and getattr(error.rc, "value", None) in _LOGIN_REFUSED:
-            who = f"the login {self.broker.username!r}" if self.broker.username else "a client with no login"
-            raise LinkError(f"the broker at {self.broker} refused {who}; check the username and password")
+            raise LinkError(
+                f"the broker at {self.broker} refused {self.broker.login}; check the username and password"
+            )
         if "CERTIFICATE_VERIFY_FAILED" in str(error):
             raise LinkError(f"cannot trust the broker at {self.broker} ({error}); give its CA with --ca-file")
         if overdue:
@@ -95,7 +98,7 @@ class Link:
             )
 
     async def _session(self) -> None:
-        client = Client(self.broker, self.endpoint, self._arrive)
+        client = Client(self.broker, self.endpoint, self._client_id, self._arrive)
         self._inbox.clear()
         work = asyncio.create_task(self._connect_and_serve(client))
         stopping = asyncio.create_task(self._stopping.wait())
