@@ -2,14 +2,20 @@
 
 import sys
 
+from meternet.runner import signals
+
+_SERVICES = {"utility", "meter", "fleet", "dashboard", "watch"}
+"""The commands that run until they are stopped, so that being stopped is no failure."""
+
 
 def start() -> None:
     try:
+        signals.install(service=not _SERVICES.isdisjoint(sys.argv[1:2]))
         from meternet.cli.main import main
 
         main()
     except KeyboardInterrupt:  # while the commands are still loading
-        sys.exit(130)
+        sys.exit(signals.INTERRUPTED)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,5 @@
-"""Runs the command line, and turns its errors and signals into exit codes."""
+"""Runs the command line, and turns its errors into exit codes."""
 
-import signal
 import sqlite3
 import sys
 
@@ -10,9 +9,7 @@ from meternet.errors import user_errors
 
 
 def main() -> None:
-    """Bad input exits 2 with one line. A request to terminate is taken as Ctrl-C, which cleans up."""
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
+    """Bad input exits 2 with one line."""
     try:
         app(prog_name="meternet")
     except sqlite3.DatabaseError as error:

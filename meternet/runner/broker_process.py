@@ -21,6 +21,8 @@ persistence false
 set_tcp_nodelay true
 max_queued_messages 1000000
 max_inflight_messages 0
+# The most that MQTT allows. Mosquitto 2.1 would stop at 2 MB, which a large game's outcome can pass.
+max_packet_size 268435455
 log_type error
 """
 

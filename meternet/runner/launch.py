@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Coroutine, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from meter_agent.agent import Meter
@@ -13,13 +14,14 @@ from meter_agent.home import Home, HomeSpec
 from meter_agent.state import MeterStore
 from meternet.errors import InputError
 from meternet.runner.embedded_broker import embedded_broker
-from meternet.runner.event_loop import LinkGroup, allow_connections, run_to_end
+from meternet.runner.event_loop import LinkGroup, allow_connections, check_one_process_holds, run_to_end
 from meternet.runner.worker_processes import processes_for, worker_processes
-from protocol.messages import Request
-from protocol.topics import DEFAULT_COMMUNITY, Topics
+from protocol.codec import Refused, decode
+from protocol.messages import Request, Status
+from protocol.topics import DEFAULT_COMMUNITY, Topics, parse
 from protocol.transport.broker import Broker
 from protocol.transport.clear_retained import ClearRetained
-from protocol.transport.endpoint import Endpoint, LinkError
+from protocol.transport.endpoint import Endpoint, LinkError, Packet
 from protocol.transport.faults import FaultyLink, LinkFaults
 from protocol.transport.memory import Hub
 from protocol.transport.mqtt import Link
@@ -51,7 +53,18 @@ def with_link_faults(
     link: LinkFaults, meter: Endpoint, seed: str, counts: Counter[str] | None = None
 ) -> Endpoint:
     """A meter behind its link."""
-    return meter if link.clean else FaultyLink(meter, link, seed, counts)
+    return meter if link.clean else FaultyLink(meter, link, seed, counts, exempt=_ends_the_emulation)
+
+
+def _ends_the_emulation(packet: Packet) -> bool:
+    """The utility says only once that it has finished, and that message is no part of what is emulated."""
+    address = parse(packet.topic)
+    if address is None or (address.channel, address.kind) != ("utility", Status.kind):
+        return False
+    try:
+        return decode(Status, packet.payload).state == "finished"
+    except Refused:
+        return False
 
 
 def launch(
@@ -77,6 +90,8 @@ def launch(
     settings = replace(settings, community=topics.community)
     counts = Counter[str](ledger.fact("links") or {})
     processes = processes_for(len(homes)) if portable and broker != "memory" else 0
+    if broker != "memory" and not processes:
+        check_one_process_holds(len(homes))
     meters = [] if processes else list(_meters(homes, settings, ledger, store, counts))
     with ExitStack() as stack:
         stack.callback(lambda: ledger.note(links=counts))
@@ -100,7 +115,7 @@ def launch(
         else:
             warm_up()
         utility = Utility(settings, supply, ledger, listener=launch_options.listener)
-        side_tasks = [each(broker, topics.community) for each in launch_options.side_tasks]
+        side_tasks = [partial(each, broker, topics.community) for each in launch_options.side_tasks]
         run_to_end(_over_mqtt(broker, utility, meters, side_tasks))
 
 
@@ -140,12 +155,15 @@ def _in_memory(
 
 
 async def _over_mqtt(
-    broker: Broker, utility: Utility, meters: list[Endpoint], side_tasks: list[Coroutine[Any, Any, None]]
+    broker: Broker,
+    utility: Utility,
+    meters: list[Endpoint],
+    side_tasks: Sequence[Callable[[], Coroutine[Any, Any, None]]],
 ) -> None:
     *links, last = (Link(each, broker, reconnect_seconds=_RECONNECT_SECONDS) for each in (*meters, utility))
     async with LinkGroup() as group:
         for side_task in side_tasks:
-            group.add(side_task)
+            group.add(side_task())
         await group.connect(links)
         await group.connect([last])
         await group.finish([last])

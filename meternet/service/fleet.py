@@ -1,6 +1,7 @@
 """A share of a scenario's homes, in one process or several. Shards of one scenario meet at the broker."""
 
 import logging
+import math
 import multiprocessing
 import os
 import signal
@@ -10,6 +11,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import islice
+from multiprocessing import resource_tracker
 from multiprocessing.connection import wait
 from pathlib import Path
 from typing import NamedTuple
@@ -17,11 +19,15 @@ from typing import NamedTuple
 from meter_agent.state import MeterStore
 from meternet import logs
 from meternet.errors import InputError, user_errors
+from meternet.runner import signals
+from meternet.runner.event_loop import processes_needed
 from meternet.scenarios.community import Community
 from meternet.scenarios.schema import Scenario
 from meternet.service.serve import Service, serve_homes
 
 log = logging.getLogger(__name__)
+
+_MOST_AWAITED = 60  # Windows waits for no more processes in one call
 
 
 class Shard(NamedTuple):
@@ -37,7 +43,12 @@ class Shard(NamedTuple):
 def run_fleet(
     service: Service, scenario: Scenario, shards: list[Shard], state: Path, *, stop_with_utility: bool
 ) -> None:
-    """Run each shard in a process of its own. With several, each takes the next metrics port."""
+    """Run each shard in a process of its own. With several, each takes the next metrics port.
+
+    Shards with more homes than one process can connect are split further.
+    """
+    parts = processes_needed(math.ceil(scenario.homes / shards[0].of))
+    shards = [part for shard in shards for part in shard.split(parts)]
     shards = [shard for shard in shards if shard.number <= scenario.homes]
     if not shards:
         raise InputError(f"--shard: the scenario has only {scenario.homes} homes, so this shard is empty")
@@ -87,12 +98,11 @@ def _child(job: Callable[[Community], None], scenario: Scenario, set_up_logs: Ca
             parent.join()
             os.kill(os.getpid(), signal.SIGTERM)
 
+    signals.install(service=True)
     set_up_logs()
     threading.Thread(target=follow_parent, daemon=True).start()
     try:
         job(Community(scenario))
-    except KeyboardInterrupt:
-        pass
     except user_errors() as error:
         log.error("%s", error)
         sys.exit(2)
@@ -101,21 +111,31 @@ def _child(job: Callable[[Community], None], scenario: Scenario, set_up_logs: Ca
 def _supervise(jobs: list[partial[None]]) -> None:
     """Wait for every process. If one fails, or this one is told to stop, stop the rest."""
     children = [multiprocessing.get_context("spawn").Process(target=job) for job in jobs]
-    try:
-        for child in children:
-            child.start()
-        while running := [child.sentinel for child in children if child.is_alive()]:
-            wait(running)
-            if any(child.exitcode for child in children):
-                break
-    except KeyboardInterrupt:
-        return
-    finally:
-        for child in children:
-            if child.is_alive():
-                child.terminate()
-        for child in children:
-            if child.pid:
-                child.join()
-    if any(child.exitcode for child in children):
+    stopped = False
+
+    def stop() -> None:
+        nonlocal stopped
+        stopped = True
+
+    if sys.platform != "win32":
+        resource_tracker.ensure_running()  # the first child would start it, and that undoes `signals.held`
+    with signals.on_stop(stop):
+        signals.finish_undisturbed()
+        try:
+            for child in children:
+                if not stopped:
+                    with signals.held():
+                        child.start()
+            while not stopped and not any(child.exitcode for child in children):
+                if not (running := [child.sentinel for child in children if child.is_alive()]):
+                    break
+                wait(running[:_MOST_AWAITED], timeout=0.2)
+        finally:
+            for child in children:
+                if child.is_alive():
+                    child.terminate()
+            for child in children:
+                if child.pid:
+                    child.join()
+    if not stopped and any(child.exitcode for child in children):
         raise InputError("a process of the fleet failed; its message is above")

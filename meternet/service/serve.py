@@ -1,10 +1,8 @@
 """The utility, one meter or a fleet, as a process of its own against a broker."""
 
-import asyncio
 import contextlib
 import gc
 import logging
-import signal
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -13,6 +11,7 @@ from meter_agent.agent import Meter
 from meter_agent.home import Home, HomeSpec
 from meter_agent.state import MeterStore
 from meternet.access.fleet_logins import logged_in
+from meternet.runner import signals
 from meternet.runner.event_loop import LinkGroup, allow_connections, run_to_end
 from meternet.runner.launch import with_link_faults
 from protocol.topics import Topics, level
@@ -50,6 +49,7 @@ def serve(service: Service, endpoints: Sequence[Endpoint], what: str, ids: Seque
         brokers = [logged_in(service.broker, meter, service.passwords[meter]) for meter in ids]
 
     async def main() -> None:
+        signals.finish_undisturbed()  # for the time after this coroutine, when files are written and closed
         pairs = zip(endpoints, brokers, strict=True)
         links = [Link(each, broker, connect_seconds=service.connect_seconds) for each, broker in pairs]
         async with contextlib.AsyncExitStack() as stack:
@@ -58,16 +58,14 @@ def serve(service: Service, endpoints: Sequence[Endpoint], what: str, ids: Seque
 
                 stack.enter_context(monitored(links, service.metrics_host, service.metrics_port))
             group = await stack.enter_async_context(LinkGroup())
-            for number in (signal.SIGINT, signal.SIGTERM):
-                with contextlib.suppress(NotImplementedError):  # on Windows, Ctrl-C cancels this task instead
-                    asyncio.get_running_loop().add_signal_handler(number, group.stop)
             await group.connect(links)
             gc.freeze()  # what exists now lasts, and scanning a large fleet again and again is slow
             if all(link.connected for link in links):
                 log.info("%s connected to %s, community %s", what, service.broker, service.topics.community)
             await group.finish(links)
 
-    run_to_end(main())
+    with contextlib.suppress(KeyboardInterrupt):
+        run_to_end(main())
 
 
 def serve_homes(

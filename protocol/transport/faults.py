@@ -9,7 +9,7 @@ import itertools
 import math
 import random
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
 from typing import Annotated, Any, Literal
 
@@ -79,14 +79,24 @@ class LinkFaults(BaseModel):
 
 
 class FaultyLink(Wrapper):
-    """`inner` behind a link with `faults`. `counts` gathers what was dropped, duplicated and reordered."""
+    """`inner` behind a link with `faults`. `counts` gathers what was dropped, duplicated and reordered.
+
+    An arriving packet for which `exempt` is true passes at once and unharmed.
+    """
 
     def __init__(
-        self, inner: Endpoint, faults: LinkFaults, seed: str, counts: Counter[str] | None = None
+        self,
+        inner: Endpoint,
+        faults: LinkFaults,
+        seed: str,
+        counts: Counter[str] | None = None,
+        *,
+        exempt: Callable[[Packet], bool] = lambda packet: False,
     ) -> None:
         super().__init__(inner)
         self.faults = faults
         self.counts = Counter[str]() if counts is None else counts
+        self._exempt = exempt
         self._random = random.Random(seed)
         self._queue: list[tuple[float, int, bool, Packet]] = []
         self._order = itertools.count()
@@ -99,8 +109,8 @@ class FaultyLink(Wrapper):
         return super().connect(now)
 
     def receive(self, packet: Packet, now: float) -> list[Packet]:
-        if packet.topic.endswith("/status") and b'"finished"' in packet.payload:
-            return super().receive(packet, now)  # the end of the emulation is not part of it
+        if self._exempt(packet):
+            return super().receive(packet, now)
         if self._waiting and not packet.retain:
             self._begin([outage for outage in self._waiting if outage.begins_with(packet)], now)
         self._transmit(packet, now, inbound=True)

@@ -1,5 +1,7 @@
 import pytest
 
+from meternet.runner.launch import with_link_faults
+from protocol.topics import Topics
 from protocol.transport.endpoint import Packet
 from protocol.transport.faults import FaultyLink, LinkFaults
 from protocol.transport.memory import Hub
@@ -52,3 +54,21 @@ def test_a_seed_repeats_its_faults():
 def test_a_key_beside_a_preset_overrides_it():
     link = LinkFaults(preset="plc", drop=0)
     assert (link.drop, link.delay_ms) == (0, 1200)
+
+
+@pytest.mark.parametrize(
+    ("topic", "payload", "passes"),
+    [
+        (Topics().utility("status"), b'{"state": "finished"}', True),
+        (Topics().utility("status"), b'{"state": "\\u0066inished"}', True),
+        (Topics().utility("status"), b'{"state": "running", "session": "finished"}', False),
+        (Topics().utility("status"), b'"finished"', False),
+        (Topics().utility("status"), b"", False),
+        (Topics().to_meter("ann", "status"), b'{"state": "finished"}', False),
+        ("homeassistant/status", b'{"state": "finished"}', False),
+    ],
+)
+def test_only_the_utilitys_finish_passes_a_link_that_loses_everything(topic, payload, passes):
+    tap = Tap()
+    with_link_faults(LinkFaults(drop=1), tap, "1").receive(Packet(topic, payload), 0)
+    assert len(tap.packets) == passes
