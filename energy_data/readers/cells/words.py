@@ -21,13 +21,11 @@ CHANNELS: dict[Role, Channel] = {
 }
 
 _UNIT = re.compile(
-    r"(?:(?<![a-z])(?!w\d)(k ?|[mg](?: (?=wh))?|kilo ?|mega ?|giga ?)?|(k)(?=wh))"
+    r"(?:(?<![a-z])(?!w\d|^w \d)(k ?|[mg](?: (?=wh))?|kilo ?|mega ?|giga ?)?|(k)(?=wh))"
     r"(?:watts?|w)( ?hrs?| ?hs?| ?hours?| ?stunden?| ?heures?| ?uur)?(?![a-z])"
 )
-_RATE = re.compile(r"[$€£%°]|(/|\bper |\bpro )\s?[kKM]?[wW]|/ ?m\^?[2²]|\bk?m/[sh]\b")
-_QUANTITY = (
-    "energ(?:y|ie)|power|leistung|arbeit|menge|werte?|value|daten|total|today|zae?hler|stand|gang|k?wh?"
-)
+_RATE = re.compile(r"[$€£%°]|(/|\bper |\bpro )\s?[kKM]?[wW]|[/W] ?m\^?[-−]?[2²]|\bk?m/[sh]\b")
+_QUANTITY = "energ(?:y|ie)|power|usage|leistung|arbeit|menge|werte?|value|total|zae?hler|stand|gang|k?wh?"
 _LONGEST = 300
 
 
@@ -102,6 +100,7 @@ LABEL = _any(
     "sensor obis suffix description metier measurement metric variable field",
     "kennzahl beschreibung richtung",
 )
+SENSOR = _any("entity statistic sensor obis")
 UNIT = _any("units? uom unite eenheid unidad unita enhet", "einheit")
 HOME = _any(
     "customer household home house dwelling site building account client kunde klant haushalt nmi mpan mprn "
@@ -115,7 +114,7 @@ IDENTIFIER = _any(
 )
 TIME = _any(
     "times? timestamps? ts date datetime day hour epoch unix utc datum tag jour heure dag uur fecha hora "
-    r"start\w* end",
+    r"start\w* end timezone tz",
     r"zeit\w* tijd\w* horodat\w+",
 )
 START = _any(r"start\w* begin beginning from von ab debut van vanaf beginn anfang")
@@ -160,10 +159,16 @@ def without_unit(text: str) -> str:
     return " ".join(_UNIT.sub("", plain(text)).split())
 
 
+@lru_cache(maxsize=4096)
 def role(text: str) -> Role:
     """Which flow a name speaks of: "other" is none, "unknown" may be any."""
     foreign = says(_OTHER, text) or (says(_OTHER_UNLESS_IN_WATTS, text) and not unit(text))
-    return "other" if foreign or _RATE.search(text[:_LONGEST]) else flow(text)
+    own_use = flow(text) == "production" and _uses(text) and not says(_PRODUCTION, text)  # "PV usage"
+    return "other" if foreign or own_use or _RATE.search(text[:_LONGEST]) else flow(text)
+
+
+def _uses(text: str) -> bool:
+    return says(_CONSUMPTION, text) or says(_USAGE, text)
 
 
 def flow(text: str) -> Role:
@@ -177,12 +182,11 @@ def flow(text: str) -> Role:
         return "feed"
     if says(_PRODUCTION, text):
         return "unknown" if says(_CONSUMPTION, text) else "production"
-    consumes = says(_CONSUMPTION, text) or says(_USAGE, text)
     if says(_SOURCE, text):
-        return "other" if consumes else "production"
+        return "production"
     if says(_NET, text):
         return "net"
-    if consumes:
+    if _uses(text):
         return "consumption"
     return next((role for role, pattern in _WEAK.items() if says(pattern, text)), "unknown")
 

@@ -36,6 +36,9 @@ _PAIRS: tuple[tuple[Role, Role], ...] = (
     ("import", "production"),
 )
 _MOST_FLAGS = 12
+_OF_THE_FILE = re.compile(
+    r"\b(export|generat)\w*\W{1,4}(on|at|by|am|date|time|\d{4}-\d\d|\d+[./]\d+[./])", re.I
+)
 
 
 def choose(export: Export, account: Account) -> Choice:
@@ -85,9 +88,7 @@ class _Chooser:
 
     def by_evidence(self) -> Choice:
         choice = {c: one_flow(tracks, self.account.options.unit) for c, tracks in self._by_role().items()}
-        used = choice["demand"] + choice["generation"]
-        for track in used:  # rows that contradict each other would spoil the evidence
-            in_order(track, self.export.clock, self.account.aside())
+        used = self._sound(choice["demand"] + choice["generation"])
         if all(track.role == "unknown" for track in used):
             choice = self._unnamed(used)
         extra = unexplained(choice, self.export)
@@ -104,6 +105,12 @@ class _Chooser:
             )
         self._refuse_nonsense(choice)
         return choice
+
+    def _sound(self, tracks: list[Track]) -> list[Track]:
+        """Broken or contradictory rows would spoil the evidence, so they are refused first."""
+        for track in tracks:
+            in_order(track, self.export.clock, self.account.aside())
+        return tracks
 
     def _by_role(self) -> Choice:
         tracks = [track for track in self.export.tracks if track.role != "other"]
@@ -137,7 +144,7 @@ class _Chooser:
         """To some, feed-in goes into the grid, and to others into the home."""
         if flows.keys() & {"import", "consumption", "net"}:
             return "export"
-        shape = self._shape(feed)
+        shape = self._shape(self._sound(feed))
         if shape == "unknown" and "export" not in flows:
             raise self._which_way(feed, {"demand": [], "generation": feed})
         role: Role = "export" if shape == "by day" else "import"
@@ -154,7 +161,8 @@ class _Chooser:
                 f"{self._listed(self.export.tracks)}. If one is, name it with "
                 f"{option('demand', 'NAME')} or --generation."
             )
-        said = {words.role(cell) for line in self.export.preamble for cell in line.split("\t")}
+        lines = (_OF_THE_FILE.sub("", line) for line in self.export.preamble)
+        said = {words.role(cell) for line in lines for cell in line.split("\t")}
         gives, takes = said & {"production", "export"}, said & {"consumption", "import"}
         if not takes and are_parts(tracks):
             name, shape = quoted(tracks[0].label), self._shape(tracks)

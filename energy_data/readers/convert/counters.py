@@ -34,11 +34,11 @@ def judge(track: Track, readings: Readings, unit: str) -> Verdict:
     surely = any(words.says(words.SURELY_COUNTER, name) for name in (track.label, *track.aliases))
     named = surely or any(words.says(words.MAYBE_COUNTER, name) for name in (track.label, *track.aliases))
     hours = np.median(np.diff(readings.moments)) / HOUR if len(steps) else np.inf
-    too_much = values.min() * kilo(unit) > max(_LEAST_TOTAL_KWH, _HOME_KW * hours) and unit[0] in "kW"
+    large, homely = values.max() * kilo(unit) >= _LEAST_TOTAL_KWH, unit[0] in "kW"
+    too_much = large and homely and values.min() * kilo(unit) > _HOME_KW * hours
     if not changes:
-        return "counter" if surely else "doubtful" if too_much else "silent"
+        return "counter" if surely else "doubtful" if len(steps) and homely and large else "silent"
     step = np.median(np.abs(steps[steps != 0]))
-    large = values.max() * kilo(unit) >= _LEAST_TOTAL_KWH
     height = np.quantile(values, 0.25) / step if large or named else 0  # in steps above nought
     if falls > (0.3 if named or height > 200 else 0.15) * changes:
         return "doubtful" if surely and height > 200 else "interval"
@@ -47,7 +47,7 @@ def judge(track: Track, readings: Readings, unit: str) -> Verdict:
     if falls and not named and not _resets(readings, step):
         return "interval"
     if changes < 12:
-        rises = too_much or len(values) > 4 or (changes >= 3 and (named or height > 10))
+        rises = too_much or len(values) > 4 or height > 10 or (named and changes >= 3)
         return "doubtful" if (rises and not falls) or (too_much and height > 10) else "silent"
     steady = falls <= changes / 200 and (height > 20 or (large and changes >= 47))
     return "counter" if named or steady else "doubtful"

@@ -64,11 +64,11 @@ def are_parts(tracks: list[Track]) -> bool:
 def without_repeats(tracks: list[Track]) -> list[Track]:
     """All but those that nearly equal an earlier one, unless they are numbered like two inverters."""
     kept: list[Track] = []
-    for track in tracks[:_MOST_COMPARED]:
+    for track in sorted(tracks[:_MOST_COMPARED], key=lambda track: -len(track.profile.kwh)):
         others = [t for t in kept if _unnumbered(t) != _unnumbered(track) or t.label == track.label]
         if not any(agree([track.profile], [other.profile], 0.05) for other in others):
             kept.append(track)
-    return kept + tracks[_MOST_COMPARED:]
+    return [track for track in tracks if track in kept + tracks[_MOST_COMPARED:]]
 
 
 def _unnumbered(track: Track) -> str:
@@ -121,8 +121,8 @@ def _accounted_for(track: Track, rest: list[Track], choice: Choice, export: Expo
         grid, home = (own, others) if track.role in ("import", "export", "feed") else (others, own)
         comparable = bool(track.unit) == bool(peers[0].unit)
         return (both_ways or not solar) and (grid <= _BATTERY_MARGIN * home or not comparable)
-    another_array = solar and generation and generation[0].role == "production"
-    if track.role == "unknown" and generation and not another_array and is_inside(track, choice, export):
+    circuit = track.role == "unknown" and not track.in_rows and bool(generation)
+    if circuit and not (solar and generation[0].role == "production") and is_inside(track, choice, export):
         return True
     net = profiles(demand) + [replace(profile, kwh=-profile.kwh) for profile in profiles(generation)]
     kin = [other for other in rest if (other.role, other.unit) == (track.role, track.unit)]

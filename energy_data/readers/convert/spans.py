@@ -44,7 +44,7 @@ def in_order(track: Track, clock: Clock, account: Account) -> Readings:
         line = f" on line {readings.lines[row]}" if readings.lines[row] else ""
         raise account.error(
             f"{quoted(track.label)} is {readings.values[row + 1]:g} at {clock.text(readings.moments[row])}, "
-            f"but also {readings.values[row]:g}{line}. {_why_repeated(readings, clashes, clock)}",
+            f"but also {readings.values[row]:g}{line}. {_why_repeated(track, readings, clashes, clock)}",
             int(readings.lines[row + 1]),
         )
     account.note(f"{'added' if rule == 'add' else 'dropped'} {repeats} of {quoted(track.label)}")
@@ -53,12 +53,12 @@ def in_order(track: Track, clock: Clock, account: Account) -> Readings:
     return readings.take(np.roll(first, -1) if rule == "last" else first)
 
 
-def _why_repeated(readings: Readings, clashes: Ints, clock: Clock) -> str:
+def _why_repeated(track: Track, readings: Readings, clashes: Ints, clock: Clock) -> str:
     """The likely cause of rows that disagree, and its mend. Dropping rows is advised only for a few."""
     moments, lines = readings.moments[clashes], readings.lines
     rows, times = counted(len(clashes), "row"), (moments + clock.offset_at(moments)) % DAY
     one_hour = times.min() > 0 and times.max() <= 4 * HOUR and np.ptp(times) <= HOUR
-    if one_hour or len(clashes) < max(2, len(lines) / 10) or len(np.unique(lines)) < len(lines) / 4:
+    if one_hour or len(clashes) < max(2, len(lines) / 10) or (track.per_interval and track.in_rows):
         zone = "If the clocks went back then, name a zone with summer time in --timezone. Otherwise keep"
         return (
             f"{zone if one_hour and not clock.changes else 'Keep'} the later value of {rows} with "

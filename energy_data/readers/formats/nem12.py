@@ -82,7 +82,8 @@ def _offset(account: Account) -> int:
 def _days(text: str, separator: str, account: Account) -> Iterator[_Day]:
     channel, day, kind = list[str](), None, ""
     for line, raw in split_rows(text, separator, account):
-        cells = [clean(cell) for cell in raw] + [""] * 10
+        plain = "".join(raw).replace(".", "").encode().isalnum()
+        cells = (raw if plain else [clean(cell) for cell in raw]) + [""] * 10
         kind = cells[0] or kind
         if cells[0] == "200":
             channel, day = cells, None

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from energy_data.readers.tables.labels import (
     mark,
     names_units,
 )
+from energy_data.readers.tables.layout import SAMPLE_ROWS
 from energy_data.readers.tables.table import Column, Table
 from energy_data.readers.tables.values import column_values, unit_in_cells
 from energy_data.readers.tables.wide import lengthen
@@ -45,13 +46,15 @@ def read_table(table: Table, account: Account) -> Export:
     timed = [column in found.all for column in table.columns]
     spent = [c for c in found.all if c.header in found.header or c in (found.end, found.offset)]
     numbers = {c.number for c in table.columns if c not in spent and c.mostly(is_number)}
-    if (timeless := np.isnan(timeline.wall)).any():
+    timeless = np.isnan(timeline.wall)
+    remarks = table.preamble + table.columns[0].take(timeless).cells[:SAMPLE_ROWS]
+    if timeless.any():
         _vet_timeless(table, found, timeless, account)
         table, timeline = table.take(~timeless), timeline.take(~timeless)
     columns = [column for column, about_time in zip(table.columns, timed, strict=True) if not about_time]
     if not (timeline.wall % DAY).any():
         _refuse_unseen_hours(columns, found, timeline, account)
-    timeline, clock, shown = find_clock(timeline, found, table.preamble, account)
+    timeline, clock, shown = find_clock(timeline, found, remarks, account)
     marks = label_columns([c for c in columns if c is not table.values], timeline.wall, account)
     numeric = [c for c in columns if c not in marks and _holds_values(c, account)]
     body = _Body(table, timeline, clock, marks, [table.values] if table.values else numeric, account)
@@ -144,11 +147,16 @@ class _Body:
             )
         return tracks
 
+    @cached_property
+    def _amounts(self) -> set[Column]:
+        """The columns that a row's labels speak of."""
+        return set(filter(_names_amount, self.numeric)) or set(self.numeric)
+
     def _units_of(self, column: Column, unit_columns: list[Column]) -> Column | None:
         """Of several columns of units, each column of values has the nearest on the side of the first."""
         side = 1 if unit_columns and unit_columns[0].number > self.numeric[0].number else -1
         beside = [units for units in unit_columns if side * (units.number - column.number) > 0]
-        beside = beside or (unit_columns if _is_described(column) else [])
+        beside = beside or (unit_columns if column in self._amounts else [])
         return min(beside, key=lambda units: abs(units.number - column.number), default=None)
 
     def _track(self, column: Column, units: Column | None, rows: Ints) -> Track:
@@ -159,7 +167,7 @@ class _Body:
         of_row = [words.unit(text) for text in (row_unit, *marks)]
         unit = next(filter(None, own[:1] + of_row + own if alone else own + of_row), None)
         foreign = not any(own) and words.role(row_unit) == "other"
-        described = _is_described(column) or not any(map(_is_described, self.numeric))
+        described = column in self._amounts
         label = " ".join(filter(None, marks if alone and any(marks) else [*marks, column.name]))
         return Track(
             label,
@@ -189,8 +197,7 @@ class _Body:
         return place(self.timeline.take(rows), values, lines, self.clock, account)
 
 
-def _is_described(column: Column) -> bool:
-    """Whether a header names an amount, which is what a row's labels then speak of."""
+def _names_amount(column: Column) -> bool:
     role, name = words.role(column.header), column.header
     return role != "other" and bool(role != "unknown" or words.unit(name) or words.says(words.VALUE, name))
 

@@ -142,7 +142,8 @@ def _names_flows(column: Column) -> bool:
 def _names_track(column: Column) -> bool:
     if len(column.cells) > MOST_LABELS or not words.says(words.LABEL, column.header):
         return False
-    return any(words.role(cell) != "unknown" or words.unit(cell) for cell in column.cells)
+    sensors = words.says(words.SENSOR, column.header) and 1 < len(column.cells) < len(column.codes) / 2
+    return sensors or any(words.role(cell) != "unknown" or words.unit(cell) for cell in column.cells)
 
 
 def _could_be_registers(column: Column) -> bool:

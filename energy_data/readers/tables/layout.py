@@ -64,7 +64,8 @@ def find_layout(sample: list[Row]) -> Layout | None:
 
 def _lacks_row_name(header: list[str], row: list[str]) -> bool:
     """R leaves its first column unnamed, which puts every name one place to the left of its cells."""
-    if len(row) != len(header) + 1 or not header or not row[-1]:
+    widths = [max((place for place, cell in enumerate(cells) if cell), default=-9) for cells in (header, row)]
+    if widths[1] != widths[0] + 1:
         return False
     date = _places(row, is_date)[0]
     if date == 0:

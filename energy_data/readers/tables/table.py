@@ -110,7 +110,7 @@ def _refuse_overflow(chunk: list[Row], width: int, account: Account) -> None:
     for line, cells in chunk:
         if len(cells) > width and any(is_number(clean(cell)) for cell in cells[width:]):
             raise account.error(
-                f"has {len(cells)} cells, but the header has {width}. Name every column, and keep one table "
-                "to a file. In a file separated by commas, put numbers with decimal commas in quotes.",
+                f"has {len(cells)} cells, but the header has {width}. Name every column, and quote any "
+                "decimal commas between commas. If another table begins here, keep one to a file.",
                 line,
             )

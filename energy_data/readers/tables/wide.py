@@ -17,12 +17,20 @@ _TIME = re.compile(
 _NUMBERED = re.compile(
     r"(|h|hh|he|hr|hour|hour ending|half hour|sp|p|q|v|period|interval|int|stunde|uur) ?(\d{1,3})"
 )
+_ANY_NUMBERED = re.compile(r"([a-z]{1,12}) ?(\d{1,3})")
 _FEWEST = {"date": 2, "time": 4, "period": 23}
+_WHOLE_DAYS = (24, 25, 48, 50, 96, 100)
 
 
 def lengthen(table: Table, account: Account) -> Table:
     """The table as it is, unless its header is a row of times."""
-    found = {column: time for column in table.columns if (time := _as_time(column.header))}
+    found = {column: time for column in table.columns if (time := _as_time(column.header, _NUMBERED))}
+    if not found and not any(c.mostly(lambda cell: re.search(r"\d:\d|\d{10}", cell)) for c in table.columns):
+        named = [
+            c for c in table.columns if not any(words.says(p, c.header) for p in (words.HOME, words.METER))
+        ]
+        found = {column: time for column in named if (time := _as_time(column.header, _ANY_NUMBERED))}
+        found = found if len(found) in _WHOLE_DAYS else {}
     for (kind, rest), number in Counter(time[:2] for time in found.values()).most_common(1):
         if number >= _FEWEST[kind]:
             account.facts["layout"] = "a column for each time" if kind == "date" else "a day per row"
@@ -38,7 +46,7 @@ def lengthen(table: Table, account: Account) -> Table:
     return table
 
 
-def _as_time(header: str) -> tuple[str, str, str] | None:
+def _as_time(header: str, periods: re.Pattern[str]) -> tuple[str, str, str] | None:
     """The kind of time that a header names, its other words, and the time."""
     if dates.is_stamp(header):
         return "date", "", header
@@ -46,7 +54,7 @@ def _as_time(header: str) -> tuple[str, str, str] | None:
         return "time", header.replace(time[0], "").strip(" _-"), time[0]
     if re.fullmatch(r"([01]\d|2[0-4])[0-5][05]", header):
         return "time", "", f"{header[:2]}:{header[2:]}"
-    if numbered := _NUMBERED.fullmatch(words.without_unit(header)):
+    if numbered := periods.fullmatch(words.without_unit(header)):
         return "period", f"{numbered[1]} {words.unit(header) or ''}", numbered[2]
     return None
 

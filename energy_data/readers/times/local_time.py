@@ -33,40 +33,41 @@ def place(timeline: Timeline, values: Floats, lines: Ints, clock: Clock, account
     if naive.any():
         moments[naive], skipped[naive] = _on_clock(wall[naive], values[naive], clock)
     readings = Readings(moments, values, lines, timeline.length)
-    filler, rivals = _filler(readings, skipped) if skipped.any() else (skipped, skipped)
-    fixed = offset_text(min(clock.offsets))
-    if rivals.any() and not account.options.repeats:
-        raise account.error(
-            f"has a reading at {wall_text(wall[rivals][0])}, a time that the zone's clocks skipped. If the "
-            f"file is on winter time all year, use {option('timezone', fixed)}. If it follows the clocks, "
-            "add such rows to the next hour with --repeats add, or drop them with --repeats last.",
-            int(lines[rivals][0]),
-        )
-    if filler.any():
-        account.note(
-            f"dropped {counted(int(filler.sum()), 'empty or copied row')} where the clocks skipped an hour; "
-            f"if the file is on winter time all year, use --timezone {fixed}"
-        )
+    filler = _filler(readings, wall, skipped, clock, account) if skipped.any() else skipped
     if moved := int((skipped & ~filler & ~np.isnan(values)).sum()):
         account.note(f"read {counted(moved, 'row')} at times that the clocks skipped on the clock before")
     return readings.take(~filler & ~padding)
 
 
-def _filler(readings: Readings, skipped: Mask) -> tuple[Mask, Mask]:
-    """Rows that only pad a skipped hour, and rows in that hour that contradict those of the next."""
+def _filler(readings: Readings, wall: Floats, skipped: Mask, clock: Clock, account: Account) -> Mask:
+    """The rows that only pad a skipped hour: empty ones, and copies that are unlikely to be chance."""
     moments, values = readings.moments, np.nan_to_num(readings.values)
     real = np.flatnonzero(~skipped & ~np.isnan(readings.values))
     real = real[np.argsort(moments[real], kind="stable")]
-    rows = np.flatnonzero(skipped & np.isin(moments, moments[real]))
+    clashes = skipped & np.isin(moments, moments[real])
+    if not clashes.any():
+        return clashes
+    filler: Mask = clashes & (values == 0)
+    rows = np.flatnonzero(clashes & ~filler)
     twins = real[np.searchsorted(moments[real], moments[rows])]
-    filler, rivals = np.zeros_like(skipped), np.zeros_like(skipped)
-    filler[rows[values[rows] == 0]] = True
-    rows, twins = rows[values[rows] != 0], twins[values[rows] != 0]
-    chance = ((np.diff(values[real], prepend=0) == 0) | (values[real] == 0)).sum() / max(1, len(real))
-    convincing = filler.any() or chance ** len(rows) < 0.05  # that equal values are copies, not chance
-    copied, blank = (convincing & (values[twins] == value) for value in (values[rows], 0))
-    filler[rows[copied]] = filler[twins[blank]] = rivals[rows[~copied & ~blank]] = True
-    return filler, rivals
+    full_hour = len(np.unique(wall[rows] % HOUR)) >= len(np.unique(wall[real] % HOUR))
+    fixed = full_hour and len(np.unique(wall)) == len(wall)  # the file's clock may never change
+    chance = ((np.diff(values[real], prepend=0) == 0) | (values[real] == 0)).mean() ** len(rows)
+    copied, blank = ((not fixed or chance < 0.05) & (values[twins] == value) for value in (values[rows], 0))
+    filler[rows[copied]] = filler[twins[blank]] = True
+    winter = (
+        f"If the file is on winter time all year, use {option('timezone', offset_text(min(clock.offsets)))}"
+    )
+    if len(rivals := rows[~copied & ~blank]) and not account.options.repeats:
+        raise account.error(
+            f"has a reading at {wall_text(wall[rivals[0]])}, a time that the zone's clocks skipped. "
+            + (f"{winter}. Otherwise add" if fixed else "Add")
+            + f" such rows to the next hour with {option('repeats', 'add')}, or use --repeats last.",
+            int(readings.lines[rivals[0]]),
+        )
+    if not np.isnan(readings.values[filler]).all():
+        account.note(f"dropped {counted(int(filler.sum()), 'row')} of filler in a skipped hour. {winter}")
+    return filler
 
 
 def _counted_through(day: Floats, wall: Floats, values: Floats, clock: Clock) -> Floats:

@@ -14,7 +14,7 @@ from energy_data.readers.reading import Account, listed, quoted
 from energy_data.readers.times.columns import TimeColumns, names_end
 from energy_data.readers.times.timeline import Timeline
 from energy_data.readers.tracks import Track
-from energy_data.series import DAY, duration_text
+from energy_data.series import DAY, HOUR, duration_text
 
 Evidence = Iterator[tuple[bool, str]]  # whether times are ends, and why
 
@@ -31,7 +31,7 @@ def stamped_at_end(
     told = [(account.options.stamps == "end", "as told")] if account.options.stamps else []
     stated = next(_stated(found, timeline, preamble), None)
     suggested = next(_suggested(found, timeline, tracks), None)
-    if not stated and not (told and suggested and told[0][0] == suggested[0]):
+    if not (stated or timeline.step >= DAY - HOUR or (told and suggested and told[0][0] == suggested[0])):
         stated = next(_counted(tracks), None)
     at_end, reason = stated or next(iter(told), suggested) or (False, "assumed; otherwise add --stamps end")
     edge = f"at each interval's {'end' if at_end else 'start'}"
@@ -53,10 +53,12 @@ def _stated(found: TimeColumns, timeline: Timeline, preamble: list[str]) -> Evid
 
 
 def _counted(tracks: list[Track]) -> Evidence:
+    """A sum that starts with the first row's amount was added up afterwards, and shows nothing."""
     tracks = [track for track in tracks if track.role != "other"][:_MOST_COMPARED]
     for counter in (track for track in tracks if len(tracks) > 1 and track.profile.counts):
         for amounts in (track for track in tracks if not track.profile.counts):
-            if (at_end := counted_until_stamp(counter.profile, amounts.profile)) is not None:
+            at_end = counted_until_stamp(counter.profile, amounts.profile)
+            if at_end is not None and np.nanmin(counter.readings.values) not in amounts.readings.values:
                 yield at_end, f"as the counter {quoted(counter.label)} shows"
 
 

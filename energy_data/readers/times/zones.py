@@ -25,7 +25,8 @@ _ZONE = re.compile(
     r"|(?:UTC|GMT|Utc|Gmt|(?<![A-Za-z])(?:utc|gmt))(?: ?[-+]\d[\d:]*)?)(?![a-z]|[A-Z](?![a-z]))"
 )
 _LOOSE = re.compile(r"\((?:UTC|GMT) ?[-+\d:]*\)(?= [A-Z])|\b(?:[CEW]ES?T|MES?Z|[ECMP][SD]T|BST|NZ[SD]T)\b")
-_ABOUT_ZONES = re.compile(r"zone|fuseau|\btz\b", re.I)
+_OF_ALL_TIMES = re.compile(r"zone|fuseau|\btz\b|\bin (UTC|GMT)", re.I)
+_TIME_OF_DAY = re.compile(r"(?<![-+\d:])\d\d?:\d\d")
 
 
 def find_clock(
@@ -77,11 +78,10 @@ def _settle(
     return told, "as told"
 
 
-def _lines_about_time(preamble: list[str]) -> str:
-    """A zone after a time of day belongs to that time, such as when the file was made."""
-    lines = [line for line in preamble if words.says(words.TIME, line) or _ABOUT_ZONES.search(line)]
-    lines = [re.sub(r"^.*(?<![-+\d:])\d\d?:\d\d(?:(?![Zz]one).)*", "", line[:300]) for line in lines]
-    return " ".join(lines + [cell for line in preamble for cell in line.split("\t") if _ZONE.fullmatch(cell)])
+def _lines_about_time(remarks: list[str]) -> str:
+    """A zone beside a time of day belongs to that time, such as when the file was made."""
+    lines = [line[:300] for line in remarks if words.says(words.TIME, line) or _ZONE.search(line[:300])]
+    return " ".join(line for line in lines if _OF_ALL_TIMES.search(line) or not _TIME_OF_DAY.search(line))
 
 
 def _zones_in(text: str) -> list[tzinfo]:

@@ -28,6 +28,8 @@ def test_words_match_as_words(role, names):
     assert {name: words.role(name) for name in names.split("|")} == dict.fromkeys(names.split("|"), role)
 
 
-@pytest.mark.parametrize("name", ["W10", "w2m", "WS10m", "Price (ct/kWh)", "Yield (kWh/kWp)", "GHI W/m2"])
+@pytest.mark.parametrize(
+    "name", ["W10", "w2m", "WS10m", "Price (ct/kWh)", "Yield (kWh/kWp)", "GHI W/m2", "G [W m-2]", "W_10"]
+)
 def test_what_is_no_unit_of_energy_or_power(name):
     assert words.unit(name) is None

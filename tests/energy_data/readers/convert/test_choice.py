@@ -65,7 +65,9 @@ def test_what_is_not_electricity_is_refused(refusal, header):
     assert "electricity" in refusal(hourly(header, [1, 3, 2]))
 
 
-@pytest.mark.parametrize("preamble", ["Vertragskonto;12\n", "Liefervertrag;A\n", "Product;Flex\n", ""])
+@pytest.mark.parametrize(
+    "preamble", ["Vertragskonto;12\n", "Liefervertrag;A\n", "Product;Flex\n", "Exported on 1 May\n", ""]
+)
 @pytest.mark.parametrize("days", [1, 4])
 def test_import_that_stops_by_day_is_not_solar(read, preamble, days):
     rows = [replace(s, used=s.used * (not 6 < s.start.hour < 20)) for s in slots(SUMMER, days)]

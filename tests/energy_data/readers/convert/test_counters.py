@@ -56,7 +56,8 @@ def test_a_sawtooth_is_no_counter_but_a_few_rising_readings_may_be(read, refusal
         ("Import kWh,Export kWh", ["61.2,0.1", "61.2,0.3", "61.2,0.3", "61.2,0.8"], [0, 0, 0]),
         ("Bezug (Wh)", [52000, 52000, 52400], [0, 0.4]),
         ("Afname kWh", [3.5, 3.75, 3.75, 4.25, 5], [0.25, 0, 0.5, 0.75]),
-        ("Import kWh", [812.5] * 6, [0] * 5),
+        ("Import kWh", [12.5] * 6, [0] * 5),
+        ("Import kWh", [15.25, 15.5, 16], [0.25, 0.5]),
         ("Import (kW)", [9000, 9001, 9001.5, 9003], [1, 0.5, 1.5]),
     ],
 )

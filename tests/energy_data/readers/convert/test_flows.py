@@ -31,6 +31,7 @@ def heating(s):
         ("Consumo,Saída", {"unit": "kWh"}),
         ("Verbruik (kWh),Levering (kWh)", {}),
         ("Grid kWh,Export kWh", {}),
+        ("Grid usage kWh,Solar usage kWh", {}),
         ("Usage kWh,Export incl. battery kWh", {}),
         ("Received (kWh),Delivered (kWh)", {}),
     ],

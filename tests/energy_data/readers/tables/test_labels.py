@@ -69,3 +69,12 @@ def test_a_mark_on_the_repeated_hour_is_no_home(read):
     rows = slots("2024-10-27", 1, 60)
     text = table("time,Flag 2,kWh", lambda s: f"{s.start:%F %R},{'NY'[s.start.fold]},{s.used}", rows)
     assert_is(read(text.replace("Flag 2", "Repeat"), timezone=ZONE).series, rows, generation=None)
+
+
+def test_sensors_that_report_at_different_times_are_not_merged(refusal):
+    def row(s):
+        return f"sensor.a,{s.used_before},{s.start}\nsensor.b,{s.made_before},{s.start:%F %R}:07{s.start:%z}"
+
+    assert '"sensor.a", "sensor.b"' in refusal(
+        table("entity_id,state,last_changed", row, slots()), unit="kWh"
+    )

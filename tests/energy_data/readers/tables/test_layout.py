@@ -8,6 +8,7 @@ from tests.energy_data.readers.home import ZONE, assert_is, hourly, slots, table
     [
         ('"Date";"Time";"Load kWh";"PV kWh"', '"{s.period}";{s.start:%F};"{s.start:%T}";{s.used};{s.made}'),
         ('"Load kWh" "time" "PV kWh"', '"r{s.period}" {s.used} "{s.start:%F %T}" {s.made}'),
+        ("time,Load kWh,PV kWh,", "{s.period},{s.start:%F %T},{s.used},{s.made},"),
         ("Load kWh,PV kWh", "{s.start:%F %T},{s.used},{s.made}"),
     ],
 )

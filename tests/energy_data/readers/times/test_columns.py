@@ -40,3 +40,16 @@ def test_advice_on_a_few_hours_loses_none(read, refusal):
     for _ in range(2):
         options |= suggestions(refusal(text, **options))[0]
     assert_is(read(text, **options).series, rows, generation=None)
+
+
+@pytest.mark.parametrize("heading", ["Hora {}", "Godz. {:02}", "ora{}"])
+def test_a_column_for_each_hour_under_any_heading(read, refusal, heading):
+    rows = slots(minutes=60)
+    header = "kWh\nData," + ",".join(map(heading.format, range(1, 25)))
+    text = table(
+        header,
+        lambda n: f"{rows[n].start:%F}," + ",".join(str(s.used) for s in rows[n : n + 24]),
+        (0, 24, 48),
+    )
+    assert_is(read(text, timezone=ZONE).series, rows, generation=None)
+    assert "--home" in refusal(text.replace(heading.partition("{")[0], "House "), timezone=ZONE)

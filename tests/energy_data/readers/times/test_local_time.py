@@ -113,3 +113,11 @@ def test_a_start_written_on_the_old_clock(read, first, minutes, order):
     assert_is(
         read(table("Date,Start,End,kWh", row, rows[::order]), timezone=ZONE).series, rows, generation=None
     )
+
+
+def test_a_fixed_clock_is_not_advised_for_a_file_that_follows_the_change(follow):
+    text, rows = across_spring(15, ("0.001", "", "{}"))
+    series = follow(text, timezone=ZONE).series
+    assert (series.end, series.total_kwh("demand")) == pytest.approx(
+        (rows[-1].end.timestamp(), sum(s.used for s in rows) + 0.001), abs=1e-6
+    )

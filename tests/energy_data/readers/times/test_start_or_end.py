@@ -60,3 +60,19 @@ def test_an_earlier_column_under_any_heading_is_the_start(read):
     rows = slots()[7:30]
     text = table("Do,Od,kWh", lambda s: f"{s.end:%F %R},{s.start:%F %R},{s.used}", rows)
     assert_is(read(text, timezone=ZONE).series, rows, generation=None)
+
+
+def test_a_running_sum_of_the_rows_shows_nothing(read):
+    text = with_counter(
+        "time,Sum kWh,Usage kWh", slots(), lambda s: s.start, lambda s: s.used_before + s.used - 4200
+    )
+    assert_is(read(text, timezone=ZONE).series, slots(), generation=None)
+
+
+def test_a_date_names_its_own_day_whenever_the_counter_was_read(read):
+    text = table(
+        "Date,Index kWh,Usage kWh",
+        lambda n: f"2024-01-{n},{900 + n * (n + 1) // 2 + n % 2 * 5},{n + n % 2 * 10 - 5}",
+        range(13, 29),
+    )
+    assert read(text, timezone=ZONE).series.start == slots("2024-01-13")[0].start.timestamp()

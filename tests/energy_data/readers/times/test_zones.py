@@ -27,6 +27,7 @@ ROWS = slots(SUMMER)
         ("Zeitangaben in GMT\nZeit", lambda s: utc(s.start)),
         ("lat,lon,tz\n52.5,13.4,GMT\n\ntime", lambda s: utc(s.start)),
         ("Time zone,UTC+01:00\ntime", lambda s: utc(s.start + timedelta(hours=1))),
+        ("Alle Angaben in UTC, Stand 01.08.2024 10:00\nZeit", lambda s: utc(s.start)),
         ("HourUTC", lambda s: utc(s.start)),
         ("time_gmt", lambda s: utc(s.start)),
         ("Time (AEST)", lambda s: utc(s.start + timedelta(hours=10))),
@@ -104,3 +105,8 @@ def test_a_mark_of_summer_time_contradicts_a_zone_that_is_not_on_it(refusal, zon
     assert "summer time" in refusal(
         table(HEADER, lambda s: f"{s.start:%F %T} DST,{s.used}", ROWS), timezone=zone
     )
+
+
+def test_a_zone_in_a_footer(read):
+    text = table(HEADER, lambda s: f"{utc(s.start)},{s.used}", ROWS) + "\nTimes are UTC\n"
+    assert_is(read(text, timezone=ZONE).series, ROWS, generation=None)
