@@ -77,3 +77,13 @@ def test_a_ledger_keeps_its_id_and_no_other_has_it(tmp_path):
         with Ledger(tmp_path / name) as ledger:
             ids.append(ledger.id)
     assert ids[0] == ids[1] != ids[2]
+
+
+def test_a_voided_day_is_loaded_without_the_charges_that_were_read(world):
+    assert np.isfinite(world.ledger.load(DAY_1).settle().soc[0]).all()
+    world.ledger.ask_void(DAY_1, "m-1")
+    world.run_to("/billed")
+    book = world.ledger.load(DAY_1)
+    assert (book.revision, book.read[0], world.ledger.pending_voids()) == (2, 4, [])
+    assert np.isnan(book.settle().soc[0]).all()
+    assert book.readings[:-1, 0].tolist() == book.plans[:, 0].tolist()
