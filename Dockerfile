@@ -6,9 +6,8 @@ ENV NUMBA_CACHE_DIR=/var/cache/numba PYTHONUNBUFFERED=1 OPENBLAS_NUM_THREADS=1
 WORKDIR /tmp
 CMD ["meternet", "--help"]
 
-COPY pyproject.toml docker/requirements.py /src/
-RUN python /src/requirements.py /src/pyproject.toml > /src/requirements.txt \
-    && python -m pip install --no-cache-dir --no-compile --requirement /src/requirements.txt
+COPY docker/requirements.lock /src/docker/
+RUN python -m pip install --no-cache-dir --no-compile --requirement /src/docker/requirements.lock
 
 COPY . /src
 RUN sh /src/docker/install.sh

@@ -3,7 +3,7 @@
 # container registry. The packages are the host's release's, unpacked and not configured, so it needs no root.
 #
 # A stand-in takes the official image's name, so Compose needs no setting. An image of that name that is not a
-# stand-in is left alone, and a stand-in is built again only when this script or meternet's dependencies change.
+# stand-in is left alone, and a stand-in is built again only when this script or the locked dependencies change.
 set -euo pipefail
 shopt -s nullglob
 umask 022
@@ -53,7 +53,7 @@ lay_out_python() {
     cat "$root"/usr/share/ca-certificates/mozilla/* >"$root/etc/ssl/certs/ca-certificates.crt"
     printf '[global]\nno-index = true\nfind-links = /opt/wheels\n' >"$root/etc/pip.conf"
     quietly python3 -m pip download --only-binary :all: --python-version "${python#python}" \
-        --requirement "$work/requirements.txt" --dest "$root/opt/wheels"
+        --requirement docker/requirements.lock --dest "$root/opt/wheels"
     archive
     settings=('ENV LANG=C.UTF-8' 'CMD ["python"]')
 }
@@ -104,7 +104,6 @@ command -v apt-get >/dev/null || fail "stand-ins are made from Debian's packages
 docker version >/dev/null || fail "Docker is not running"
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-python3 docker/requirements.py pyproject.toml >"$work/requirements.txt"
-recipe=$(cat docker/base-images.sh "$work/requirements.txt" | sha256sum | cut -c1-16)
+recipe=$(cat docker/base-images.sh docker/requirements.lock | sha256sum | cut -c1-16)
 stand_in mosquitto mosquitto/Dockerfile
 stand_in python Dockerfile

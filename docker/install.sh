@@ -1,6 +1,7 @@
 # The image's last step: installs meternet from /src, warms its caches and lays out the volumes' folders.
 set -eu
-python -m pip install --no-cache-dir --no-deps --no-build-isolation --no-compile /src
+python -m pip install --no-cache-dir --no-index --no-build-isolation --no-compile /src ||
+    { echo "If a package is missing above, pyproject.toml has changed: run docker/lock.sh" >&2; exit 1; }
 install -m 755 /src/docker/healthy /usr/local/bin/healthy
 cd /
 
