@@ -46,6 +46,10 @@ class Client:
     def refused(self):
         return self.verdict == "Not authorized"
 
+    def send(self, topic, payload):
+        """Publish once, and await no acknowledgement."""
+        self._client.publish(topic, payload)
+
     def publish(self, topic, payload, retain=False):
         """Returns once the broker has acknowledged it, which it does for a denied message too."""
         sent = self._client.publish(topic, payload, qos=1, retain=retain)
