@@ -3,7 +3,7 @@
 
 x-confined: &confined
   init: true
-  restart: on-failure
+  restart: unless-stopped # also after a reboot; a service that has finished stays idle, and does not exit
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   dns: [127.0.0.1] # only the stack's own names resolve, so no password goes to another host called mosquitto
@@ -26,6 +26,9 @@ x-health: &health
   retries: 3
   start_period: 2m
 
+# A request to stop waits until Python has started and can answer it.
+x-hold-stop: &hold-stop "--block-signal=INT,TERM"
+
 x-scenarios: &scenarios ${METERNET_SCENARIOS:-./docker/scenarios}:/scenarios:ro
 
 services:
@@ -36,7 +39,7 @@ services:
       context: .
       args:
         BASE_IMAGE: ${METERNET_PYTHON_IMAGE:-python:3.11.13-slim-bookworm}
-    command: [meternet, registrar, /scenarios/large.toml]
+    command: [meternet, registrar, /scenarios/large.toml, --meter-scenario, /scenarios/community.toml]
     user: "1883:1883"
     environment:
       <<: *environment
@@ -77,13 +80,14 @@ services:
 
   utility:
     <<: *app
-    entrypoint: [python, -m, meternet.access.entry, utility]
+    entrypoint: [env, *hold-stop, python, -m, meternet.access.entry, utility]
     command: [/scenarios/community.toml, --out, /var/lib/meternet/ledger]
     depends_on: [mosquitto, meter] # so that it can count them
     environment:
       <<: *environment
       METERNET_USERNAME: utility
       METERNET_PASSWORD_FILE: /var/lib/meternet/utility-login/password
+      METERNET_LEDGER: /var/lib/meternet/ledger
       METERNET_DAY_SECONDS: ${METERNET_DAY_SECONDS:-60}
       METERNET_PATIENCE_SECONDS: ${METERNET_PATIENCE_SECONDS:-10}
       METERNET_METRICS_HOST: 0.0.0.0
@@ -95,7 +99,7 @@ services:
 
   meter:
     <<: *app
-    entrypoint: [python, -m, meternet.access.entry, meter]
+    entrypoint: [env, *hold-stop, python, -m, meternet.access.entry, meter]
     command: [--scenario, /scenarios/community.toml]
     depends_on: [mosquitto]
     deploy:
@@ -130,7 +134,7 @@ services:
   fleet:
     <<: *app
     profiles: [large]
-    entrypoint: [python, -m, meternet.access.entry, fleet]
+    entrypoint: [env, *hold-stop, python, -m, meternet.access.entry, fleet]
     command: [/scenarios/large.toml]
     depends_on: [mosquitto]
     deploy:

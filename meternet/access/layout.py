@@ -17,6 +17,10 @@ class Layout:
         """The replicas' state. It cannot be listed, and each replica is told only its own folder's name."""
         self.token = self.homes / "token"
         """Shows the registrar that a caller has the replicas' volume."""
+        self.running = self.homes / "running"
+        """A locked file for each replica that is running."""
+        self.holders = self.secrets / "replicas.json"
+        """Which replica is which home or shard."""
         self.doorbell = self.broker / "reload"
         """A FIFO. Each line written to it makes Mosquitto read its files again."""
 

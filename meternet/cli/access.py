@@ -112,6 +112,7 @@ def registrar(
     broker: Annotated[str, typer.Option(envvar="METERNET_BROKER")],
     community: groups.Community = "community",
     tls_names: Annotated[str, typer.Option(envvar="METERNET_TLS_NAMES")] = "",
+    meter_scenario: Annotated[Path | None, typer.Option(help="The homes that meters take first.")] = None,
 ) -> None:
     """The Compose stack's registrar: makes the secrets, then admits replicas."""
     from contextlib import suppress
@@ -124,7 +125,7 @@ def registrar(
     with registry.lock():
         Certificates(registry.layout).issue(tls_names.replace(",", " ").split())
     registry.set_up(broker, groups.checked_name(community, "METERNET_COMMUNITY"))
-    with Server(("", REGISTRAR_PORT), Registrar(registry, fleet_scenario)) as server:
+    with Server(("", REGISTRAR_PORT), Registrar(registry, fleet_scenario, meter_scenario)) as server:
         log.info("the logins and the certificate are ready")
         with suppress(KeyboardInterrupt):
             server.serve_forever()

@@ -8,7 +8,8 @@ import shutil
 import sqlite3
 import subprocess
 import time
-from contextlib import closing
+from contextlib import closing, contextmanager
+from typing import NamedTuple
 from urllib.request import urlopen
 
 import pytest
@@ -46,6 +47,12 @@ def find_compose():
     return [require(shutil.which("docker-compose"), "Compose")]
 
 
+def find_compose_v1():
+    program = shutil.which("docker-compose")
+    require(program and call(program, "version", "--short").stdout.startswith("1.29"), "Compose 1.29")
+    return [program]
+
+
 def _smaller_scenarios(folder):
     """The stack's own, with a fifth of the fleets' homes."""
     shutil.copytree(ROOT / "docker/scenarios", folder)
@@ -54,15 +61,20 @@ def _smaller_scenarios(folder):
     return folder
 
 
+class Home(NamedTuple):
+    container: str
+    state: str
+
+
 class Stack:
-    def __init__(self, folder):
+    def __init__(self, folder, program):
         self.folder, self.project = folder, f"meternet-test-{secrets.token_hex(3)}"
         self.mqtt_port, self.http_port = free_port(), free_port()
         self.url = f"http://127.0.0.1:{self.http_port}"
         (folder / "empty.env").touch()
         self.scenarios = _smaller_scenarios(folder / "scenarios")
-        self._compose = [*find_compose(), "--project-name", self.project, "--env-file", folder / "empty.env"]
-        self._environment = {key: value for key, value in os.environ.items() if "METERNET_" not in key} | {
+        self._compose = [*program, "--project-name", self.project, "--env-file", folder / "empty.env"]
+        self.environment = {key: value for key, value in os.environ.items() if "METERNET_" not in key} | {
             "METERNET_MQTT_PORT": str(self.mqtt_port),
             "METERNET_HTTP_PORT": str(self.http_port),
             "METERNET_DAY_SECONDS": str(DAY_SECONDS),
@@ -73,7 +85,17 @@ class Stack:
         }
 
     def compose(self, *arguments, **options):
-        return call(*self._compose, *arguments, cwd=ROOT, env=self._environment, **options)
+        return call(*self._compose, *arguments, cwd=ROOT, env=self.environment, **options)
+
+    @contextmanager
+    def running(self):
+        try:
+            self.compose("up", "--detach")
+            self.wait_online(6)
+            yield self
+        finally:
+            print(self.compose("logs", "--no-color", "--tail", 40, expect=None).stdout)
+            self.remove()
 
     def remove(self):
         """The images' layers stay, as the next build's cache."""
@@ -91,6 +113,24 @@ class Stack:
 
     def id(self, container):
         return self.containers()[container]["Id"]
+
+    def homes(self):
+        """The container and the state folder of each home that a replica of `meter` is running."""
+        homes = {}
+        for name, each in self.containers().items():
+            if name.startswith("meter-"):
+                processes = call("docker", "top", each["Id"], expect=None).stdout
+                if flags := re.search(r"--id (\S+) .* --state (\S+)", processes):
+                    homes[flags[1]] = Home(each["Id"], flags[2])
+        return homes
+
+    def wait_homes(self, meters):
+        def settled():
+            time.sleep(5 * POLL_SECONDS)
+            homes = self.homes()
+            return set(homes) == set(meters) and homes
+
+        return wait_until(settled, f"the homes {meters}", 240)
 
     def inside(self, container, *command, **options):
         return call("docker", "exec", "-i", self.id(container), *command, **{"input": ""} | options)
@@ -130,11 +170,15 @@ class Stack:
         path.write_bytes(self.inside("utility-1", "python", "-c", _COPY_LEDGER, text=False, input=b"").stdout)
         return path
 
-    def check_books(self):
-        """The invariants hold, and none of the six has lost a day, a reading or its charge."""
-        path = self.ledger()
+    def check_batteries(self, ledger=None):
+        """The invariants hold, and no charge of the six has jumped. Returns the number of days billed."""
         homes = Community(load_scenario(self.scenarios / "community.toml")).homes()
-        days = check_ledger(path, {spec.id: spec.battery for spec, _ in homes})
+        return check_ledger(ledger or self.ledger(), {spec.id: spec.battery for spec, _ in homes})
+
+    def check_books(self):
+        """As `check_batteries`, and none of the six has lost a day or a reading."""
+        path = self.ledger()
+        days = self.check_batteries(path)
         query = "SELECT min(day), count(*), sum(intervals_missing) FROM accounts"
         for meter in SIX:
             [(first, billed, missing)] = rows(path, f"{query} WHERE meter = ? AND amount NOT NULL", meter)

@@ -1,21 +1,15 @@
-"""One stack serves every test here. They run in the files' order, and each leaves the six homes playing."""
+"""One stack serves the tests here. They run in the files' order, and each leaves six homes for the next."""
 
 import pytest
 
 from tests.meternet.access.clients import ROOT
-from tests.stack.compose import Stack
+from tests.stack.compose import Stack, find_compose
 
 
 @pytest.fixture(scope="session")
 def stack(tmp_path_factory):
-    stack = Stack(tmp_path_factory.mktemp("stack"))
-    try:
-        stack.compose("up", "--detach")
-        stack.wait_online(6)
+    with Stack(tmp_path_factory.mktemp("stack"), find_compose()).running() as stack:
         yield stack
-    finally:
-        print(stack.compose("logs", "--no-color", "--tail", 40, expect=None).stdout)
-        stack.remove()
 
 
 @pytest.fixture(scope="session")

@@ -1,7 +1,10 @@
 """`docker compose up`, with nothing set but the ports and the pace."""
 
+from packaging.utils import canonicalize_name
+
 from tests.helpers.processes import wait_until
 from tests.stack.compose import MARKS, SIX, call, rows
+from tests.stack.lock_file import locked_versions
 
 pytestmark = MARKS
 
@@ -51,3 +54,10 @@ def test_the_image_carries_a_compiled_solver(stack):
     said = call("docker", "run", *options, image, "python", "-c", warm_up).stdout
     assert "data loaded" in said
     assert "saved" not in said
+
+
+def test_the_image_holds_the_locked_versions_and_nothing_else(stack):
+    listed = stack.inside("utility-1", "python", "-m", "pip", "list", "--format", "freeze").stdout.split()
+    installed = {canonicalize_name(name): version for name, version in (line.split("==") for line in listed)}
+    assert installed.items() >= locked_versions().items()
+    assert installed.keys() - locked_versions().keys() <= {"meternet", "pip", "setuptools", "wheel"}
