@@ -21,7 +21,7 @@ def test_four_fleets_share_out_the_homes_each_with_its_own_login(stack, observer
         }
     for number in range(1, 5):
         assert "50 meters connected" in stack.log(f"fleet-{number}")
-    stack.compose("--profile", "large", "stop", "fleet")
+    stack.compose("--profile", "large", "rm", "--stop", "--force", "fleet")
 
     assert len({passwords[meter] for meter in homes}) == 200
     players = rows(ledger, "SELECT meter FROM accounts WHERE day = ? AND played", day)
