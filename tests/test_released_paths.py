@@ -18,9 +18,13 @@ SHOWN = [
     "meter_agent.best_response:best_response",
     "meter_agent.best_response:warm_up",
     "meter_agent.household:Household",
+    "protocol.clock:Span",
+    "protocol.home_series",
     "protocol.memory:Hub",
     "protocol.mqtt:Link",
     "protocol.tariff:Tariff",
+    "protocol.transport.memory:Hub",
+    "protocol.transport.mqtt:Link",
     "utility_broker.days:Days.script",
 ]
 EXPORTED = """Battery Broker Comparison DataError DayProfile ForecastRequest Game GameResult InputError
