@@ -3,10 +3,9 @@
 import json
 import secrets
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, date, datetime
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +14,19 @@ import numpy as np
 from protocol.arrays import Floats
 from protocol.codec import Refused, decode, encode
 from protocol.database import Database, StorageError
-from protocol.home_series import FLOWS, READING, SOC
+from protocol.home_series import FLOWS
 from protocol.messages import Outcome, Outlook
-from utility_broker.book import Book, Mask
+from utility_broker.book import Book
 from utility_broker.counters import Counters
 from utility_broker.ledger_format import APPLICATION_ID, MIGRATIONS
+from utility_broker.ledger_rows import (
+    load_flags,
+    load_readings,
+    load_series,
+    replace_rows,
+    save_flags,
+    save_readings,
+)
 
 
 class Ledger(Database):
@@ -157,7 +164,7 @@ class Ledger(Database):
                 "INSERT INTO plans VALUES (?, ?, ?, ?, ?, ?, ?)",
                 ((day, meter, t, *row) for meter, plan in plans for t, row in enumerate(plan.tolist())),
             )
-            self._save_flags(book)
+            save_flags(self.sql, book)
             self.sql.execute("DELETE FROM members")
             self.sql.executemany("INSERT INTO members VALUES (?, ?)", members.items())
 
@@ -166,8 +173,8 @@ class Ledger(Database):
         day = book.day.isoformat()
         actual = None if book.actual_generation is None else json.dumps(book.actual_generation.tolist())
         with self.sql:
-            self._save_readings(book)
-            self._save_flags(book)
+            save_readings(self.sql, book)
+            save_flags(self.sql, book)
             self.sql.execute(
                 "UPDATE days SET through = ?, revision = ?, actual_generation_kwh = ? WHERE day = ?",
                 (book.through, book.revision, actual, day),
@@ -179,7 +186,7 @@ class Ledger(Database):
                     ((*bill, day) for bill in bills),
                 )
                 totals = zip(book.meters, np.transpose(book.totals()).tolist(), strict=True)
-                self._replace("day_totals", [(day, meter, *row) for meter, row in totals])
+                replace_rows(self.sql, "day_totals", [(day, meter, *row) for meter, row in totals])
                 self.sql.executemany(
                     "UPDATE voids SET revision = ? WHERE day = ? AND meter = ? AND revision IS NULL",
                     ((book.revision, day, meter) for meter in filter(book.is_voided, book.flags)),
@@ -188,27 +195,6 @@ class Ledger(Database):
             self._put("refused", counters.refused)
         book.unsaved[:] = False
         book.unsaved_refused.clear()
-
-    def _save_readings(self, book: Book) -> None:
-        day, accepted = book.day.isoformat(), _cells(book, book.unsaved & ~book.set_aside, len(READING))
-        self._replace("readings", accepted)
-        if self.sql.execute("SELECT 1 FROM estimates WHERE day = ?", (day,)).fetchone():
-            query = "DELETE FROM estimates WHERE (day, meter, interval) = (?, ?, ?)"
-            self.sql.executemany(query, (row[:3] for row in accepted))
-        self._replace("estimates", _cells(book, book.unsaved & book.set_aside, len(FLOWS)))
-        refused = book.unsaved_refused.items()
-        self._replace("refused_readings", [(day, book.meters[row], t, *sent) for (row, t), sent in refused])
-
-    def _save_flags(self, book: Book) -> None:
-        day = book.day.isoformat()
-        self.sql.execute("DELETE FROM flags WHERE day = ?", (day,))
-        self._replace(
-            "flags", [(day, meter, *flag) for meter in book.flags for flag in book.flags[meter].items()]
-        )
-
-    def _replace(self, table: str, rows: Sequence[tuple[object, ...]]) -> None:
-        if rows:
-            self.sql.executemany(f"REPLACE INTO {table} VALUES ({', '.join('?' * len(rows[0]))})", rows)
 
     @contextmanager
     def snapshot(self) -> Iterator[None]:
@@ -239,7 +225,7 @@ class Ledger(Database):
             ) from None
         query = "SELECT meter, played, start_soc_kwh FROM accounts WHERE day = ? ORDER BY meter"
         meters, played, start_soc = zip(*self.sql.execute(query, key), strict=True)
-        plans = self._numbers("plans", FLOWS, key)
+        plans = load_series(self.sql, "plans", FLOWS, key)
         book = Book(
             outlook=outlook,
             outcome=Outcome.model_validate_json(found[1]),
@@ -251,44 +237,9 @@ class Ledger(Database):
             through=found[3],
             revision=found[4],
         )
-        for meter, kind, detail in self.sql.execute(
-            "SELECT meter, kind, detail FROM flags WHERE day = ?", key
-        ):
-            book.flags.setdefault(meter, {})[kind] = detail
-        self._load_readings(book, key)
+        load_flags(self.sql, book, key)
+        load_readings(self.sql, book, key)
         return book
-
-    def _load_readings(self, book: Book, day: tuple[str]) -> None:
-        """A home's intervals that were read run from midnight without a gap, each accepted or refused."""
-        query = "SELECT meter, count(*) FROM readings WHERE day = ? GROUP BY meter"
-        for meter, count in self.sql.execute(query, day):
-            book.read[book.rows[meter]] = count
-        refused = self._mask(
-            book,
-            "refused_readings AS r WHERE day = ? AND NOT EXISTS "
-            "(SELECT 1 FROM readings WHERE (day, meter, interval) = (r.day, r.meter, r.interval))",
-            day,
-        )
-        book.read += refused.sum(axis=1)
-        accepted = (np.arange(book.intervals) < book.read[:, None]) & ~refused
-        book.readings[:, accepted] = self._numbers("readings", READING, day)
-        book.set_aside = self._mask(book, "estimates WHERE day = ?", day)
-        book.readings[:SOC, book.set_aside] = self._numbers("estimates", FLOWS, day)
-        book.readings[SOC, book.set_aside] = np.nan
-
-    def _mask(self, book: Book, rows: str, day: tuple[str]) -> Mask:
-        mask = np.zeros_like(book.set_aside)
-        for meter, t in self.sql.execute(f"SELECT meter, interval FROM {rows}", day):
-            mask[book.rows[meter], t] = True
-        return mask
-
-    def _numbers(self, table: str, columns: Sequence[str], day: tuple[str]) -> Floats:
-        """A row for each column, in the order of meter and interval. NULL is NaN."""
-        rows = self.sql.execute(
-            f"SELECT {', '.join(columns)} FROM {table} WHERE day = ? ORDER BY meter, interval", day
-        )
-        values = np.fromiter(chain.from_iterable(rows), np.float64)
-        return values.reshape(-1, len(columns)).T.copy()
 
     def books(self) -> Iterator[Book]:
         """Every billed day, in order, one at a time."""
@@ -296,10 +247,3 @@ class Ledger(Database):
 
     def _put(self, name: str, value: object) -> None:
         self.sql.execute("INSERT OR REPLACE INTO facts VALUES (?, ?)", (name, json.dumps(value)))
-
-
-def _cells(book: Book, mask: Mask, series: int) -> list[tuple[object, ...]]:
-    """Rows of a table, with the first so many series of the book's readings wherever `mask` is set."""
-    day, values = book.day.isoformat(), book.readings[:series, mask].T.tolist()
-    places = zip(np.argwhere(mask).tolist(), values, strict=True)
-    return [(day, book.meters[row], t, *cell) for (row, t), cell in places]

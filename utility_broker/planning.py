@@ -114,8 +114,10 @@ def _gather(
         estimate = validator.forecast(call.day, flags, meter, sent, partial(_as_before, yesterday, meter))
         if estimate is None:
             sent[BATTERY:] = pool.checked_schedule(sent[DEMAND] - sent[GENERATION], *sent[BATTERY:])
-        entry = entries[meter] = (
-            _Entry(sent, forecast.soc_kwh) if estimate is None else _Entry(estimate, None)
+        # A charge is in the same unit as the battery's flows, and is dropped with them.
+        trusted = estimate is None or np.abs(sent[BATTERY]).max() <= validator.sizes.limit_kwh(meter)
+        entry = entries[meter] = _Entry(
+            sent if estimate is None else estimate, forecast.soc_kwh if trusted else None
         )
         validator.take_forecast(meter, entry.plan, flags)
         messenger.roster.members[meter].missed_days = 0

@@ -1,5 +1,6 @@
 """Plays one game file through the same agents that live whole days."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -18,6 +19,7 @@ from meternet.scenarios.game_file import Game, GameHousehold, GameResult, result
 from meternet.scenarios.schema import Scenario
 from utility_broker.ledger import Ledger
 from utility_broker.settings import Settings
+from utility_broker.validation.sizes import Connections
 
 _ANY_DAY = date(2000, 1, 1)
 
@@ -66,6 +68,7 @@ def play_game(
         tariff=game.tariff,
         line_efficiency=game.line_efficiency,
         rules=options.game,
+        connections=Connections(math.inf),  # the values are the user's own, and no meter's mistake
         members=frozenset(ids),
     ).suited_to([link], link.patience_seconds)
     specs = (

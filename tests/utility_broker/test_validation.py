@@ -7,7 +7,10 @@ from functools import cache
 import numpy as np
 import pytest
 
+import meternet
+from meternet.scenarios.community import Community
 from protocol.home_series import BATTERY, DEMAND, SOC
+from tests.helpers.games import small_game
 from tests.helpers.mistakes import Mistaken, battery_of, in_wh
 from tests.helpers.world import World
 
@@ -219,3 +222,19 @@ def test_a_battery_that_only_ever_gives_is_flagged_and_honest_ones_are_not(resta
     assert [list(book.flags) for book in books] == [["m-2"] * bool(kwh > 5) for kwh in given]
     assert f"given out {given[-1]:.1f} kWh and taken in only 0.0" in books[-1].flags["m-2"]["battery"]
     assert not books[-1].estimated.any()
+
+
+def test_a_game_file_may_hold_buildings_of_any_size(caplog):
+    game = small_game(homes=2, intervals=4)
+    game["households"][0]["demand_kwh"] = [9000] * 4
+    assert meternet.play(game).status == "equilibrium"
+    assert not caplog.records
+
+
+def test_a_run_warns_of_a_battery_that_is_too_strong_for_its_connection():
+    def notes(kw):
+        households = [{"battery": {"capacity_kwh": 20, "charge_kw": kw}}]
+        return Community(meternet.Scenario(connection_kw=9, households=households)).check()
+
+    assert notes(9) == []
+    assert "charges at 10 kW" in notes(10)[0]

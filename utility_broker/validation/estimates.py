@@ -96,10 +96,16 @@ def _battery_flow(flows: Floats, charge_gain: Floats) -> Floats:
 
 
 def _in_kwh(flows: Floats, expected: Floats, refused: NDArray[np.bool_]) -> Floats:
-    """Each series as it is or divided by 1,000, whichever is nearer to what was expected."""
-    divided = flows / WH_PER_KWH
-    as_sent, as_divided = (np.abs(each - expected)[:, refused].sum(axis=1) for each in (flows, divided))
-    return np.where((as_divided <= as_sent)[:, None], divided, flows)
+    """Each series as it is or divided by 1,000, whichever is nearer to what was expected.
+
+    Its two directions are judged apart: a meter may offer its surplus in Wh, and draw what its plan says.
+    """
+    result = np.zeros_like(flows)
+    for part in (np.maximum(flows, 0), np.minimum(flows, 0)):
+        divided, counted = part / WH_PER_KWH, (part != 0) & refused
+        as_sent, as_divided = ((np.abs(each - expected) * counted).sum(axis=1) for each in (part, divided))
+        result += np.where((as_divided <= as_sent)[:, None], divided, part)
+    return result
 
 
 def _is_counter(demand: Floats, before: float | None) -> bool:

@@ -64,6 +64,7 @@ class Validator:
         return found.flows if found.cause == "wh" else idle(*found.flows[:BATTERY])
 
     def take_forecast(self, meter: str, flows: Floats, flags: Flags) -> None:
+        """Note the flows that the game starts from."""
         self._note_first_forecast(meter, flows[DEMAND])
         self._accept(meter, flows, flags)
 

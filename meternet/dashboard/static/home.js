@@ -26,9 +26,11 @@ function showFlows({ plan, actual }) {
   });
 }
 
-function showCharge({ plan, actual }) {
+function showCharge({ plan, actual, flagged }) {
   if (!actual) return charge.show("The battery's charge comes with the day's readings.");
-  if (!actual.soc_kwh.some(Number.isFinite)) return charge.show("This meter reports no charge.");
+  if (!actual.soc_kwh.some(Number.isFinite)) {
+    return charge.show(flagged ? "No charge has been accepted from this meter today." : "This meter reports no charge.");
+  }
   if (!actual.soc_kwh.some(Boolean) && !plan.battery_kwh.some(Boolean)) {
     return charge.show("It has no battery, or one that is empty and idle.");
   }

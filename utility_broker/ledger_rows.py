@@ -1,0 +1,83 @@
+"""A book's arrays and flags as rows of the ledger's tables, and back. The caller holds the transaction."""
+
+from collections.abc import Sequence
+from itertools import chain
+from sqlite3 import Connection
+
+import numpy as np
+
+from protocol.arrays import Floats
+from protocol.home_series import FLOWS, READING, SOC
+from utility_broker.book import Book, Mask
+
+
+def save_readings(sql: Connection, book: Book) -> None:
+    day, accepted = book.day.isoformat(), _cells(book, book.unsaved & ~book.set_aside, len(READING))
+    replace_rows(sql, "readings", accepted)
+    if sql.execute("SELECT 1 FROM estimates WHERE day = ?", (day,)).fetchone():
+        query = "DELETE FROM estimates WHERE (day, meter, interval) = (?, ?, ?)"
+        sql.executemany(query, (row[:3] for row in accepted))
+    replace_rows(sql, "estimates", _cells(book, book.unsaved & book.set_aside, len(FLOWS)))
+    refused = book.unsaved_refused.items()
+    replace_rows(sql, "refused_readings", [(day, book.meters[row], t, *sent) for (row, t), sent in refused])
+
+
+def save_flags(sql: Connection, book: Book) -> None:
+    day = book.day.isoformat()
+    sql.execute("DELETE FROM flags WHERE day = ?", (day,))
+    replace_rows(
+        sql, "flags", [(day, meter, *flag) for meter in book.flags for flag in book.flags[meter].items()]
+    )
+
+
+def replace_rows(sql: Connection, table: str, rows: Sequence[tuple[object, ...]]) -> None:
+    if rows:
+        sql.executemany(f"REPLACE INTO {table} VALUES ({', '.join('?' * len(rows[0]))})", rows)
+
+
+def load_readings(sql: Connection, book: Book, day: tuple[str]) -> None:
+    """A home's intervals that were read run from midnight without a gap, each accepted or refused."""
+    query = "SELECT meter, count(*) FROM readings WHERE day = ? GROUP BY meter"
+    for meter, count in sql.execute(query, day):
+        book.read[book.rows[meter]] = count
+    refused = _mask(
+        sql,
+        book,
+        "refused_readings AS r WHERE day = ? AND NOT EXISTS "
+        "(SELECT 1 FROM readings WHERE (day, meter, interval) = (r.day, r.meter, r.interval))",
+        day,
+    )
+    book.read += refused.sum(axis=1)
+    accepted = (np.arange(book.intervals) < book.read[:, None]) & ~refused
+    book.readings[:, accepted] = load_series(sql, "readings", READING, day)
+    book.set_aside = _mask(sql, book, "estimates WHERE day = ?", day)
+    book.readings[:SOC, book.set_aside] = load_series(sql, "estimates", FLOWS, day)
+    book.readings[SOC, book.set_aside] = np.nan
+
+
+def _mask(sql: Connection, book: Book, rows: str, day: tuple[str]) -> Mask:
+    mask = np.zeros_like(book.set_aside)
+    for meter, t in sql.execute(f"SELECT meter, interval FROM {rows}", day):
+        mask[book.rows[meter], t] = True
+    return mask
+
+
+def load_series(sql: Connection, table: str, columns: Sequence[str], day: tuple[str]) -> Floats:
+    """A row for each column, in the order of meter and interval. NULL is NaN."""
+    rows = sql.execute(
+        f"SELECT {', '.join(columns)} FROM {table} WHERE day = ? ORDER BY meter, interval", day
+    )
+    values = np.fromiter(chain.from_iterable(rows), np.float64)
+    return values.reshape(-1, len(columns)).T.copy()
+
+
+def load_flags(sql: Connection, book: Book, day: tuple[str]) -> None:
+    for meter, kind, detail in sql.execute("SELECT meter, kind, detail FROM flags WHERE day = ?", day):
+        book.flags.setdefault(meter, {})[kind] = detail
+
+
+def _cells(book: Book, mask: Mask, series: int) -> list[tuple[object, ...]]:
+    """Rows of a table, with the first so many series of the book's readings wherever `mask` is set."""
+    day, values = book.day.isoformat(), book.readings[:series, mask].T.tolist()
+    places = zip(np.argwhere(mask).tolist(), values, strict=True)
+    return [(day, book.meters[row], t, *cell) for (row, t), cell in places]
