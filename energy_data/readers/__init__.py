@@ -1,8 +1,8 @@
 """Meter files as people download them, read into a series.
 
 A file's content, never its name, decides its format. Each format yields tracks (`tracks`), of which some are
-chosen (`choice`), turned into energy over spans of time (`spans`) and laid on one grid (`grid`). What the
-file does not settle is an error that names the option that does. What is assumed or mended is noted.
+chosen (`choice`), turned into energy over spans of time (`spans`) and laid on one grid (`grid`). Where the
+evidence is weak or conflicts, an error names the options that settle it. What is assumed or mended is noted.
 """
 
 from contextlib import suppress

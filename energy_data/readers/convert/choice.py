@@ -130,9 +130,8 @@ class _Chooser:
                 flows["import"] = measured
         elif not flows.keys() & {"consumption", "import"}:
             return {"demand": flows["net"], "generation": []}
-        if "import" in flows and all(
-            words.says(words.CONTROLLED, t.label) for t in flows.get("consumption", [])
-        ):
+        controlled = all(words.says(words.CONTROLLED, t.label) for t in flows.get("consumption", []))
+        if controlled and "import" in flows:
             flows["import"] += flows.pop("consumption", [])
         taken, given = next((pair for pair in _PAIRS if flows.keys() >= set(pair)), _PAIRS[0])
         return {
@@ -142,11 +141,13 @@ class _Chooser:
 
     def _feed_role(self, feed: list[Track], flows: dict[Role, list[Track]]) -> Role:
         """To some, feed-in goes into the grid, and to others into the home."""
-        if flows.keys() & {"import", "consumption", "net"}:
+        if flows.keys() & {"import", "net"} or flows.keys() >= {"consumption", "production"}:
             return "export"
-        shape = self._shape(self._sound(feed))
-        if shape == "unknown" and "export" not in flows:
-            raise self._which_way(feed, {"demand": [], "generation": feed})
+        shape, demand = self._shape(self._sound(feed)), flows.get("consumption", [])
+        if demand and shape in ("by day", "unknown"):
+            return "export"
+        if demand or (shape == "unknown" and "export" not in flows):
+            raise self._which_way(feed, {"demand": demand, "generation": feed})
         role: Role = "export" if shape == "by day" else "import"
         reason = "stands beside an export" if shape == "unknown" else f"flows {shape}"
         self.account.note(f"{quoted(feed[0].label)} could flow either way; it {reason}, so it is {role}")
@@ -190,10 +191,11 @@ class _Chooser:
                 raise self._which_way(demand, {"demand": generation, "generation": demand})
             if self._shape(generation) != "by day":
                 raise self._which_way(demand + generation, {"demand": generation, "generation": demand})
+        if generation and self._shape(generation) == "by night":
+            self.account.note("generation peaks at night; if it is solar, check the zone")
         used = demand + generation
-        if not any(track.profile.counts for track in used) and (
-            fixed := [track for track in used if _is_setting(track, used)]
-        ):
+        fixed = [track for track in used if _is_setting(track, used)]
+        if fixed and not any(track.profile.counts for track in used):
             varying = {channel: [t for t in tracks if t not in fixed] for channel, tracks in choice.items()}
             raise self.account.error(
                 f"{self._listed(fixed)} never changes, so it may be a rating. To leave it "

@@ -39,13 +39,13 @@ def one_flow(tracks: list[Track], unit: str | None) -> list[Track]:
         return tracks
     extra = [track for track in tracks if words.says(words.CONTROLLED, track.label)]
     main = [track for track in tracks if track not in extra]
+    live = [track for track in tracks if track.profile.kwh.any()]
     for whole in sorted(main, key=lambda track: (track.profile.counts, -len(track.profile.kwh))):
-        rest = [track for track in main if track is not whole]
+        rest = [track for track in main if track is not whole and track in live]
         alike = len(set(map(_stem, main))) == 1 or (len(rest) > 1 and whole.role != "unknown")
         tolerance = 0.1 if any(track.profile.counts != whole.profile.counts for track in rest) else 0.01
         if alike and agree([whole.profile], profiles(rest), tolerance):
             return [whole, *extra]
-    live = [track for track in tracks if track.profile.kwh.any()]
     return one_flow(live, unit) if 0 < len(live) < len(tracks) else tracks
 
 
@@ -109,6 +109,7 @@ def _looks_like_energy(track: Track, choice: Choice) -> bool:
 
 
 def _accounted_for(track: Track, rest: list[Track], choice: Choice, export: Export) -> bool:
+    """Whether a track is the chosen flows at the other meter, one circuit, or their sum, net or parts."""
     demand, generation = choice["demand"], choice["generation"]
     both_ways = bool(generation) or any((used.profile.kwh < 0).any() for used in demand)
     solar = daily_shape([track.profile], export.clock) == "by day"
@@ -133,7 +134,7 @@ def _accounted_for(track: Track, rest: list[Track], choice: Choice, export: Expo
 
 
 def is_inside(track: Track, choice: Choice, export: Export) -> bool:
-    """Whether a track is in no hour above what the home takes, as a meter on one of its circuits is not."""
+    """Whether a track stays within what the home takes in every hour, as one of its circuits would."""
     supply = choice["demand"]
     if supply and supply[0].role != "consumption":
         supply = supply + [other for other in export.tracks if other.role == "production"][:1]

@@ -24,7 +24,8 @@ _ZONE = re.compile(
     rf"(?:{dates.ZONE_NAME}|(?i:cet[/_]cest|mez/mesz|gmt/bst)|A[ECW]ST"
     r"|(?:UTC|GMT|Utc|Gmt|(?<![A-Za-z])(?:utc|gmt))(?: ?[-+]\d[\d:]*)?)(?![a-z]|[A-Z](?![a-z]))"
 )
-_LOOSE = re.compile(r"\((?:UTC|GMT) ?[-+\d:]*\)(?= [A-Z])|\b(?:[CEW]ES?T|MES?Z|[ECMP][SD]T|BST|NZ[SD]T)\b")
+_WINDOWS_NAME = re.compile(r"\((?:UTC|GMT) ?[-+\d:]*\)(?= [A-Z])")  # gives only the winter's offset
+_LOOSE = re.compile(rf"{_WINDOWS_NAME.pattern}|\b(?:[CEW]ES?T|MES?Z|[ECMP][SD]T|BST|NZ[SD]T)\b")
 _OF_ALL_TIMES = re.compile(r"zone|fuseau|\btz\b|\bin (UTC|GMT)", re.I)
 _TIME_OF_DAY = re.compile(r"(?<![-+\d:])\d\d?:\d\d")
 
@@ -49,7 +50,8 @@ def _settle(
     timeline: Timeline, found: TimeColumns, preamble: str, told: tzinfo | None, account: Account
 ) -> tuple[tzinfo, str]:
     cells = [cell for column in filter(None, [*found.used, found.offset]) for cell in column.sample[:1]]
-    own, stated = _zones_in(found.header) or _zones_in(" ".join(cells)), _zones_in(preamble)
+    own = _zones_in(found.header) or _zones_in(" ".join(cells))
+    stated = _zones_in(_WINDOWS_NAME.sub("", preamble))
     if not own and (zone := _by_second_clock(timeline, found, [*stated, *filter(None, [told])], account)):
         return zone, "as the two columns of times show"
     if len(zones := own or stated) == 1:
@@ -57,9 +59,8 @@ def _settle(
             return told, "as told, and as the rows at its clock change show"
         return zones[0], f"as the {'column' if own else 'preamble'} says"
     if told is None or (zones and told not in zones):
-        example = wall_text(timeline.wall[0])
         raise account.error(
-            f"times such as {example} "
+            f"times such as {wall_text(timeline.wall[0])} "
             + (f"may be in any of {listed(map(str, zones))}" if zones else "name no zone")
             + f". Add {option('timezone', str(zones[0]) if zones else 'Europe/Berlin')} with the meter's "
             "zone, or an offset such as +10:00 if its clock never changes."
@@ -86,7 +87,7 @@ def _lines_about_time(remarks: list[str]) -> str:
 
 def _zones_in(text: str) -> list[tzinfo]:
     zones = []
-    for name in _ZONE.findall(re.sub(r"\((?:UTC|GMT) ?[-+\d:]*\)(?= [A-Z])", "", text[:2000])):
+    for name in _ZONE.findall(text[:2000]):
         with suppress(ValueError):
             zones.append(zone_named(_ALIASES.get(words.plain(name), name)))
     places = [zone for zone in zones if not isinstance(zone, timezone) or zone is UTC]

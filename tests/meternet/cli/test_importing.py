@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -85,3 +86,19 @@ def test_a_series_file_is_read_without_heavy_libraries(tmp_path):
         "assert not {'openpyxl', 'defusedxml'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, path], check=True)
+
+
+@pytest.mark.slow
+def test_a_huge_file_is_refused_and_ten_years_are_read_in_700_mb(tmp_path):
+    def imported(text):
+        (path := tmp_path / "a.csv").write_text(text)
+        command = ["prlimit", "--as=700000000", sys.executable, "-m", "meternet", "import", path]
+        one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1"}  # each thread reserves address space
+        return subprocess.run(command, capture_output=True, text=True, env=one_thread)
+
+    huge = imported("timestamp,demand_kwh\n" + "2024-01-01T00:00:00+00:00,0.125\n" * 6_200_000)
+    assert huge.returncode == 2 and "more than the limit of 6,000,000" in huge.stderr
+    years = imported(
+        table("time,Import Wh", lambda n: f"{1388534400 + 900 * n},{50 + n % 2}", range(350_640))
+    )
+    assert "demand 17,707.320 kWh" in years.stdout

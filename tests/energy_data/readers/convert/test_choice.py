@@ -132,3 +132,8 @@ def test_twin_columns_are_offered_by_number(refusal):
 def test_advice_can_be_pasted_whatever_a_column_is_called(follow, name):
     text = table(f"time;Import kWh;{name}", lambda s: f"{s.start};{s.bought};{s.sold}", slots())
     assert_is(follow(text, decimal="point").series, slots(), "bought", "sold")
+
+
+def test_solar_at_night_is_remarked_on(read):
+    text = table("time,PV kWh", lambda s: f"{utc(s.start - timedelta(hours=9))},{s.made}", slots(SUMMER))
+    assert "peaks at night" in said(read(text, timezone="Australia/Sydney"))

@@ -142,3 +142,12 @@ def test_advice_names_every_part_and_no_repeat(follow, header, shares):
 def test_advice_on_one_flow_keeps_the_other(follow):
     text = home("Load kWh,Wind kWh,Solar kWh", "used", lambda s: s.period / 100, "made")
     assert values(follow(text)) == [s.used for s in slots(SUMMER)]
+
+
+def test_two_equal_arrays_beside_an_idle_one_are_both_read(follow):
+    text = home("PV 1 kWh,PV 2 kWh,PV 3 kWh", lambda s: s.made / 2, lambda s: s.made / 2, lambda s: 0)
+    assert_is(follow(text).series, slots(SUMMER), demand=None)
+
+
+def test_a_supply_that_flows_at_night_is_not_taken_for_export(refusal):
+    assert "Lieferung" in refusal(home("Verbrauch kWh,Lieferung kWh", "used", "bought"))

@@ -29,6 +29,7 @@ ROWS = slots(SUMMER)
         ("Time zone,UTC+01:00\ntime", lambda s: utc(s.start + timedelta(hours=1))),
         ("Alle Angaben in UTC, Stand 01.08.2024 10:00\nZeit", lambda s: utc(s.start)),
         ("HourUTC", lambda s: utc(s.start)),
+        ("Date (UTC),Time", lambda s: utc(s.start).replace(" ", ",")),
         ("time_gmt", lambda s: utc(s.start)),
         ("Time (AEST)", lambda s: utc(s.start + timedelta(hours=10))),
         ("time", lambda s: f"{utc(s.start + timedelta(hours=9))} Asia/Tokyo"),
