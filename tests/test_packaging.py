@@ -2,14 +2,17 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
 import venv
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 from tests.helpers.processes import require
 from tests.helpers.shared import ROOT
@@ -71,3 +74,26 @@ def test_an_installed_copy_runs(tmp_path, package):
     call(environment / "bin/meternet", "init", cwd=tmp_path)
     call(environment / "bin/meternet", "run", "--days", 1, "--out", "out", cwd=tmp_path)
     assert json.loads((tmp_path / "out/summary.json").read_text())["days"] == 1
+
+
+def requirements(platform, machine):
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    computer = {"sys_platform": platform, "platform_machine": machine}
+    return [each for each in map(Requirement, declared) if not each.marker or each.marker.evaluate(computer)]
+
+
+def test_each_dependency_has_a_lower_bound_that_the_lowest_check_names_a_test_for():
+    script = (ROOT / ".ci/lowest").read_text()
+    for requirement in requirements("linux", "x86_64"):
+        assert ">=" in {bound.operator for bound in requirement.specifier}, requirement
+        assert re.search(rf"#.* {requirement.name}(,|$)", script, re.MULTILINE), requirement
+
+
+@pytest.mark.parametrize(("name", "version"), [("numba", "0.63.0"), ("argon2-cffi-bindings", "26.1.0")])
+def test_only_intel_macs_are_kept_from_versions_that_have_no_wheel_for_them(name, version):
+    def allowed(*computer):
+        return all(version in each.specifier for each in requirements(*computer) if each.name == name)
+
+    assert not allowed("darwin", "x86_64")
+    assert allowed("darwin", "arm64")
+    assert allowed("linux", "x86_64")
