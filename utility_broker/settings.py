@@ -1,6 +1,6 @@
 """How a utility runs its community."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Annotated, Literal, Protocol
@@ -11,7 +11,6 @@ from protocol.arrays import Floats
 from protocol.tariff import BasePrice, Scale, Tariff, TariffKind, auto_scale
 from protocol.topics import DEFAULT_COMMUNITY
 from protocol.transport.faults import LinkFaults
-from utility_broker.validation.sizes import Connections
 
 
 class TariffRule(BaseModel):
@@ -38,6 +37,17 @@ class GameRules(BaseModel):
     epsilon: float = Field(default=0.001, gt=0, lt=1)
     max_rounds: int = Field(default=300, ge=1, le=100_000)
     window: Annotated[int, Field(ge=1)] | Literal["auto"] = "auto"
+
+
+@dataclass(frozen=True)
+class Connections:
+    """The most that each meter may report, in kW."""
+
+    default_kw: float | None = None
+    by_meter: Mapping[str, float] = field(default_factory=dict)
+
+    def kw(self, meter: str) -> float | None:
+        return self.by_meter.get(meter, self.default_kw)
 
 
 class Supply(Protocol):

@@ -9,7 +9,8 @@ import math
 from protocol.home_series import BATTERY
 from utility_broker.book import Book
 from utility_broker.ledger import Ledger
-from utility_broker.validation.sizes import HOME_KW, Connections, Sizes
+from utility_broker.settings import Connections
+from utility_broker.validation.sizes import HOME_KW, Sizes
 
 _MEAN_KW_IN_WH = 100
 """With no connection_kw set, a plan with a larger mean is taken for a house's plan in Wh."""

@@ -18,8 +18,7 @@ from meternet.scenarios.community import check_known, pick
 from meternet.scenarios.game_file import Game, GameHousehold, GameResult, result_of
 from meternet.scenarios.schema import Scenario
 from utility_broker.ledger import Ledger
-from utility_broker.settings import Settings
-from utility_broker.validation.sizes import Connections
+from utility_broker.settings import Connections, Settings
 
 _ANY_DAY = date(2000, 1, 1)
 

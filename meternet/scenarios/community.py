@@ -25,8 +25,7 @@ from meternet.scenarios.validation import validate
 from protocol.clock import format_offset
 from protocol.tariff import KINDS
 from protocol.transport.faults import LinkFaults
-from utility_broker.settings import Settings
-from utility_broker.validation.sizes import Connections
+from utility_broker.settings import Connections, Settings
 
 T = TypeVar("T")
 ScenarioLike = Scenario | Mapping[str, Any] | str | os.PathLike[str] | None

@@ -5,8 +5,6 @@ most that it has sent before if that is more. A newcomer has sent nothing, so it
 """
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -15,6 +13,7 @@ from energy_data.forecast import ForecastRequest, history_forecaster
 from protocol.arrays import Floats
 from protocol.clock import Span
 from protocol.home_series import BATTERY
+from utility_broker.settings import Connections
 from utility_broker.validation.estimates import Estimate, estimate, idle
 
 HOME_KW = 45
@@ -22,17 +21,6 @@ HOME_KW = 45
 
 JUMP = 20
 _USUAL_OVER_MEAN, _USUAL_OVER_PEAK = 10, 2
-
-
-@dataclass(frozen=True)
-class Connections:
-    """The most that each meter may report, in kW."""
-
-    default_kw: float | None = None
-    by_meter: Mapping[str, float] = field(default_factory=dict)
-
-    def kw(self, meter: str) -> float | None:
-        return self.by_meter.get(meter, self.default_kw)
 
 
 class Sizes:
