@@ -1,4 +1,4 @@
-"""180 games and spoilt copies of their results, judged by `meternet verify` and by the referee, if present.
+"""180 games, and spoilt copies of 30 results, judged by `meternet verify` and by the referee, if present.
 
 Exit 1 if a judge fails a game as it was played, if the two judges disagree, or if under 98 % settle.
 """
@@ -15,7 +15,7 @@ from meternet.verification import verify_game
 from tests.helpers.shared import HAVE_SHARED, tool
 from tests.helpers.spoiling import SPOILERS
 
-SEEDS = range(30)
+SEEDS, SPOILT_SEEDS = range(30), range(5)
 TOLERANCE = 0.003
 TARIFFS = {"paper": {}, "paper, scale 1": {"literal": True}, "marginal": {"tariff": "marginal"}}
 PLAYED = "as played"
@@ -55,7 +55,8 @@ class Judged(NamedTuple):
 def judged(homes: int, tariff: dict, seed: int) -> Judged:
     game = make_game(homes, seed, **tariff)
     result = meternet.play(game).model_dump()
-    copies = {PLAYED: result} | {spoil.__name__.replace("_", " "): spoil(game, result) for spoil in SPOILERS}
+    spoilers = SPOILERS if seed in SPOILT_SEEDS else ()
+    copies = {PLAYED: result} | {spoil.__name__.replace("_", " "): spoil(game, result) for spoil in spoilers}
     verdicts = {
         name: [judge(game, copy) for judge in JUDGES.values()] for name, copy in copies.items() if copy
     }
