@@ -36,7 +36,9 @@ _NO_BATTERIES = (
     "and no home was searched."
 )
 _ESTIMATED = "Batteries were not checked across intervals that have no reading: {:,}."
-_FROZEN = "Schedules of frozen homes, which did not play, were not searched: {:,}."
+_FROZEN = (
+    "Schedules not searched, since the home was frozen or its charge at midnight is not on record: {:,}."
+)
 _LATER_DAYS = "Days that were billed after the CSV files were written: {:,}. `meternet report` adds them."
 _REVISED = (
     "Days that were billed again after the CSV files were written: {:,}. `meternet report` renews them."

@@ -47,7 +47,7 @@ class Report:
     equilibria: int = 0
     unsettled: int = 0
     schedules: int = 0
-    """The schedules that could be searched: one for each day and each home that was not frozen."""
+    """The schedules that can be searched: one for each day and each home that played from a known charge."""
     searched: int = 0
     largest_gain: float = 0
     """The most that a home of an equilibrium could save, as a share of its bill."""

@@ -1,11 +1,13 @@
 import json
-import re
 import shutil
+from datetime import date
 
+import numpy as np
 import pytest
 
 import meternet
 from meternet.output.run_folder import write_tables
+from meternet.service.voiding import void_day
 from meternet.verification import verify_run
 from tests.helpers.shared import ROOT
 from tests.helpers.world import World
@@ -177,17 +179,28 @@ def test_no_battery_is_checked_across_an_interval_without_a_reading(folder):
         assert words in fault_of(folder).what
 
 
+def test_a_voided_day_is_sound(folder):
+    void_day(folder, "007", date(2025, 6, 6), 0)
+    report_again(folder)
+    assert replayed(folder).not_checked[0].endswith("have no reading: 8.")
+
+
+def test_readings_that_are_refused_in_the_middle_of_a_day_are_sound(tmp_path):
+    homes = [{"id": "usual"}, {"id": "thin-cable", "generator_kw": 6, "connection_kw": 1.5}]
+    run = meternet.run(SCENARIO | {"households": homes}, out=tmp_path)
+    unread = np.isnan(run.soc_kwh[0].reshape(3, -1))
+    assert (unread[:, :-1] & ~unread[:, 1:]).any()
+    assert verify_run(tmp_path).fault is None
+
+
 def test_a_home_that_is_never_heard_from_is_frozen_and_estimated(tmp_path):
     homes = [{"id": "heard"}, {"id": "cut-off", "link": {"drop": 1}}]
     meternet.run({"days": 2, "intervals": 4, "households": homes}, out=tmp_path, save_games=True)
     report = verify_run(tmp_path)
     assert (report.fault, report.searched) == (None, 2)
-    assert [
-        re.search(r"no reading: 8|frozen homes.*: 2", note) is not None for note in report.not_checked
-    ] == [
-        True,
-        True,
-    ]
+    estimated, frozen = report.not_checked
+    assert estimated.endswith("have no reading: 8.")
+    assert frozen.endswith("at midnight is not on record: 2.")
 
 
 def test_a_home_that_drops_out_and_returns_is_sound(tmp_path):
