@@ -104,8 +104,8 @@ def _looks_like_energy(track: Track, choice: Choice) -> bool:
         return not choice[channel] or _take_turns([t.profile.moments for t in (track, *choice[channel])])
     if track.unit or track.in_rows or track.role != "unknown" or words.says(words.VALUE, track.label):
         return True
-    idles = track.profile.counts or (track.profile.kwh == 0).mean() > 0.15  # as weather does not
-    return bool(idles) and not any(other.unit for other in used)
+    idles = track.profile.counts or (track.profile.kwh == 0).sum() > 0.15 * len(track.profile.kwh)
+    return bool(idles) and not any(other.unit for other in used)  # weather seldom idles
 
 
 def _accounted_for(track: Track, rest: list[Track], choice: Choice, export: Export) -> bool:

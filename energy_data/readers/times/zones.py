@@ -140,7 +140,7 @@ def _with_summer(timeline: Timeline, zone: tzinfo, account: Account) -> Timeline
     if winter == summer or (clock.offset_at(timeline.wall[marked] - summer) != summer).mean() > 0.5:
         raise account.error(
             f"marks {wall_text(timeline.wall[marked][0])} as summer time, which {zone} was not on. "
-            f"Name the meter's zone, such as {option('timezone', 'Europe/Berlin')}."
+            "Give --timezone the name of the meter's own zone, and not an offset."
         )
     repeated = clock.offset_at(timeline.wall - winter) < clock.offset_at(timeline.wall - summer)
     return replace(timeline, offset=np.where(marked, summer, np.where(repeated, winter, timeline.offset)))
