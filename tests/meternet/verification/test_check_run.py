@@ -187,7 +187,7 @@ def test_a_voided_day_is_sound(folder):
 
 def test_readings_that_are_refused_in_the_middle_of_a_day_are_sound(tmp_path):
     homes = [{"id": "usual"}, {"id": "thin-cable", "generator_kw": 6, "connection_kw": 1.5}]
-    run = meternet.run(SCENARIO | {"households": homes}, out=tmp_path)
+    run = meternet.run(SCENARIO | {"households": homes}, out=tmp_path, save_games=True)
     unread = np.isnan(run.soc_kwh[0].reshape(3, -1))
     assert (unread[:, :-1] & ~unread[:, 1:]).any()
     assert verify_run(tmp_path).fault is None
