@@ -2,8 +2,6 @@
 
 import logging
 import math
-import secrets
-import zlib
 from collections import Counter
 from datetime import date
 from functools import lru_cache
@@ -71,7 +69,7 @@ class Meter(Endpoint):
         self._outlook: Outlook | None = None
         self._last_move: Move | None = None
         self._reason_to_leave: str | None = None
-        self.name = f"meternet-meter-{zlib.crc32(self.id.encode()):08x}-{secrets.token_hex(8)}"
+        self.name = f"meter {self.id}"
         self.subscriptions = (
             community.from_meter(self.id, Presence.kind),
             community.to_meter(self.id, "+"),

@@ -1,7 +1,6 @@
 """The utility as an endpoint: it holds its identity, and drives the script of its days."""
 
 import math
-import secrets
 from collections.abc import Callable
 from dataclasses import asdict
 from typing import Literal
@@ -60,7 +59,7 @@ class Utility(Endpoint):
             started,
         )
         self._status_topic = messenger.topics.utility(Status.kind)
-        self.name = f"meternet-utility-{secrets.token_hex(8)}"
+        self.name = "the utility"
         self.subscriptions = (self._status_topic, messenger.topics.from_any_meter)
         self.will = Packet(self._status_topic, encode(self._status("offline")), retain=True)
 

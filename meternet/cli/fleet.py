@@ -11,6 +11,7 @@ import typer
 from meternet.cli import groups
 from meternet.cli.meter import StopWithUtility
 from meternet.errors import InputError
+from meternet.files import community_folder
 
 if TYPE_CHECKING:
     from meternet.service.serve import Service
@@ -26,7 +27,12 @@ def fleet(
     ] = "1/1",
     processes: Annotated[int, typer.Option(min=0, help="Split the homes further; 0 is one per core.")] = 1,
     state: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where charges are kept. Without it, state/COMMUNITY.")
+        Path | None,
+        typer.Option(
+            metavar="DIR",
+            parser=groups.named_path,
+            help="Where charges are kept. Without it, state/COMMUNITY.",
+        ),
     ] = None,
     logins: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Lines of id:password, a login for each home.")
@@ -40,7 +46,6 @@ def fleet(
     from meternet.access.fleet_logins import read_logins
     from meternet.scenarios.schema import Scenario, load_scenario
     from meternet.service.fleet import Shard, run_fleet
-    from meternet.service.serve import state_folder
 
     match = re.fullmatch(r"(\d{1,6})/(\d{1,6})", shard.strip())
     if not match or not 1 <= int(match[1]) <= int(match[2]):
@@ -49,4 +54,10 @@ def fleet(
     if logins:
         service = replace(service, passwords=read_logins(logins))
     shards = Shard(int(match[1]), int(match[2])).split(processes or os.cpu_count() or 1)
-    run_fleet(service, chosen, shards, state or state_folder(service), stop_with_utility=stop_with_utility)
+    run_fleet(
+        service,
+        chosen,
+        shards,
+        state or community_folder(service.topics.community),
+        stop_with_utility=stop_with_utility,
+    )

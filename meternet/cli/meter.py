@@ -12,6 +12,7 @@ from energy_data.readers.options import ReadOptions
 from meternet.cli import groups
 from meternet.cli.importing import read_options
 from meternet.errors import InputError
+from meternet.files import community_folder
 
 if TYPE_CHECKING:
     from meter_agent.agent import Meter
@@ -107,7 +108,7 @@ def meter(
     from meternet.scenarios.schema import Scenario, load_scenario
     from meternet.scenarios.single_home import single_home
     from meternet.scenarios.validation import validate_flags
-    from meternet.service.serve import serve_homes, state_folder
+    from meternet.service.serve import serve_homes
     from protocol.topics import level
 
     groups.checked_name(meter_id, "--id")
@@ -122,7 +123,7 @@ def meter(
         "synthetic" if spec.synthetic else "measured",
         spec.battery.capacity_kwh,
     )
-    path = (state or state_folder(service)) / f"meter-{level(meter_id)}.sqlite"
+    path = (state or community_folder(service.topics.community)) / f"meter-{level(meter_id)}.sqlite"
     with _sensors(meter_id, path, currency) if home_assistant else nullcontext(lambda meter: meter) as wrap:
         homes = [(spec, link)]
         serve_homes(service, homes, path, seed=chosen.seed, stop_with_utility=stop_with_utility, wrap=wrap)

@@ -10,7 +10,7 @@ import typer
 
 from meternet.cli import groups
 from meternet.errors import InputError
-from meternet.files import check_folder
+from meternet.files import check_folder, community_folder
 
 if TYPE_CHECKING:
     from meternet.service.serve import Service
@@ -63,7 +63,7 @@ def utility(
     from meternet.output.run_folder import LEDGER, equipment, write_tables
     from meternet.scenarios.community import Community
     from meternet.scenarios.schema import Scenario, load_scenario
-    from meternet.service.serve import serve, state_folder
+    from meternet.service.serve import serve
     from utility_broker.ledger import Ledger
     from utility_broker.service import Utility
 
@@ -83,7 +83,7 @@ def utility(
         give_up_seconds=None,
         day_seconds=day_seconds,
     )
-    plant, folder = community.plant(), out or state_folder(service) / "utility"
+    plant, folder = community.plant(), out or community_folder(service.topics.community) / "utility"
     description = f"a live community, {'synthetic' if plant.synthetic else 'measured'} utility generation"
     check_folder(folder)
     with Ledger(folder / LEDGER) as ledger:

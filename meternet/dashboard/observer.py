@@ -4,8 +4,6 @@ With no community named, it follows one for as long as that one's utility is the
 utility is.
 """
 
-import secrets
-
 from meternet.dashboard.observed_community import ObservedCommunity
 from meternet.watching.events import Event, everything, read
 from protocol.topics import level
@@ -16,7 +14,7 @@ COMMUNITIES_KEPT = 16
 
 class Observer(Endpoint):
     def __init__(self, community: str | None) -> None:
-        self.name = f"meternet-dashboard-{secrets.token_hex(4)}"
+        self.name = "the dashboard"
         self.subscriptions = (everything(community),)
         self.observed = ObservedCommunity(community or "")
         """The community that is followed. Its name is empty until there is one."""

@@ -77,12 +77,13 @@ def write_tables(ledger: Ledger, folder: Path, *others: DayTaker) -> dict[str, A
 
 def write_games(ledger: Ledger, folder: Path) -> None:
     """Write each day's plan as a game file and its result."""
-    homes = equipment(ledger)
+    homes, epsilon = equipment(ledger), ledger.fact("scenario")["game"]["epsilon"]
     for book in ledger.books():
         game = game_of(book, homes)
         write_text(folder / "games" / f"{book.day}.game.json", game.model_dump_json() + "\n")
         write_text(
-            folder / "games" / f"{book.day}.result.json", result_of(game, book).model_dump_json() + "\n"
+            folder / "games" / f"{book.day}.result.json",
+            result_of(game, book, epsilon).model_dump_json() + "\n",
         )
 
 

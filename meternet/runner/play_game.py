@@ -93,6 +93,6 @@ def play_game(
         )
         book = ledger.load(_ANY_DAY)
         assert book is not None
-        result = result_of(game, book)
+        result = result_of(game, book, options.game.epsilon)
         result.network = network_counts(ledger)
         return result

@@ -22,7 +22,7 @@ from protocol.home_series import BATTERY, DEMAND, GENERATION, SHARE
 from protocol.limits import MAX_HOME_KWH, MAX_HOMES, MAX_TOTAL_KWH
 from protocol.messages import GameStatus, Name
 from utility_broker.book import Book
-from utility_broker.settings import TariffRule
+from utility_broker.settings import GameRules, TariffRule
 
 FORMAT_VERSION = 1
 HomeEnergies = list[Annotated[float, Field(ge=0, le=MAX_HOME_KWH / 2)]]
@@ -103,6 +103,7 @@ class GameResult(BaseModel):
     turns: int
     seconds: float
     max_gain: float
+    epsilon: float = GameRules().epsilon
     frozen: list[str]
     mismatch_rms_kwh: float
     no_scheme_rms_kwh: float
@@ -126,7 +127,7 @@ def load_game(source: Game | Mapping[str, Any] | str | os.PathLike[str]) -> Game
     return validate(Game, data, str(source))
 
 
-def result_of(game: Game, book: Book) -> GameResult:
+def result_of(game: Game, book: Book, epsilon: float) -> GameResult:
     """The result, in the game's order of households. One that was never heard from is idle and frozen."""
     households = [home.household() for home in game.households]
     rows = [book.rows.get(home.id) for home in game.households]
@@ -144,6 +145,7 @@ def result_of(game: Game, book: Book) -> GameResult:
     return GameResult(
         status="unsettled" if unheard else outcome.status,
         **outcome.model_dump(include={"rounds", "restarts", "turns", "seconds", "max_gain"}),
+        epsilon=epsilon,
         frozen=outcome.frozen + unheard,
         mismatch_rms_kwh=rms(mismatch),
         no_scheme_rms_kwh=rms(np.maximum(nets, 0).sum(axis=0) - book.utility_generation),

@@ -97,13 +97,13 @@ def _handler(registry: CollectorRegistry, healthy: Callable[[], bool]) -> type[B
 
 @contextmanager
 def monitored(links: Sequence[Link], host: str, port: int) -> Iterator[None]:
-    """Serve both routes from a thread. The service is healthy while all of its links are connected."""
+    """Serve both routes from a thread. The service is healthy while each link is connected or done."""
     registry = CollectorRegistry()
     registry.register(_Service(links))
     ProcessCollector(registry=registry)
     try:
         server = ThreadingHTTPServer(
-            (host, port), _handler(registry, lambda: all(x.connected for x in links))
+            (host, port), _handler(registry, lambda: all(x.connected or x.endpoint.done for x in links))
         )
     except OSError as error:
         raise InputError(

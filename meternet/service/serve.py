@@ -14,7 +14,7 @@ from meternet.access.fleet_logins import logged_in
 from meternet.runner import signals
 from meternet.runner.event_loop import LinkGroup, allow_connections, run_to_end
 from meternet.runner.launch import with_link_faults
-from protocol.topics import Topics, level
+from protocol.topics import Topics
 from protocol.transport.broker import Broker
 from protocol.transport.endpoint import Endpoint
 from protocol.transport.faults import LinkFaults
@@ -34,11 +34,6 @@ class Service:
     metrics_port: int | None
     passwords: Mapping[str, str] | None = field(default=None, repr=False)
     """A login for each home, by id, in place of the broker's."""
-
-
-def state_folder(service: Service) -> Path:
-    """Where a service keeps what it must not forget, unless it is told another place."""
-    return Path("state", level(service.topics.community).replace(".", "%2E"))
 
 
 def serve(service: Service, endpoints: Sequence[Endpoint], what: str, ids: Sequence[str] = ()) -> None:

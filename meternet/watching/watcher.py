@@ -1,7 +1,6 @@
 """The endpoint of `meternet watch`. It only listens."""
 
 import logging
-import secrets
 from collections.abc import Callable
 
 from meternet.watching.events import Event, read
@@ -17,7 +16,7 @@ class Watcher(Endpoint):
     """Hands each selected message to `show`, and is done after `count` of them."""
 
     def __init__(self, selection: Selection, show: Callable[[Event], None], count: int | None) -> None:
-        self.name = f"meternet-watch-{secrets.token_hex(4)}"
+        self.name = "the watcher"
         self.subscriptions = selection.subscriptions
         self._selection, self._show, self._count = selection, show, count
         self._shown = 0

@@ -7,11 +7,11 @@ from dataclasses import replace
 from meter_agent.agent import Meter
 from meter_agent.home import Home
 from meter_agent.state import MeterStore
+from meternet.runner.launch import with_link_faults
 from meternet.scenarios.community import Community
 from meternet.scenarios.schema import Scenario
 from protocol.topics import Topics
 from protocol.transport.endpoint import Endpoint, Packet
-from protocol.transport.faults import FaultyLink
 from protocol.transport.memory import Hub
 from tests.helpers.invariants import check_ledger
 from utility_broker.ledger import Ledger
@@ -62,7 +62,7 @@ class World:
         spec, link = self.homes[name]
         birth = next(self._births)
         meter = wrap(Meter(Home(spec, self.store), TOPICS, started=birth))
-        self.meters[name] = meter if link.clean else FaultyLink(meter, link, f"{self.settings.seed}/{birth}")
+        self.meters[name] = with_link_faults(link, meter, f"{self.settings.seed}/{birth}")
         self.hub.attach(self.meters[name])
         return self.meters[name]
 
