@@ -100,12 +100,13 @@ def _seeds(text: str) -> list[int]:
 
 
 def _show(planned: "Sweep", rows: list[dict[str, Any]], folder: Path) -> None:
-    from meternet.report.sweep import cautions, summary_rows
+    from meternet.output.study_records import MEANS
+    from meternet.report.sweep import about_intervals, cautions, summary_table
 
-    keys = [key for key, _ in planned.vary] or ["seed"]
-    lines = summary_rows(keys, rows, list(_COLUMNS))
-    study_flags.say_columns([[*keys, *_COLUMNS.values()], *lines[:_MOST_LINES]])
+    header, *lines = summary_table(planned, rows, _COLUMNS)
+    study_flags.say_columns([header, *lines[:_MOST_LINES]])
     if len(lines) > _MOST_LINES:
-        say(f"  and {len(lines) - _MOST_LINES:,} more in {folder / 'sweep.csv'}")
+        say(f"  and {len(lines) - _MOST_LINES:,} more in {folder / (MEANS if planned.vary else 'sweep.csv')}")
+    say(about_intervals(planned))
     for caution in cautions(planned, rows):
         say(caution)

@@ -16,6 +16,7 @@ from meternet.scenarios.validation import validate
 M = TypeVar("M", bound=BaseModel)
 
 COMPARISON, LOADS, SWEEP, POINTS = "comparison.json", "loads.json", "sweep.json", "points"
+MEANS = "sweep-means.csv"
 Value = bool | int | float | str
 
 

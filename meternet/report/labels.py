@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from meternet.output.seed_means import Estimate
+
 LABELS = {
     "mismatch_rms_kwh": "RMS of L − g (kWh)",
     "mismatch_ratio": "RMS of L − g, over no scheme's",
@@ -42,6 +44,16 @@ def number(value: float | None) -> str:
 
 def shown(name: str, value: float | None) -> str:
     return f"{100 * value:.1f} %" if name in SHARES and value is not None else number(value)
+
+
+def shown_mean(name: str, found: Estimate | None, seeds: int) -> str:
+    """With its confidence interval, and its number of runs if some of the `seeds` gave no value."""
+    if found is None:
+        return shown(name, None)
+    text = shown(name, found.mean)
+    if found.half_width is not None:
+        text = f"{text.removesuffix(' %')} ± {shown(name, found.half_width)}"
+    return text if found.n == seeds else f"{text} (n={found.n:,})"
 
 
 def metric_rows(names: Sequence[str], columns: Sequence[Mapping[str, Any]]) -> list[list[str]]:

@@ -1,12 +1,12 @@
-"""The report of a sweep. The runs of a setting are shown as their mean and range over the seeds."""
+"""The report of a sweep. A setting's runs are shown as their mean over the seeds, with its interval."""
 
 import shlex
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from meternet.output.study_records import Sweep
-from meternet.report.labels import LABELS, SHARES, shown
+from meternet.output.seed_means import Setting, by_setting
+from meternet.output.study_records import MEANS, Sweep
+from meternet.report.labels import LABELS, SHARES, shown, shown_mean
 from meternet.report.page import Html, controls, figure, grid, note, page, repeating, section, table, warning
 
 _PLOTTED = (
@@ -35,32 +35,31 @@ def value_text(value: object) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def spreads(keys: Sequence[str], rows: list[Row]) -> list[tuple[list[Any], dict[str, list[float]]]]:
-    """Each setting's values of `keys`, with each metric's mean, least and greatest value."""
-    groups = defaultdict[tuple[Any, ...], list[Row]](list)
-    for row in rows:
-        groups[tuple(row[key] for key in keys)].append(row)
-    return [(list(setting), dict(_spread(runs))) for setting, runs in groups.items()]
+def summary_table(sweep: Sweep, rows: list[Row], titles: Mapping[str, str]) -> list[list[str]]:
+    """A header, and a line for each setting with the metrics that `titles` names.
 
-
-def _spread(runs: list[Row]) -> Iterator[tuple[str, list[float]]]:
-    for name in LABELS:
-        if values := [run[name] for run in runs if run[name] is not None]:
-            yield (
-                name,
-                [float(f"{each:.6g}") for each in (sum(values) / len(values), min(values), max(values))],
-            )
-
-
-def summary_rows(keys: Sequence[str], rows: list[Row], names: Sequence[str]) -> list[list[str]]:
-    """A line for each setting, with the means of the metrics `names`."""
-    return [
+    If only the seed varies, the one setting is followed by its runs.
+    """
+    keys = [key for key, _ in sweep.vary]
+    lines = [
         [
-            *map(value_text, setting),
-            *(shown(name, found[name][0] if name in found else None) for name in names),
+            *(map(value_text, setting.values.values()) if keys else ["mean"]),
+            *(shown_mean(name, setting.estimates.get(name), len(sweep.seeds)) for name in titles),
         ]
-        for setting, found in spreads(keys, rows)
+        for setting in by_setting(rows)
     ]
+    if not keys:
+        lines += [[str(row["seed"]), *(shown(name, row[name]) for name in titles)] for row in rows]
+    return [[*(keys or ["seed"]), *titles.values()], *lines]
+
+
+def about_intervals(sweep: Sweep) -> str:
+    if len(sweep.seeds) == 1:
+        return "One seed gives no confidence intervals. For those, give several, as in --seeds 1-5."
+    return (
+        f"These are means over {len(sweep.seeds):,} seeds ± their 95 % confidence interval (Student's t). "
+        "Where fewer runs have a value, n says how many."
+    )
 
 
 def cautions(sweep: Sweep, rows: list[Row]) -> Iterator[str]:
@@ -75,7 +74,6 @@ def cautions(sweep: Sweep, rows: list[Row]) -> Iterator[str]:
 def sweep_page(sweep: Sweep, rows: list[Row]) -> str:
     vary: dict[str, list[Any]] = dict(sweep.vary) or {"seed": sweep.seeds}
     seeds = f"{len(sweep.seeds):,} seed{'s' * (len(sweep.seeds) != 1)}"
-    caption = "Points are means over the seeds, and bars span the least to the greatest."
     return page(
         title=f"Sweep of {', '.join(vary)}",
         about=f"{len(rows):,} runs with {seeds}. Before any key is varied: {sweep.description}",
@@ -83,7 +81,8 @@ def sweep_page(sweep: Sweep, rows: list[Row]) -> str:
         script="sweep.js",
         data={
             "vary": list(vary.items()),
-            "settings": spreads(list(vary), rows),
+            "settings": [_plotted(setting) for setting in by_setting(rows, list(vary))],
+            "overall": _plotted(by_setting(rows)[0])[1] if rows and not sweep.vary else {},
             "labels": LABELS,
             "shares": SHARES,
             "plotted": _PLOTTED,
@@ -92,23 +91,45 @@ def sweep_page(sweep: Sweep, rows: list[Row]) -> str:
             *map(warning, cautions(sweep, rows)),
             section(
                 "Plots",
-                note(caption),
+                note(_caption(sweep)),
                 controls("axes"),
                 grid(*(figure(f"plot-{n}", LABELS[name], "") for n, name in enumerate(_PLOTTED))),
             ),
-            _means(list(vary), rows),
+            _means(sweep, rows),
             repeating(sweep.meternet, sweep.scenario, _command(sweep)),
         ],
     )
 
 
-def _means(keys: list[str], rows: list[Row]) -> Html:
-    lines = summary_rows(keys, rows, _TABULATED)
-    cut = f"These are the first {_MOST_ROWS} settings. " if len(lines) > _MOST_ROWS else ""
+def _plotted(setting: Setting) -> tuple[list[Any], dict[str, list[float | None]]]:
+    def short(value: float | None) -> float | None:
+        return value and float(f"{value:.6g}")
+
+    found = setting.estimates.items()
+    return [*setting.values.values()], {
+        name: [short(mean), short(half), n] for name, (n, mean, half) in found
+    }
+
+
+def _caption(sweep: Sweep) -> str:
+    if len(sweep.seeds) == 1:
+        return "Each point is one run."
+    if not sweep.vary:
+        return "Each point is one run. The line is their mean, and the band is its 95 % confidence interval."
+    return (
+        "Each point or bar is a mean over the seeds, and its whiskers span the 95 % confidence interval. "
+        "One that rests on a single run has no whiskers."
+    )
+
+
+def _means(sweep: Sweep, rows: list[Row]) -> Html:
+    header, *lines = summary_table(sweep, rows, {name: LABELS[name] for name in _TABULATED})
+    cut = f"These are the first {_MOST_ROWS} lines. " if len(lines) > _MOST_ROWS else ""
     return section(
         "Means over the seeds",
-        table([*keys, *(LABELS[name] for name in _TABULATED)], lines[:_MOST_ROWS]),
-        note(f"{cut}sweep.csv has every metric of every run."),
+        note(about_intervals(sweep)),
+        table(header, lines[:_MOST_ROWS]),
+        note(f"{cut}{MEANS} has every metric's mean and interval, and sweep.csv has every run."),
     )
 
 

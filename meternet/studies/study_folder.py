@@ -14,9 +14,11 @@ from energy_data.text import spreadsheet_text
 from meternet.errors import InputError
 from meternet.files import write_text
 from meternet.output.run_folder import RUN_FILES
+from meternet.output.seed_means import means_over_seeds
 from meternet.output.study_records import (
     COMPARISON,
     LOADS,
+    MEANS,
     POINTS,
     SWEEP,
     Comparison,
@@ -29,7 +31,7 @@ from meternet.report.comparison import comparison_page
 from meternet.report.page import REPORT
 from meternet.report.sweep import sweep_page
 
-_FILES = (*RUN_FILES, COMPARISON, "schemes.csv", SWEEP, POINTS, "sweep.csv")
+_FILES = (*RUN_FILES, COMPARISON, "schemes.csv", SWEEP, POINTS, "sweep.csv", MEANS)
 _LOCK = ".study.lock"
 
 
@@ -105,6 +107,7 @@ def publish_sweep(folder: Path) -> None:
     rows = sweep.table(read_points(folder))
     page = sweep_page(sweep, rows)
     _write_csv(folder / "sweep.csv", rows)
+    _write_csv(folder / MEANS, means_over_seeds(rows))
     write_text(folder / REPORT, page)
 
 

@@ -14,28 +14,45 @@ function lineStyle(value, n) {
   return (scheme && STYLE[value]) || { color: LINES[n % LINES.length] };
 }
 
+// `half` is half the width of the confidence interval, or null for one run.
+function scaled(metric, [mean, half, n]) {
+  const scale = DATA.shares.includes(metric) ? 100 : 1;
+  return { mean: scale * mean, half: half && scale * half, n };
+}
+
 function trace(metric, value, n) {
   const inView = (setting) =>
     setting.every((each, key) => key === chosen.x || each === (key === chosen.lines ? value : VALUES[key][chosen.held[key]]));
   const points = DATA.settings.filter(([setting, found]) => inView(setting) && metric in found);
   const numeric = isNumeric(chosen.x);
   if (numeric) points.sort(([one], [other]) => one[chosen.x] - other[chosen.x]);
-  const scale = DATA.shares.includes(metric) ? 100 : 1;
-  const spreads = points.map(([, found]) => found[metric].map((each) => scale * each));
+  const estimates = points.map(([, found]) => scaled(metric, found[metric]));
   const x = points.map(([setting]) => (numeric ? setting[chosen.x] : plain(setting[chosen.x])));
-  const y = spreads.map(([mean]) => mean);
+  const y = estimates.map(({ mean }) => mean);
   const error_y = {
-    array: spreads.map(([mean, , most]) => most - mean),
-    arrayminus: spreads.map(([mean, least]) => mean - least),
-    visible: spreads.some(([, least, most]) => most > least),
+    array: estimates.map(({ half }) => half ?? undefined),
+    visible: estimates.some(({ half }) => half > 0),
     thickness: 1,
     width: 3,
   };
+  const hovertext = estimates.map(({ n }) => (n > 1 ? `mean of ${n} runs` : "one run"));
   const style = lineStyle(value, n);
   const name = KEYS[chosen.lines] === "scheme" ? schemeLabel(value) : plain(value);
-  if (!numeric) return bars(name, x, y, style.color, { error_y: { ...error_y, color: INK } });
+  if (!numeric) return bars(name, x, y, style.color, { hovertext, error_y: { ...error_y, color: INK } });
   const marker = { color: style.color, size: 7, symbol: SYMBOLS[n % SYMBOLS.length] };
-  return line(name, x, y, style, { mode: "lines+markers", marker, error_y: { ...error_y, color: style.color } });
+  const mode = KEYS[chosen.x] === "seed" ? "markers" : "lines+markers";
+  return line(name, x, y, style, { mode, marker, hovertext, error_y: { ...error_y, color: style.color } });
+}
+
+// When only the seed varies: the mean of all runs, and its interval.
+function overallBand(metric) {
+  if (!(DATA.overall[metric]?.[2] > 1)) return [];
+  const { mean, half } = scaled(metric, DATA.overall[metric]);
+  const across = { xref: "paper", x0: 0, x1: 1, layer: "below" };
+  return [
+    { ...across, type: "rect", y0: mean - half, y1: mean + half, fillcolor: LINES[0], opacity: 0.15, line: { width: 0 } },
+    { ...across, type: "line", y0: mean, y1: mean, line: { color: LINES[0], width: 1.5 } },
+  ];
 }
 
 function drawPlot(n) {
@@ -46,10 +63,11 @@ function drawPlot(n) {
   const traces = (VALUES[chosen.lines] ?? [DATA.labels[metric]]).map((value, place) => trace(metric, value, place));
   const title = { text: plain(KEYS[chosen.lines] ?? "") };
   draw(`plot-${n}`, traces.filter((each) => each.x.length), {
-    xaxis: axis(plain(KEYS[chosen.x]), { type, ...(type === "log" && values.length <= 8 ? { tickvals: values } : {}) }),
+    xaxis: axis(plain(KEYS[chosen.x]), { type, ...((type === "log" || KEYS[chosen.x] === "seed") && values.length <= 8 ? { tickvals: values } : {}) }),
     yaxis: amounts(DATA.labels[metric] + (DATA.shares.includes(metric) ? " (%)" : "")),
     legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", font: { size: 12 }, title },
     showlegend: chosen.lines >= 0,
+    shapes: overallBand(metric),
   });
 }
 
