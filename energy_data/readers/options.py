@@ -13,7 +13,7 @@ from datetime import UTC, timedelta, timezone, tzinfo
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 
 UNITS = ("Wh", "kWh", "MWh", "GWh", "W", "kW", "MW", "GW")
 
@@ -25,13 +25,29 @@ def _names(value: object) -> object:
     return tuple(map(str, value)) if isinstance(value, list | tuple) else value
 
 
+def _known_zone(name: str | None) -> str | None:
+    if name is not None:
+        zone_named(name)
+    return name
+
+
+def _known_encoding(name: str | None) -> str | None:
+    try:
+        "a".encode("utf-8" if name is None else name)
+    except (LookupError, ValueError):
+        raise ValueError(f"{name!r} is not an encoding; try utf-8, cp1252 or cp1250") from None
+    return name
+
+
 Names = Annotated[tuple[str, ...], BeforeValidator(_names)]
+Zone = Annotated[str | None, AfterValidator(_known_zone)]
+Encoding = Annotated[str | None, AfterValidator(_known_encoding)]
 
 
 class ReadOptions(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 
-    timezone: str | None = Field(
+    timezone: Zone = Field(
         default=None, description="The zone, if the file names none: Europe/Berlin, UTC or +10:00."
     )
     unit: str | None = Field(
@@ -65,14 +81,7 @@ class ReadOptions(BaseModel):
     gaps: Literal["empty", "zero"] | None = Field(
         default=None, description="What a missing value means: unknown, or nothing flowed."
     )
-    encoding: str | None = Field(default=None, description="The file's code page, such as cp1250.")
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str | None) -> str | None:
-        if name is not None:
-            zone_named(name)
-        return name
+    encoding: Encoding = Field(default=None, description="The file's code page, such as cp1250.")
 
     @field_validator("unit")
     @classmethod
@@ -81,15 +90,6 @@ class ReadOptions(BaseModel):
         if name is not None and name.strip().lower() not in spellings:
             raise ValueError(f"{name!r} is not one of {', '.join(UNITS)}")
         return name and spellings[name.strip().lower()]
-
-    @field_validator("encoding")
-    @classmethod
-    def _known_encoding(cls, name: str | None) -> str | None:
-        try:
-            "a".encode("utf-8" if name is None else name)
-        except (LookupError, ValueError):
-            raise ValueError(f"{name!r} is not an encoding; try utf-8, cp1252 or cp1250") from None
-        return name
 
 
 def zone_named(name: str) -> tzinfo:

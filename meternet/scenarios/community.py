@@ -157,7 +157,7 @@ class Community:
             "meternet": version("meternet"),
             "scenario": scenario.model_dump(mode="json", exclude_none=True),
             "description": self.describe(),
-            "synthetic": any(table.file is None for table in (scenario.utility, *scenario.households)),
+            "synthetic": scenario.synthetic,
         }
 
     def describe(self) -> str:

@@ -7,23 +7,24 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from energy_data.forecast import HISTORY_DAYS
-from energy_data.readers.options import ReadOptions, zone_named
+from energy_data.readers.options import ReadOptions
 from meter_agent.battery import Battery, Efficiency
 from meter_agent.living import Policy
+from meternet.scenarios.tables import Day, FileTable, Offset, Table
+from meternet.scenarios.tariff_table import TariffTable
 from meternet.scenarios.toml_file import read_toml
 from meternet.scenarios.validation import validate
-from protocol.clock import Span, format_offset
+from protocol.clock import Span
 from protocol.limits import MAX_HOMES, MAX_INTERVALS
 from protocol.messages import Name
 from protocol.transport.faults import LinkFaults
-from utility_broker.settings import GameRules, TariffRule
+from utility_broker.settings import GameRules
 
 FORMAT_VERSION = 1
 
-Day = Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 1, 1))]
 Size = Annotated[float, Field(ge=0, le=10_000)]
 Connection = Annotated[float, Field(gt=0, le=1e9)]
 Generator = Literal["pv", "wind", "none"]
@@ -44,35 +45,10 @@ def check_unique(ids: Iterator[str]) -> None:
             raise ValueError(f"the id {name!r} is used {count} times; give each household its own")
 
 
-def _fixed_offset(text: str) -> str:
-    try:
-        offset = zone_named(text).utcoffset(None)
-    except ValueError:
-        offset = None
-    if offset is None:
-        raise ValueError(f'{text!r} is not a fixed offset; write one such as "+10:00"')
-    return format_offset(offset)
-
-
-Offset = Annotated[str, AfterValidator(_fixed_offset)]
-
-
-class Table(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
-
-
-class DataTable(Table):
+class DataTable(FileTable):
     """A table whose data comes from a file, or else is synthetic."""
 
-    file: Path | None = None
-    file_start: Day | None = None
-    file_utc_offset: Offset | None = None
     read: ReadOptions = ReadOptions()
-
-    @field_validator("file", mode="before")
-    @classmethod
-    def _accept_backslashes(cls, file: object) -> object:
-        return file.replace("\\", "/") if isinstance(file, str) else file
 
     def _refuse_mixture(self, **synthetic_only: object) -> None:
         given = [key for key, value in synthetic_only.items() if value is not None]
@@ -150,7 +126,7 @@ class Scenario(Table):
     latitude: float = Field(default=51.4, ge=-90, le=90)
     line_efficiency: Efficiency = 0.95
     connection_kw: Connection | None = None
-    tariff: TariffRule = TariffRule()
+    tariff: TariffTable = TariffTable()
     game: GameRules = GameRules()
     utility: UtilityTable = UtilityTable()
     network: NetworkTable = NetworkTable()
@@ -183,6 +159,18 @@ class Scenario(Table):
     @property
     def homes(self) -> int:
         return sum(table.count for table in self.households)
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether any of the energy is made up."""
+        return any(table.file is None for table in (self.utility, *self.households))
+
+    def data_tables(self) -> list[FileTable]:
+        """The utility's table, the households' and, if it names a file, the tariff's."""
+        return [self.utility, *self.households, *[self.tariff] * bool(self.tariff.file)]
+
+    def data_files(self) -> list[Path]:
+        return [table.file for table in self.data_tables() if table.file]
 
     def roster(self) -> Iterator[tuple[str, HouseholdTable]]:
         """Each home's id and table. Without an id, homes are numbered through the whole file."""
@@ -217,7 +205,7 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     """Read a scenario file. Its paths are taken from the file's folder. Raises InputError or DataError."""
     path = Path(path)
     data = validate(Scenario, read_toml(path), str(path)).given()
-    for table in (data.get("utility", {}), *data.get("households", ())):
+    for table in (data.get("tariff", {}), data.get("utility", {}), *data.get("households", ())):
         if "file" in table:
             table["file"] = os.path.normpath(path.absolute().parent / Path(table["file"]).expanduser())
     return Scenario.model_validate(data)
