@@ -1,8 +1,10 @@
 """One small scenario and its comparison, for the tests of studies and of their reports."""
 
 import pytest
+from typer.testing import CliRunner
 
 import meternet
+from meternet.cli import app
 
 SMALL = """
 days = 2
@@ -31,3 +33,10 @@ def compared(small, tmp_path_factory):
     """The folder and the result of one comparison, which no test may change."""
     folder = tmp_path_factory.mktemp("compared")
     return folder, meternet.compare(small, out=folder, jobs=1)
+
+
+@pytest.fixture
+def printed(monkeypatch):
+    """Runs a command in this process, whose logging it leaves alone, and returns what it printed."""
+    monkeypatch.setattr("meternet.logs.set_up", lambda *_, **__: None)
+    return lambda *words: CliRunner().invoke(app, [*map(str, words)], catch_exceptions=False).stdout

@@ -5,10 +5,8 @@ import math
 
 import pytest
 from pytest import approx
-from typer.testing import CliRunner
 
 import meternet
-from meternet.cli import app
 from meternet.output.seed_means import estimate
 from meternet.report.labels import shown_mean
 from meternet.studies import means_over_seeds
@@ -46,14 +44,9 @@ def test_a_cell_says_when_it_rests_on_fewer_runs():
     assert shown_mean("mean_bill", None, 3) == "–"
 
 
-def printed(small, folder, *flags):
-    words = ["sweep", str(small), "--days", "1", "--jobs", "1", "--out", str(folder), *flags]
-    return CliRunner().invoke(app, words, catch_exceptions=False).stdout
-
-
 @pytest.mark.parametrize("vary", [["--vary", "scheme=battery"], []])
-def test_the_terminal_the_file_and_python_agree(small, tmp_path, vary):
-    said = printed(small, tmp_path, *vary, "--seeds", "1-3")
+def test_the_terminal_the_file_and_python_agree(printed, small, tmp_path, vary):
+    said = printed("sweep", small, *vary, "--seeds", "1-3", "--days", 1, "--jobs", 1, "--out", tmp_path)
     rows = meternet.sweep(
         small, vary=vary and {"scheme": ["battery"]}, seeds=[1, 2, 3], days=1, out=tmp_path, resume=True
     )
@@ -70,7 +63,7 @@ def test_the_terminal_the_file_and_python_agree(small, tmp_path, vary):
         )
 
 
-def test_one_seed_is_said_to_give_no_interval(small, tmp_path):
-    said = printed(small, tmp_path, "--vary", "scheme=battery")
+def test_one_seed_is_said_to_give_no_interval(printed, small, tmp_path):
+    said = printed("sweep", small, "--vary", "scheme=battery", "--out", tmp_path)
     assert "One seed gives no confidence intervals" in said
     assert "±" not in said
