@@ -17,7 +17,7 @@ from meter_agent.strategy import Decision, Situation, decide
 from protocol import topics
 from protocol.claim import Claim
 from protocol.codec import Refused, columns, decode_at, encode
-from protocol.home_series import READING, SCHEDULE
+from protocol.home_series import READING, SCHEDULE, USUAL
 from protocol.messages import (
     ROUTINE,
     Bill,
@@ -37,6 +37,7 @@ from protocol.messages import (
     Tick,
     Turn,
 )
+from protocol.tariff import KINDS, PricesTariff
 from protocol.topics import Address, Topics
 from protocol.transport.endpoint import Endpoint, Packet
 
@@ -202,6 +203,7 @@ class Meter(Endpoint):
         forecast = self.home.forecast(call.day)
         household = self.home.household(record, call.span, forecast.demand_kwh - forecast.generation_kwh)
         start = household.random_schedule(self._rng(call, 0))
+        usual = self.home.usual(record, household.net_demand_kwh).tolist() if call.usual else []
         return Forecast(
             meter=self.id,
             game=call.game,
@@ -210,6 +212,8 @@ class Meter(Endpoint):
             battery_kwh=start.battery_kwh.tolist(),
             share_kwh=start.share_kwh.tolist(),
             soc_kwh=record.start_soc,
+            tariff_kind=call.tariff_kind if call.tariff_kind in KINDS else None,
+            **dict(zip(USUAL, usual, strict=False)),
         )
 
     def _move(self, turn: Turn) -> Move:
@@ -217,6 +221,8 @@ class Meter(Endpoint):
             return self._last_move
         span = turn.span
         lists = columns(turn, span.count, *SCHEDULE, "utility_generation_kwh", "others_load_kwh", "pool_kwh")
+        if isinstance(turn.tariff, PricesTariff):
+            columns(turn.tariff, span.count, "prices")
         own, (generation, others, pool) = lists[: len(SCHEDULE)], lists[len(SCHEDULE) :]
         net, battery, share = own
         record = self._record(turn)
@@ -227,8 +233,18 @@ class Meter(Endpoint):
             decision = Decision(household.random_schedule(self._rng(turn, turn.round)), 0)
         else:
             outlook = self._outlook if self._outlook and self._outlook.game == turn.game else None
+            usual = self.home.usual(record, net)[0] if turn.tariff.uses_usual_load else None
             situation = Situation(
-                self.id, turn.round, household, turn.tariff, generation, others, pool, accepted, outlook
+                self.id,
+                turn.round,
+                household,
+                turn.tariff,
+                generation,
+                others,
+                pool,
+                accepted,
+                outlook,
+                usual,
             )
             decision = decide(
                 situation, self.home.spec.strategy, None if turn.task == "adopt" else turn.epsilon
@@ -244,6 +260,8 @@ class Meter(Endpoint):
             gain=decision.gain,
             battery_kwh=schedule and schedule.battery_kwh.tolist(),
             share_kwh=schedule and schedule.share_kwh.tolist(),
+            own_cost=schedule and (decision.own_cost or None),
+            accepted_own_cost=schedule and (decision.accepted_own_cost or None),
         )
         return self._last_move
 
@@ -261,6 +279,9 @@ class Meter(Endpoint):
         record = self._record(tick)
         self.home.live(record, tick.through)
         series = dict(zip(READING, record.readings[:, tick.span.indices].tolist(), strict=True))
+        if tick.usual:
+            usual = self.home.usual(record, record.net_demand)
+            series |= dict(zip(USUAL, usual[:, tick.span.indices].tolist(), strict=True))
         return Reading(meter=self.id, day=tick.day, first=tick.first, **series)
 
 

@@ -6,9 +6,19 @@ it. It loses charge by itself only in an interval when it is idle. Energy is in 
 """
 
 import math
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+import numpy as np
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+    model_validator,
+)
+
+from protocol.arrays import Floats
 
 IDLE_KWH = 1e-9
 """A battery whose flow in an interval is no more than this is idle."""
@@ -37,6 +47,8 @@ class Battery(BaseModel):
     charge_efficiency: Efficiency = 0.958
     discharge_efficiency: Efficiency = 0.958
     self_discharge_per_hour: Annotated[float, Field(ge=0, lt=1)] = 0.00004
+    wear_per_kwh: Annotated[float, Field(ge=0, le=1e9)] = 0
+    """What the owner counts as the cost of each kWh that leaves the cells. It is on no bill."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -54,6 +66,10 @@ class Battery(BaseModel):
                 )
         return self
 
+    @model_serializer(mode="wrap")
+    def _wear_only_if_any(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key: value for key, value in handler(self).items() if value or key != "wear_per_kwh"}
+
     def charge_limit(self, soc: float, hours: float) -> float:
         """φ⁺: the most kWh that can flow in during `hours`, from the grid and own surplus together."""
         steady, room = self.charge_kw * hours, max(0.0, self.capacity_kwh - soc)
@@ -67,6 +83,11 @@ class Battery(BaseModel):
         """φ⁻: the most kWh that can reach the home during `hours`, as a positive number."""
         stored = min(self.discharge_kw * hours, max(0.0, soc - self.min_soc_kwh))
         return inverter_efficiency * self.discharge_efficiency * stored
+
+    def wear(self, battery_kwh: Floats, inverter_efficiency: float) -> Floats:
+        """The cost of wear in each interval."""
+        per_kwh = self.wear_per_kwh / (inverter_efficiency * self.discharge_efficiency)
+        return per_kwh * np.maximum(-battery_kwh, 0)
 
     def step(
         self, soc: float, from_grid: float, from_surplus: float, hours: float, inverter_efficiency: float

@@ -18,24 +18,32 @@ from meter_agent.household import LEAST_FLOW_KWH, Household, Schedule
 from meter_agent.solver import backward, forward, interval, search, value_grid
 from meter_agent.solver.backward import Scratch
 from meter_agent.solver.interval import OPTIONS, Slot, Store
+from meter_agent.solver.search import Money
 from protocol.arrays import Floats
-from protocol.tariff import Tariff
+from protocol.tariff import BUILT_IN, BillTerms, Tariff
 
 _NODES, _MOST_NODES = 128, 512
 
 # The survey's error per 24 intervals, as a share of the bill's scale, above which a finer one is made.
 # Where the bill is convex in the load, an error seldom hides a better plan.
 _TRUSTED_ERROR, _TRUSTED_CONVEX_ERROR = 0.001, 0.01
-_LARGEST = 1e25
+_LARGEST_KWH = 1e20
 _UNUSABLE = "net demand, rest_kwh and pool_kwh must be finite, and of a realistic size in kWh"
 
 _Kernel = Callable[..., tuple[float, float]]
 
 
-def best_response(household: Household, tariff: Tariff, rest_kwh: Floats, pool_kwh: Floats) -> Schedule:
-    """The schedule with the lowest bill.
+def best_response(
+    household: Household,
+    tariff: Tariff,
+    rest_kwh: Floats,
+    pool_kwh: Floats,
+    usual_load_kwh: Floats | None = None,
+) -> Schedule:
+    """The schedule with the lowest sum of bill and wear.
 
     `rest_kwh` is the others' load less the utility's generation, and `pool_kwh` the pool left to this home.
+    `usual_load_kwh` adds a constant to some bills, so it only tells the search how exact to be.
     """
     count = household.span.count
     if not len(rest_kwh) == len(pool_kwh) == count:
@@ -43,14 +51,23 @@ def best_response(household: Household, tariff: Tariff, rest_kwh: Floats, pool_k
             f"rest_kwh has {len(rest_kwh)} values and pool_kwh {len(pool_kwh)}, "
             f"but each needs {count}, one per interval of the household's day"
         )
-    day, store = _intervals(household, tariff, rest_kwh, pool_kwh), _store(household)
+    day = np.empty((7, count))  # the table that `search.fill_slots` reads
+    day[0], day[1], day[6] = household.net_demand_kwh, pool_kwh, rest_kwh
+    day[2:6] = 0
+    if not float(np.abs(day).sum()) < _LARGEST_KWH:
+        raise ValueError(_UNUSABLE)
+    terms = tariff.solver_terms(day[6]) if tariff.kind in BUILT_IN else None
+    if terms is None:
+        raise NotImplementedError
+    day[2], day[3], day[4], day[5] = terms[:4]
+    store, money = _store(household), _money(household, tariff, terms, day[6], usual_load_kwh)
     nodes = _NODES if household.battery.capacity_kwh else search.CORRIDOR_NODES
-    schedule, cost, error = _search(day, store, tariff, nodes)
+    schedule, cost, error = _search(day, store, money, nodes)
     trusted = _TRUSTED_CONVEX_ERROR if tariff.convex else _TRUSTED_ERROR
     excess = error / (trusted * max(1.0, count / 24))
     if excess > 1:  # the error falls with the square of the step: aim for a third of what is trusted
         nodes = int(min(_MOST_NODES, nodes * math.sqrt(3 * excess))) // 8 * 8
-        finer, finer_cost, _ = _search(day, store, tariff, nodes)
+        finer, finer_cost, _ = _search(day, store, money, nodes)
         if finer_cost < cost:
             return finer
     return schedule
@@ -61,15 +78,16 @@ def warm_up() -> None:
     _kernel()
 
 
-def _intervals(household: Household, tariff: Tariff, rest_kwh: Floats, pool_kwh: Floats) -> Floats:
-    """The table that `search.fill_slots` reads."""
-    day = np.empty((6, household.span.count))
-    day[0], day[1], day[2] = household.net_demand_kwh, pool_kwh, rest_kwh
-    if not (float(np.abs(day[:3]).sum()) + day.shape[1]) * (tariff.base_price + tariff.scale) < _LARGEST:
-        raise ValueError(_UNUSABLE)
-    terms = tariff.solver_terms(day[2].copy())
-    day[2], day[3], day[4], day[5] = terms.linear, terms.square, terms.cube, terms.lowest_load()
-    return day
+def _money(
+    household: Household, tariff: Tariff, terms: BillTerms, rest: Floats, usual_load: Floats | None
+) -> Money:
+    height, _, width = terms.bend or (0.0, rest, 0.0)
+    fixed = 0.0
+    if terms.bend or tariff.feed_in_price:
+        surplus = np.maximum(-household.net_demand_kwh, 0)
+        fixed = tariff.bill(0 * rest, rest, surplus, usual_load) - height * float(np.hypot(rest, width).sum())
+    wear = household.battery.wear_per_kwh
+    return Money(tariff.typical_price, tariff.feed_in_price, wear, height, width, fixed)
 
 
 def _store(household: Household) -> Store:
@@ -90,14 +108,14 @@ def _store(household: Household) -> Store:
     )
 
 
-def _search(day: Floats, store: Store, tariff: Tariff, nodes: int) -> tuple[Schedule, float, float]:
+def _search(day: Floats, store: Store, money: Money, nodes: int) -> tuple[Schedule, float, float]:
     """The schedule that a survey of so many nodes leads to, its cost, and the survey's error."""
     count = day.shape[1]
     answer = np.empty((2, count))
     cost, error = _kernel()(
         day,
         tuple(store),
-        tariff.base_price,
+        tuple(money),
         np.empty((count, len(Slot._fields))),
         np.empty((3, count + 1, nodes)),
         np.empty((len(Scratch._fields), 3 * nodes)),
@@ -105,7 +123,7 @@ def _search(day: Floats, store: Store, tariff: Tariff, nodes: int) -> tuple[Sche
         answer,
     )
     if math.isnan(cost):
-        raise ValueError(f"the {tariff.kind} tariff gave the solver terms that are not finite")
+        raise ValueError(_UNUSABLE)
     return Schedule(answer[0], answer[1]), cost, error
 
 
@@ -114,7 +132,7 @@ def _kernel() -> _Kernel:
     """The kernel for its one signature: from numba's cache, or uncached where none can be kept."""
     real = types.float64
     numbers, table, stack = types.UniTuple(real, len(Store._fields)), real[:, ::1], real[:, :, ::1]
-    signature = (table, numbers, real, table, stack, table, stack, table)
+    signature = (table, numbers, types.UniTuple(real, len(Money._fields)), table, stack, table, stack, table)
     try:
         # numba notices a change only in the entry point's own file, so the others go into the cache's name.
         sources = "".join(map(inspect.getsource, (value_grid, interval, forward, backward)))

@@ -17,6 +17,8 @@ from meter_agent.household import Household
 from meter_agent.living import Planned, Policy, live_interval
 from meter_agent.state import Calendar, DayRecord, MeterState, MeterStore, StandingPlan
 from meter_agent.strategy import Strategy, StrategyError
+from meter_agent.usual import usual_day
+from protocol import pool
 from protocol.arrays import Floats
 from protocol.clock import Span
 from protocol.home_series import DEMAND, GENERATION, READING
@@ -70,7 +72,7 @@ class Home:
         while (today := self._today).day < request.day:
             self.live(today, request.intervals)
             billed = (today.day - known).days < ABSENT_DAYS  # the rest of a longer absence is skipped
-            self._open(today.day + timedelta(days=1) if billed else request.day, today.soc)
+            self._open(today.day + timedelta(days=1) if billed else request.day, today)
         return self._state.records.get(request.day)
 
     @property
@@ -86,6 +88,20 @@ class Home:
     def household(self, record: DayRecord, span: Span, net: Floats) -> Household:
         """The home as it plans the intervals that come next."""
         return Household(net, self.spec.battery, record.soc, self.spec.inverter_efficiency, span)
+
+    def usual(self, record: DayRecord, net: Floats) -> Floats:
+        """The series of `USUAL` for a net demand that begins at the record's midnight."""
+        use, offer, _ = self._usual_day(record, net)
+        return np.array([pool.load_of(net, use, offer), offer])
+
+    def _usual_day(self, record: DayRecord, net: Floats) -> Floats:
+        spec, hours = self.spec, self._state.calendar.span.hours
+        return usual_day(net, spec.battery, record.usual_start_soc, hours, spec.inverter_efficiency)
+
+    def _usual_soc(self, record: DayRecord) -> float:
+        if not (record.lived and self.spec.battery.capacity_kwh):
+            return record.usual_start_soc
+        return float(self._usual_day(record, record.net_demand)[-1, -1])
 
     def forecast(self, day: date) -> DayProfile:
         spec, state = self.spec, self._state
@@ -162,12 +178,14 @@ class Home:
         self.state = MeterState(Calendar(request.ledger, request.intervals, request.utc_offset, request.day))
         known = list(old.records.values()) if old else []
         self.state.records = {r.day: r for r in known if r.day < request.day and r.lived == request.intervals}
-        self._open(request.day, known[-1].soc if known else self.spec.battery.initial_soc_kwh)
+        self._open(request.day, known[-1] if known else None)
 
-    def _open(self, day: date, soc: float) -> None:
-        records = self._state.records
-        soc = min(soc, self.spec.battery.capacity_kwh)  # the battery may have been swapped for a smaller one
-        records[day] = self._changed[day] = DayRecord(day, soc, np.empty((len(READING), 0)))
+    def _open(self, day: date, before: DayRecord | None) -> None:
+        records, battery = self._state.records, self.spec.battery
+        charges = (before.soc, self._usual_soc(before)) if before else (battery.initial_soc_kwh,) * 2
+        # The battery may have been swapped for a smaller one.
+        soc, usual_soc = (min(charge, battery.capacity_kwh) for charge in charges)
+        records[day] = self._changed[day] = DayRecord(day, soc, np.empty((len(READING), 0)), usual_soc)
         self._new_day = True
         while len(records) > _DAYS_KEPT:
             del records[next(iter(records))]

@@ -11,7 +11,7 @@ import numpy as np
 from protocol.arrays import Floats
 from protocol.clock import Span
 from protocol.database import Database
-from protocol.home_series import READING, SCHEDULE, SOC
+from protocol.home_series import DEMAND, GENERATION, READING, SCHEDULE, SOC
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,8 @@ class DayRecord:
     start_soc: float
     readings: Floats
     """The series of `READING`, by the intervals lived so far."""
+    usual_start_soc: float
+    """The charge that its battery would have had at midnight with no scheme."""
     plan: StandingPlan | None = None
     agreed: bool = False
     """Whether the plan is the game's outcome, and not only the last schedule that the meter knew of."""
@@ -53,6 +55,11 @@ class DayRecord:
     @property
     def lived(self) -> int:
         return int(self.readings.shape[1])
+
+    @property
+    def net_demand(self) -> Floats:
+        net: Floats = self.readings[DEMAND] - self.readings[GENERATION]
+        return net
 
     @property
     def soc(self) -> float:
@@ -72,7 +79,11 @@ _MIGRATIONS = [
     CREATE TABLE days (
         meter TEXT, day TEXT, start_soc_kwh REAL NOT NULL, readings BLOB NOT NULL, plan BLOB, agreed INTEGER
         NOT NULL, PRIMARY KEY (meter, day) )
+    """,
     """
+    ALTER TABLE days ADD COLUMN usual_start_soc_kwh REAL;
+    UPDATE days SET usual_start_soc_kwh = start_soc_kwh
+    """,
 ]
 
 
@@ -90,11 +101,13 @@ class MeterStore(Database):
             return None
         fields = json.loads(found[0])
         state = MeterState(Calendar(**fields | {"first_day": date.fromisoformat(fields["first_day"])}))
-        query = "SELECT day, start_soc_kwh, readings, plan, agreed FROM days WHERE meter = ? ORDER BY day"
-        for text, soc, readings, plan, agreed in self.sql.execute(query, (meter,)):
+        query = "SELECT * FROM days WHERE meter = ? ORDER BY day"
+        for _, text, soc, readings, plan, agreed, usual_soc in self.sql.execute(query, (meter,)):
             day = date.fromisoformat(text)
             standing = plan and StandingPlan(state.calendar.span, _array(plan, len(SCHEDULE)))
-            state.records[day] = DayRecord(day, soc, _array(readings, len(READING)), standing, bool(agreed))
+            state.records[day] = DayRecord(
+                day, soc, _array(readings, len(READING)), usual_soc, standing, bool(agreed)
+            )
         return state
 
     def save(self, meter: str, state: MeterState, changed: list[DayRecord], *, tidy: bool) -> None:
@@ -107,11 +120,12 @@ class MeterStore(Database):
                 _blob(r.readings),
                 r.plan and _blob(r.plan.values),
                 r.agreed,
+                r.usual_start_soc,
             )
             for r in changed
         ]
         with self.sql:
-            self.sql.executemany("INSERT OR REPLACE INTO days VALUES (?, ?, ?, ?, ?, ?)", rows)
+            self.sql.executemany("INSERT OR REPLACE INTO days VALUES (?, ?, ?, ?, ?, ?, ?)", rows)
             if tidy:
                 calendar = json.dumps(vars(state.calendar), default=str)
                 self.sql.execute("INSERT OR REPLACE INTO meters VALUES (?, ?)", (meter, calendar))

@@ -1,13 +1,19 @@
 """How a meter answers a turn.
 
-A strategy proposes a schedule, and the game's rule decides whether the meter changes to it: always in a first
-round, and later only if its draws no longer fit the pool or its bill falls by more than epsilon times the
-bill's scale. The default strategy is the best response.
+A home minimises its bill plus its own costs, of which wear is built in. A strategy proposes a schedule, and
+the meter changes to it always in a first round. Later it changes if its draws no longer fit the pool, or if
+that sum falls by more than epsilon times the bill's scale. The default strategy is the best response.
+
+A user's strategy may have another goal. It can price that goal with a method `own_cost(situation, schedule)`,
+and the same rule then holds. If it does not, what it proposes is taken as what it prefers.
 """
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
+
+import numpy as np
 
 from meter_agent.household import Household, Schedule
 from protocol import pool
@@ -15,9 +21,20 @@ from protocol.arrays import Floats
 from protocol.messages import Outlook
 from protocol.tariff import Tariff
 
+_SAME_KWH = 1e-6
+_ROUNDS_FOR_SMALL_CHANGES = 10
+"""After these, a change that hardly moves the bill is left out, or an inexact optimiser would never rest."""
+
 
 class StrategyError(ValueError):
     """A user's strategy or forecaster gave something that the model does not allow."""
+
+
+@dataclass(frozen=True, eq=False)
+class _BestResponse(Schedule):
+    """A schedule that is known to aim at the bill under this tariff."""
+
+    tariff: Tariff | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -36,6 +53,8 @@ class Situation:
     """Its accepted schedule."""
     outlook: Outlook | None = None
     """The community's summed forecasts, unless that broadcast was lost."""
+    usual_load_kwh: Floats | None = None
+    """What the home would buy with no scheme, if the tariff uses that."""
 
     def load(self, schedule: Schedule) -> Floats:
         """What the home would buy from the grid."""
@@ -44,14 +63,21 @@ class Situation:
     def bill(self, schedule: Schedule) -> float:
         """What the home would pay if the others stayed as they are."""
         load = self.load(schedule)
-        return self.tariff.bill(load, self.others_load_kwh + load - self.utility_generation_kwh)
+        mismatch = self.others_load_kwh + load - self.utility_generation_kwh
+        return self.tariff.bill(load, mismatch, schedule.share_kwh, self.usual_load_kwh)
+
+    def wear(self, schedule: Schedule) -> float:
+        """What the schedule costs the battery."""
+        battery, inverter = self.household.battery, self.household.inverter_efficiency
+        return float(battery.wear(schedule.battery_kwh, inverter).sum()) if battery.wear_per_kwh else 0.0
 
     def best_response(self) -> Schedule:
-        """The schedule with the lowest bill."""
+        """The schedule with the lowest sum of bill and wear."""
         from meter_agent.best_response import best_response  # numba is slow to load
 
         rest = self.others_load_kwh - self.utility_generation_kwh
-        return best_response(self.household, self.tariff, rest, self.pool_kwh)
+        best = best_response(self.household, self.tariff, rest, self.pool_kwh, self.usual_load_kwh)
+        return _BestResponse(best.battery_kwh, best.share_kwh, self.tariff)
 
 
 Strategy = Callable[[Situation], Schedule]
@@ -62,20 +88,55 @@ class Decision(NamedTuple):
     """None keeps the accepted one."""
     gain: float
     """Relative to the bill's scale."""
+    own_cost: float = 0
+    accepted_own_cost: float = 0
+    """What the new and the accepted schedule cost the home besides their bills."""
 
 
 def decide(situation: Situation, strategy: Strategy | None, epsilon: float | None) -> Decision:
     """`epsilon` is None in a round where every proposal is adopted."""
     proposal = situation.best_response() if strategy is None else _checked(situation, strategy(situation))
-    tariff, load = situation.tariff, situation.load(situation.schedule)
+    tariff, accepted = situation.tariff, situation.schedule
+    load = situation.load(accepted)
     mismatch = situation.others_load_kwh + load - situation.utility_generation_kwh
-    bill = tariff.bill(load, mismatch)
-    saving = bill - situation.bill(proposal)
-    gain = saving / tariff.bill_scale(bill, mismatch) if saving > 0 else 0.0
-    change = (
-        epsilon is None or gain > epsilon or not pool.fits(situation.schedule.share_kwh, situation.pool_kwh)
-    )
-    return Decision(proposal if change else None, gain)
+    bill = tariff.bill(load, mismatch, accepted.share_kwh, situation.usual_load_kwh)
+    own, accepted_own = (_own_cost(situation, strategy, each) for each in (proposal, accepted))
+    saving, scale = bill - situation.bill(proposal) + (accepted_own - own), tariff.bill_scale(bill, mismatch)
+    if epsilon is not None and _is_preferred(situation, strategy, proposal, saving / scale, epsilon):
+        # The choice shows that the accepted schedule costs the home more than its bill says.
+        shown = max(abs(saving), 2 * epsilon * scale)
+        accepted_own, saving = accepted_own + shown - saving, shown
+    gain = max(saving / scale, 0.0)
+    if epsilon is None or gain > epsilon or not pool.fits(accepted.share_kwh, situation.pool_kwh):
+        return Decision(proposal, gain, own, accepted_own)
+    return Decision(None, gain)
+
+
+def _own_cost(situation: Situation, strategy: Strategy | None, schedule: Schedule) -> float:
+    if (own_cost := getattr(strategy, "own_cost", None)) is None:
+        return situation.wear(schedule)
+    stated = own_cost(situation, schedule)
+    if not isinstance(stated, int | float | np.number) or not math.fabs(stated) < 1e50:
+        raise StrategyError(
+            f"the strategy of {situation.meter}: own_cost must return one finite number, not {stated!r:.60}"
+        )
+    return situation.wear(schedule) + float(stated)
+
+
+def _is_preferred(
+    situation: Situation, strategy: Strategy | None, proposal: Schedule, gain: float, epsilon: float
+) -> bool:
+    """Whether a proposal that gains too little is wanted all the same, for a goal with no stated price."""
+    accepted = situation.schedule
+    if strategy is None or hasattr(strategy, "own_cost") or gain > epsilon:
+        return False
+    if not pool.fits(accepted.share_kwh, situation.pool_kwh):
+        return False  # it moves in any case, and the accepted schedule's bill is out of reach
+    if gain < -epsilon:
+        return True
+    aims_at_the_bill = isinstance(proposal, _BestResponse) and proposal.tariff == situation.tariff
+    change = np.abs([proposal.battery_kwh - accepted.battery_kwh, proposal.share_kwh - accepted.share_kwh])
+    return not aims_at_the_bill and situation.round <= _ROUNDS_FOR_SMALL_CHANGES and change.max() > _SAME_KWH
 
 
 def _checked(situation: Situation, proposal: object) -> Schedule:

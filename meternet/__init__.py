@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from meternet.studies.comparing import compare
     from meternet.studies.sweeping import sweep
     from protocol.database import StorageError
+    from protocol.tariff import Tariff
     from protocol.transport.broker import Broker
     from protocol.transport.endpoint import LinkError
 
@@ -35,6 +36,7 @@ _HOMES = {
     "meternet.studies.comparing": ("compare",),
     "meternet.output.study_records": ("Comparison",),
     "meternet.studies.sweeping": ("sweep",),
+    "protocol.tariff": ("Tariff",),
     "protocol.transport.broker": ("Broker",),
     "protocol.database": ("StorageError",),
     "protocol.transport.endpoint": ("LinkError",),
@@ -57,6 +59,7 @@ __all__ = [
     "Situation",
     "StorageError",
     "StrategyError",
+    "Tariff",
     "compare",
     "history_forecaster",
     "load_game",

@@ -4,7 +4,7 @@ from datetime import date
 from typing import TypedDict, TypeVar
 
 import numpy as np
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from protocol.arrays import Floats
 from protocol.limits import MAX_MESSAGE_BYTES
@@ -52,7 +52,7 @@ def decode_at(address: Address, payload: bytes, limit: int = MAX_MESSAGE_BYTES) 
     return message
 
 
-def columns(message: Message, length: int, *fields: str) -> Floats:
+def columns(message: BaseModel, length: int, *fields: str) -> Floats:
     """A message's lists as the rows of one array, once each is seen to hold `length` values."""
     values: list[float] = []
     for field in fields:

@@ -8,11 +8,19 @@ and negative for a draw. Unknown fields are ignored, so fields can be added with
 from datetime import date
 from typing import Annotated, ClassVar, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, SerializeAsAny
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    GetPydanticSchema,
+    SerializeAsAny,
+    TypeAdapter,
+)
 
 from protocol.clock import Span
 from protocol.limits import MAX_HOME_KWH, MAX_INTERVALS, MAX_TOTAL_KWH
-from protocol.tariff import Tariff
+from protocol.tariff import MarginalTariff, PaperTariff, PricesTariff, RewardTariff, Tariff
 from protocol.topics import check_name
 
 Name = Annotated[str, AfterValidator(check_name)]
@@ -27,6 +35,14 @@ Flows = Annotated[
 Curve = Annotated[list[float], Field(max_length=MAX_INTERVALS)]
 Sums = Annotated[list[Annotated[float, Field(ge=0, le=MAX_TOTAL_KWH)]], Field(max_length=MAX_INTERVALS)]
 UtcOffset = Annotated[str, Field(pattern=r"^[+-](0[0-9]|1[0-4]):[0-5][0-9]$")]
+_BuiltInTariff = PaperTariff | MarginalTariff | PricesTariff | RewardTariff
+AnyTariff = Annotated[
+    SerializeAsAny[Tariff],
+    GetPydanticSchema(
+        get_pydantic_json_schema=lambda _, handler: handler(TypeAdapter(_BuiltInTariff).core_schema)
+    ),
+]
+Money = Annotated[float, Field(ge=-1e60, le=1e60)]
 Task = Literal["adopt", "improve", "shuffle", "audit"]
 PresenceState = Literal["online", "offline", "left"]
 GameStatus = Literal["equilibrium", "unsettled"]
@@ -100,6 +116,10 @@ class Call(Request):
     game: Token
     seed: Count = Field(description="Seeds the starting schedule.")
     answer_within_seconds: float
+    tariff_kind: Token | None = Field(
+        default=None, description="The day's tariff, unless it is paper or marginal."
+    )
+    usual: bool | None = Field(default=None, description="Asks for the usual load and offer too.")
 
 
 class Forecast(FromMeter):
@@ -112,6 +132,9 @@ class Forecast(FromMeter):
     battery_kwh: Flows | None = None
     share_kwh: Flows | None = None
     soc_kwh: Energy | None = Field(default=None, description="The charge at the start of the day.")
+    tariff_kind: Token | None = Field(default=None, description="The call's, if the meter knows that tariff.")
+    usual_load_kwh: Energies | None = None
+    usual_share_kwh: Energies | None = None
 
 
 class Outlook(Message):
@@ -122,7 +145,7 @@ class Outlook(Message):
     day: date
     utc_offset: UtcOffset
     homes: Count
-    tariff: SerializeAsAny[Tariff]
+    tariff: AnyTariff
     line_efficiency: float
     utility_generation_kwh: Curve
     demand_kwh: Curve
@@ -143,7 +166,7 @@ class Turn(Request):
     )
     seed: Count
     epsilon: float = Field(ge=0, description="The least relative gain worth a change.")
-    tariff: SerializeAsAny[Tariff]
+    tariff: AnyTariff
     utility_generation_kwh: Sums
     others_load_kwh: Sums
     pool_kwh: Sums = Field(description="The most that this meter may draw.")
@@ -161,6 +184,10 @@ class Move(FromMeter):
     gain: float = Field(default=0, ge=0, le=1e30, description="The relative gain of its best response.")
     battery_kwh: Flows | None = None
     share_kwh: Flows | None = None
+    own_cost: Money | None = Field(
+        default=None, description="What the new schedule costs the home besides its bill, such as wear."
+    )
+    accepted_own_cost: Money | None = Field(default=None, description="The same for the accepted schedule.")
 
 
 class Totals(Message):
@@ -232,6 +259,7 @@ class Tick(Request):
     kind = "tick"
     first: Interval
     through: Interval
+    usual: bool | None = Field(default=None, description="Asks for the usual load and offer too.")
 
     @property
     def span(self) -> Span:
@@ -249,6 +277,10 @@ class Reading(FromMeter):
     battery_kwh: Flows
     share_kwh: Flows = Field(description="Draws as asked; the utility cuts them if the pool falls short.")
     soc_kwh: Energies | None = Field(default=None, description="The charge at each interval's end.")
+    usual_load_kwh: Energies | None = Field(
+        default=None, description="What it would have bought, had its battery only stored its own surplus."
+    )
+    usual_share_kwh: Energies | None = Field(default=None, description="What it would then have offered.")
 
 
 class Lived(Totals):
@@ -266,8 +298,8 @@ class Flag(BaseModel):
     model_config = Message.model_config
 
     kind: Token = Field(
-        description="forecast_refused, move_refused, reading_refused, voided, large or battery. "
-        "More may be added."
+        description="forecast_refused, move_refused, reading_refused, voided, large, battery or "
+        "tariff_unknown. More may be added."
     )
     detail: str = Field(max_length=1000)
 
@@ -284,6 +316,8 @@ class Bill(Message):
     share_kwh: Curve = Field(description="As settled.")
     price: Curve
     flags: list[Flag] | None = Field(default=None, max_length=32)
+    usual_bill: float | None = Field(default=None, description="Under reward: the bill with no scheme.")
+    reward: float | None = Field(default=None, description="Under reward: usual_bill less amount.")
 
 
 class Billed(Message):
@@ -300,6 +334,7 @@ class Billed(Message):
     mismatch_rms_kwh: float
     no_scheme_rms_kwh: float
     flagged: Count | None = Field(default=None, description="Bills that have flags, if any do.")
+    usual_revenue: float | None = Field(default=None, description="Under reward: the usual bills' sum.")
 
 
 class Refusal(Message):

@@ -15,7 +15,8 @@ from protocol.arrays import rms
 from protocol.codec import Refused, columns, curves, display
 from protocol.home_series import BATTERY, DEMAND, FLOWS, GENERATION, SOC
 from protocol.limits import ABSENT_DAYS
-from protocol.messages import Bill, Billed, Flag, Lived, Reading, Tick
+from protocol.messages import Bill, Billed, Flag, Lived, Reading
+from utility_broker import usual_load
 from utility_broker.book import Book, Settlement, check_order
 from utility_broker.ledger import Ledger
 from utility_broker.messenger import Messenger, short_list
@@ -44,9 +45,11 @@ class Billing:
         """Enter a reading in its day's book, or an estimate where it is too large. Raises Refused."""
         book = self._open_book(reading.day) or self._book_that_wants(reading)
         row, sent = book.values_of(reading)
+        net = sent[DEMAND] - sent[GENERATION]
+        usual = usual_load.reported(reading, net) if book.outlook.tariff.uses_usual_load else None
         found = self.validator.reading(book, row, reading.first, sent)
         flows, refused = (found.flows, found.refused) if found else (sent[:SOC], None)
-        new = book.record(row, reading.first, sent, flows, refused)
+        new = book.record(row, reading.first, sent, flows, refused, usual)
         self.validator.take_reading(book, row, reading.first, sent, found, new)
         if book.revision:
             self._corrected[book.day] = book
@@ -79,9 +82,7 @@ class Billing:
         messenger = self._messenger
         if self.latest:
             for who, day, first in self._ledger.refused(self.latest.day - timedelta(ABSENT_DAYS), meter):
-                messenger.send(
-                    who, Tick(**messenger.heading(day), first=first, through=self.latest.intervals)
-                )
+                messenger.send(who, messenger.tick(day, first, self.latest.intervals))
 
     def request_missing_readings(self, meter: str | None = None) -> set[str]:
         """Ask one meter, or all, for the readings still owed. Returns who was asked.
@@ -94,9 +95,7 @@ class Billing:
             assert self.latest is not None
             wanted = messenger.roster.is_member(who) or (self.latest.day - day).days <= ABSENT_DAYS
             if wanted and asked[who] < _DAYS_REQUESTED:
-                messenger.send(
-                    who, Tick(**messenger.heading(day), first=intervals - missing, through=intervals)
-                )
+                messenger.send(who, messenger.tick(day, intervals - missing, intervals))
                 asked[who] += 1
         return set(asked)
 
@@ -147,6 +146,7 @@ class Billing:
         if book is self.latest:
             self._broadcast_lived(book, settlement)
         amounts, estimated = settlement.cost.sum(axis=1).tolist(), book.estimated.tolist()
+        usual = [] if settlement.usual_cost is None else settlement.usual_cost.sum(axis=1).tolist()
         for row, meter in enumerate(book.meters):
             flags = [Flag(kind=kind, detail=detail) for kind, detail in book.flags.get(meter, {}).items()]
             bill = Bill(
@@ -158,6 +158,8 @@ class Billing:
                 share_kwh=display(settlement.share[row]),
                 price=price,
                 flags=flags or None,
+                usual_bill=usual[row] if usual else None,
+                reward=usual[row] - amounts[row] if usual else None,
             )
             messenger.send(meter, bill, retain=newest)
         totals = Billed(
@@ -171,6 +173,7 @@ class Billing:
             mismatch_rms_kwh=round(rms(settlement.load.sum(axis=0) - book.utility_generation), 6),
             no_scheme_rms_kwh=round(rms(settlement.no_scheme_load - book.utility_generation), 6),
             flagged=len(book.flags) or None,
+            usual_revenue=round(sum(usual), 6) if usual else None,
         )
         messenger.broadcast(totals, retain=newest)
         return totals

@@ -19,6 +19,7 @@ from protocol.clock import Span
 from protocol.codec import Refused, columns
 from protocol.home_series import BATTERY, DEMAND, FLOWS, GENERATION, READING, SHARE, SOC
 from protocol.messages import Outcome, Outlook, Reading
+from utility_broker.usual_load import without_battery
 
 Mask = NDArray[np.bool_]
 Flags = dict[str, dict[str, str]]
@@ -48,6 +49,9 @@ class Settlement:
     cost: Floats
     price: Floats
     pool: Floats
+    usual_load: Floats | None = None
+    usual_cost: Floats | None = None
+    """What each home would have bought and paid with no scheme, if the tariff uses that."""
 
     @property
     def no_scheme_load(self) -> Floats:
@@ -78,6 +82,10 @@ class Book:
     """How often the day has been billed."""
     actual_generation: Floats | None = None
     flags: Flags = field(default_factory=dict)
+    usual_plans: Floats | None = None
+    """The series of `USUAL` as forecast, by homes by intervals, if the tariff uses them."""
+    usual_readings: Floats | None = field(init=False)
+    """The same as reported. Only the intervals with an accepted reading count."""
     readings: Floats = field(init=False)
     """The series of `READING`, by homes by intervals. Holds the plan or an estimate where it has to."""
     read: NDArray[np.int64] = field(init=False)
@@ -91,6 +99,7 @@ class Book:
 
     def __post_init__(self) -> None:
         self.readings = np.concatenate([self.plans, np.full_like(self.plans[:1], np.nan)])
+        self.usual_readings = None if self.usual_plans is None else self.usual_plans.copy()
         self.read = np.zeros(len(self.meters), dtype=np.int64)
         self.set_aside, self.unsaved = np.zeros((2, *self.plans.shape[1:]), dtype=bool)
 
@@ -117,7 +126,7 @@ class Book:
 
     @cached_property
     def utility_generation(self) -> Floats:
-        """g, as broadcast. The game and the bills both use it."""
+        """g, as broadcast. The game uses it, and so do the bills of most tariffs."""
         return np.array(self.outlook.utility_generation_kwh)
 
     @cached_property
@@ -126,6 +135,18 @@ class Book:
         demand, generation, battery, share = self.plans
         total: Floats = pool.load_of(demand - generation, battery, share).sum(axis=0)
         return total - self.utility_generation
+
+    @property
+    def billed_generation(self) -> Floats:
+        actual = self.outlook.tariff.bills_actual_generation
+        return self.actual_utility_generation if actual else self.utility_generation
+
+    def planned_bill(self, row: int) -> float:
+        """What a home's day costs if all forecasts come true."""
+        demand, generation, battery, share = self.plans[:, row]
+        load = pool.load_of(demand - generation, battery, share)
+        usual = None if self.usual_plans is None else self.usual_plans[0, row]
+        return self.outlook.tariff.bill(load, self.planned_mismatch, share, usual)
 
     @cached_property
     def rows(self) -> dict[str, int]:
@@ -158,7 +179,15 @@ class Book:
             return row, np.vstack([columns(reading, count, *FLOWS), np.full(count, np.nan)])
         return row, columns(reading, count, *READING)
 
-    def record(self, row: int, first: int, sent: Floats, flows: Floats, refused: Mask | None) -> Mask:
+    def record(
+        self,
+        row: int,
+        first: int,
+        sent: Floats,
+        flows: Floats,
+        refused: Mask | None,
+        usual: Floats | None = None,
+    ) -> Mask:
         """Enter what is new in a reading, and what replaces refused intervals. Returns which those are.
 
         `flows` is what was `sent`, with estimates wherever that is `refused`. Raises Refused, and takes
@@ -174,6 +203,8 @@ class Book:
         values[SOC, refused] = np.nan
         np.copyto(self.readings[:, row, part], values, where=new)
         np.copyto(self.set_aside[row, part], refused, where=new)
+        if usual is not None and self.usual_readings is not None:
+            np.copyto(self.usual_readings[:, row, part], usual, where=new)
         self.unsaved[row, part] |= new
         self.read[row] = max(known, part.stop)
         for t in np.flatnonzero(new & refused).tolist():
@@ -199,16 +230,28 @@ class Book:
         )
 
     def settle(self) -> Settlement:
-        """Cut draws to the pool, and price each interval on actual loads and the g that was broadcast."""
+        """Cut draws to the pool, and price each interval on the actual loads."""
         demand, generation, battery, asked, soc = self.readings
         offered, wanted = pool.pool_totals(asked, self.outlook.line_efficiency)
         share = pool.cut_pro_rata(asked, offered, wanted)
         load = pool.load_of(demand - generation, battery, share)
-        tariff, mismatch = self.outlook.tariff, load.sum(axis=0) - self.utility_generation
-        cost = tariff.cost(load, mismatch) + 0.0
+        tariff, mismatch = self.outlook.tariff, load.sum(axis=0) - self.billed_generation
+        usual_load = usual_cost = None
+        if self.usual_plans is not None and self.usual_readings is not None:
+            usual = np.where(self.set_aside, self.usual_plans, self.usual_readings)
+            usual_load, usual_offer = np.minimum(usual, without_battery(demand - generation))
+            usual_cost = tariff.charge(usual_load, usual_offer, mismatch, usual_load) + 0.0
+        cost = tariff.charge(load, share, mismatch, usual_load) + 0.0
+        price = tariff.price(mismatch)
         return Settlement(
-            demand, generation, battery, share, soc, load, cost, tariff.price(mismatch), offered
+            demand, generation, battery, share, soc, load, cost, price, offered, usual_load, usual_cost
         )
+
+    def idle_cost(self, lived: Settlement) -> Floats:
+        """What each home would have paid under this tariff, had all batteries been idle and nothing drawn."""
+        need, surplus = without_battery(lived.demand - lived.generation)
+        mismatch = lived.no_scheme_load - self.billed_generation
+        return self.outlook.tariff.charge(need, surplus, mismatch, lived.usual_load)
 
 
 def check_order(reading: Reading, known: int, through: int, *, open_again: bool = False) -> None:

@@ -14,7 +14,7 @@ from typing import Literal
 from protocol import pool
 from protocol.codec import Refused, display
 from protocol.limits import ABSENT_DAYS
-from protocol.messages import Plan, Reading, Ready, Tick
+from protocol.messages import Plan, Reading, Ready
 from protocol.transport.endpoint import LinkError
 from utility_broker.billing import Billing
 from utility_broker.book import Book
@@ -137,7 +137,7 @@ class Days:
             share_kwh=share.tolist(),
             load_kwh=display(load),
             price=book.outcome.price,
-            bill=book.outlook.tariff.bill(load, book.planned_mismatch),
+            bill=book.planned_bill(book.rows[meter]),
         )
         self._messenger.send(meter, plan, retain=True)
 
@@ -169,15 +169,15 @@ class Days:
         yield from pace.after_day()
 
     def _tick(self, book: Book, through: int) -> Script[None]:
-        messenger, heading = self._messenger, self._messenger.heading(book.day)
+        messenger = self._messenger
 
         def ask(meter: str) -> None:
-            messenger.send(meter, Tick(**heading, first=int(book.read[book.rows[meter]]), through=through))
+            messenger.send(meter, messenger.tick(book.day, int(book.read[book.rows[meter]]), through))
 
         def take(reading: Reading) -> bool:
             return self.billing.record(reading) is book and book.read[book.rows[reading.meter]] == through
 
-        messenger.broadcast(Tick(**heading, first=book.through, through=through))
+        messenger.broadcast(messenger.tick(book.day, book.through, through))
         book.through = through
         unread = [m for m in self._roster.active() if m in book.rows and book.read[book.rows[m]] < through]
         yield from messenger.poll(Reading, unread, ask, take)

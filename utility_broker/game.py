@@ -8,7 +8,6 @@ arrival.
 
 import logging
 import random
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -26,12 +25,11 @@ from utility_broker.judge import Proposal, Verdict, judge
 from utility_broker.messenger import Messenger
 from utility_broker.pace import Pace
 from utility_broker.profile import Profile, View
+from utility_broker.restlessness import Restlessness
 from utility_broker.waits import Script
 from utility_broker.window import Window
 
 log = logging.getLogger(__name__)
-
-_MAX_NEEDLESS_MOVES = 3
 
 
 class _OpenTurn(NamedTuple):
@@ -45,6 +43,7 @@ class _Answer(NamedTuple):
     view: View
     proposal: Proposal | None
     gain: float
+    own_saving: float
 
 
 @dataclass
@@ -56,7 +55,7 @@ class _Tally:
 
 
 class Game:
-    """One day's game. `absent` rows sent no forecast, and stay frozen at an estimate.
+    """One day's game. `absent` rows cannot play, and stay frozen at the schedule that they start from.
 
     `check_move` returns a meter's move, an estimate of it, or None if it cannot be used.
     """
@@ -81,8 +80,7 @@ class Game:
         self._window = Window(self._rules.window, len(meters))
         self._history: list[RoundSummary] = []
         self._restarts = self._turns = 0
-        self._moved_at: dict[int, int] = {}
-        self._needless_moves = Counter[int]()
+        self._restlessness = Restlessness()
 
     def play(self) -> Script[Outcome]:
         began = self._stopwatch()
@@ -198,16 +196,16 @@ class Game:
                 lawful = pool.checked_schedule if values is sent else pool.nearest_lawful
                 proposal = Proposal(*lawful(self._profile.net[row], values[0], values[1], view.pool_left))
         self._freezing.note_answer(row, usable=usable)
-        return _Answer(row, view, proposal, move.gain if usable else 0)
+        own_saving = (move.accepted_own_cost or 0) - (move.own_cost or 0) if proposal else 0
+        return _Answer(row, view, proposal, move.gain if usable else 0, own_saving)
 
     def _apply(self, answers: list[_Answer], task: Task, tally: _Tally) -> None:
         profile, epsilon = self._profile, self._rules.epsilon
         version, overtaken = profile.version, 0
-        for row, view, proposal, gain in answers:
+        for row, view, proposal, gain, own_saving in answers:
             tally.max_gain = max(tally.max_gain, gain)
             if task == "audit":
                 continue
-            undisturbed = task == "improve" and self._moved_at.get(row) == profile.version
             verdict = judge(
                 profile,
                 row,
@@ -215,28 +213,29 @@ class Game:
                 proposal,
                 fresh=task == "shuffle" or profile.version == version,
                 epsilon=epsilon if task == "improve" else None,
+                own_saving=own_saving,
             )
             if verdict is Verdict.POINTLESS:
-                self._messenger.refuse(
-                    self._meters[row], Move.kind, Refused("rules", "the move does not lower your bill")
-                )
+                self._refuse(row, "the move does not lower your bill plus the own costs that you state")
             elif verdict is not Verdict.KEPT:
                 tally.changed += 1
                 tally.summed_gain += min(max(gain, epsilon), 1)
                 overtaken += verdict is Verdict.OVERTAKEN
-            if verdict is Verdict.MOVED and task == "improve" and profile.version == version + 1:
-                self._note_move(row, undisturbed=undisturbed)
+            if task == "improve" and verdict in (Verdict.MOVED, Verdict.PREFERRED):
+                self._note_move(row, verdict, alone=profile.version == version + 1)
         if task in ("adopt", "improve"):
             self._window.adapt(len(answers), overtaken)
 
-    def _note_move(self, row: int, *, undisturbed: bool) -> None:
-        """A best response cannot be bettered while nothing else changes. Freeze a meter that keeps trying."""
-        self._moved_at[row] = self._profile.version
-        self._needless_moves[row] += undisturbed
-        if self._needless_moves[row] >= _MAX_NEEDLESS_MOVES:
+    def _note_move(self, row: int, verdict: Verdict, *, alone: bool) -> None:
+        complaint = self._restlessness.note_lone_move(row, self._profile.version) if alone else None
+        if verdict is Verdict.PREFERRED:
+            complaint = complaint or self._restlessness.note_move_for_own_costs(row)
+        if complaint:
             self._freezing.exclude(row)
-            detail = "you keep moving though nothing else has changed, and are frozen for this game"
-            self._messenger.refuse(self._meters[row], Move.kind, Refused("rules", detail))
+            self._refuse(row, f"{complaint}, and are frozen for this game")
+
+    def _refuse(self, row: int, detail: str) -> None:
+        self._messenger.refuse(self._meters[row], Move.kind, Refused("rules", detail))
 
     def _announce(self, tally: _Tally) -> None:
         summary = RoundSummary(

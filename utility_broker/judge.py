@@ -1,8 +1,8 @@
 """Whether a move is applied, given that the game may have changed since its turn was sent.
 
-A draw is first cut to the pool that is left now. A move is applied if it then lowers the sender's bill. A
-meter whose accepted draws no longer fit must move: it gets the cheaper of its move and its old schedule, both
-cut.
+A draw is first cut to the pool that is left now. A move is applied if it then lowers the sender's bill plus
+the own costs that the sender states. A meter whose accepted draws no longer fit must move: it gets the
+cheaper of its move and its old schedule, both cut.
 """
 
 from enum import Enum, auto
@@ -23,6 +23,8 @@ class Proposal(NamedTuple):
 class Verdict(Enum):
     KEPT = auto()
     MOVED = auto()
+    PREFERRED = auto()
+    """It was applied for the own costs that the meter stated, and does not lower the bill."""
     OVERTAKEN = auto()
     """It was a gain when asked, and is none after the moves ahead of it in the window."""
     POINTLESS = auto()
@@ -37,8 +39,12 @@ def judge(
     *,
     fresh: bool,
     epsilon: float | None,
+    own_saving: float = 0,
 ) -> Verdict:
-    """Apply or refuse a move. `fresh`: nothing has changed. `epsilon` is None where any move goes."""
+    """Apply or refuse a move. `fresh`: nothing has changed. `epsilon` is None where any move goes.
+
+    `own_saving` is how far the move lowers the home's own costs, as its meter says.
+    """
     battery, share = profile.battery[row], profile.share[row]
     if proposal is None and pool.fits(share, asked_on.pool_left):
         return Verdict.KEPT
@@ -54,9 +60,10 @@ def judge(
     bill = profile.bill(row, view, *old)
     # Half of epsilon leaves room for a meter that does its sums another way.
     least = epsilon / 2 * profile.tariff.bill_scale(bill, profile.mismatch) if fresh and epsilon else 0
-    if bill - profile.bill(row, view, *new) > least:
+    saving = bill - profile.bill(row, view, *new)
+    if saving + own_saving > least:
         profile.move(row, *new)
-        return Verdict.MOVED
+        return Verdict.MOVED if saving > least else Verdict.PREFERRED
     if must_move:
         profile.move(row, *old)
     return Verdict.POINTLESS if fresh else Verdict.OVERTAKEN

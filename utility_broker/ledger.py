@@ -14,7 +14,7 @@ import numpy as np
 from protocol.arrays import Floats
 from protocol.codec import Refused, decode, encode
 from protocol.database import Database, StorageError
-from protocol.home_series import FLOWS
+from protocol.home_series import FLOWS, USUAL
 from protocol.messages import Outcome, Outlook
 from utility_broker.book import Book
 from utility_broker.counters import Counters
@@ -25,6 +25,7 @@ from utility_broker.ledger_rows import (
     load_series,
     replace_rows,
     save_flags,
+    save_plans,
     save_readings,
 )
 
@@ -66,6 +67,11 @@ class Ledger(Database):
                 f"{self.path}: this ledger was begun with {name} = {known!r}, not {value!r}; "
                 "restore the setting or begin a new ledger"
             )
+
+    @property
+    def has_usual_loads(self) -> bool:
+        """Whether any day was under a tariff that uses them."""
+        return self.sql.execute("SELECT 1 FROM usual_plans").fetchone() is not None
 
     def counters(self) -> Counters:
         return Counters(**self.fact("counters") or {}, refused=Counter(self.fact("refused") or {}))
@@ -150,7 +156,6 @@ class Ledger(Database):
         """Store a day's plans, and the roster as it now stands."""
         day = book.day.isoformat()
         accounts = zip(book.meters, book.played.tolist(), book.start_soc.tolist(), strict=True)
-        plans = zip(book.meters, book.plans.transpose(1, 2, 0), strict=True)
         with self.sql:
             self.sql.execute(
                 "INSERT INTO days (day, outlook, outcome) VALUES (?, ?, ?)",
@@ -160,10 +165,7 @@ class Ledger(Database):
                 "INSERT INTO accounts (day, meter, played, start_soc_kwh) VALUES (?, ?, ?, ?)",
                 ((day, *account) for account in accounts),
             )
-            self.sql.executemany(
-                "INSERT INTO plans VALUES (?, ?, ?, ?, ?, ?, ?)",
-                ((day, meter, t, *row) for meter, plan in plans for t, row in enumerate(plan.tolist())),
-            )
+            save_plans(self.sql, book)
             save_flags(self.sql, book)
             self.sql.execute("DELETE FROM members")
             self.sql.executemany("INSERT INTO members VALUES (?, ?)", members.items())
@@ -220,12 +222,14 @@ class Ledger(Database):
         try:
             outlook = decode(Outlook, found[0].encode())
         except Refused as refused:
-            raise StorageError(
-                f"{self.path}: cannot read {day} ({refused.detail}); open it with the meternet that wrote it"
-            ) from None
+            mend = "open it with the meternet that wrote it"
+            if refused.detail.startswith("tariff"):
+                mend += ", and if the tariff is your own, from Python with its class defined"
+            raise StorageError(f"{self.path}: cannot read {day} ({refused.detail}); {mend}") from None
         query = "SELECT meter, played, start_soc_kwh FROM accounts WHERE day = ? ORDER BY meter"
         meters, played, start_soc = zip(*self.sql.execute(query, key), strict=True)
         plans = load_series(self.sql, "plans", FLOWS, key)
+        usual = load_series(self.sql, "usual_plans", USUAL, key)
         book = Book(
             outlook=outlook,
             outcome=Outcome.model_validate_json(found[1]),
@@ -236,6 +240,7 @@ class Ledger(Database):
             actual_generation=found[2] and np.array(json.loads(found[2])),
             through=found[3],
             revision=found[4],
+            usual_plans=usual.reshape(len(USUAL), len(meters), -1) if usual.size else None,
         )
         load_flags(self.sql, book, key)
         load_readings(self.sql, book, key)

@@ -50,4 +50,14 @@ MIGRATIONS = [
         sum(max(-battery_kwh, 0))
     FROM readings WHERE day IN (SELECT day FROM days WHERE revision > 0) GROUP BY day, meter
     """,
+    """
+    CREATE TABLE usual_plans (
+        day TEXT, meter TEXT, interval INTEGER, usual_load_kwh REAL NOT NULL, usual_share_kwh REAL NOT NULL,
+        PRIMARY KEY (day, meter, interval)
+    ) WITHOUT ROWID;
+    CREATE TABLE usual_readings (
+        day TEXT, meter TEXT, interval INTEGER, usual_load_kwh REAL NOT NULL, usual_share_kwh REAL NOT NULL,
+        PRIMARY KEY (day, meter, interval)
+    ) WITHOUT ROWID
+    """,
 ]

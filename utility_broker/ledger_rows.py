@@ -7,17 +7,31 @@ from sqlite3 import Connection
 import numpy as np
 
 from protocol.arrays import Floats
-from protocol.home_series import FLOWS, READING, SOC
+from protocol.home_series import FLOWS, READING, SOC, USUAL
 from utility_broker.book import Book, Mask
 
 
+def save_plans(sql: Connection, book: Book) -> None:
+    day = book.day.isoformat()
+    for table, series in (("plans", book.plans), ("usual_plans", book.usual_plans)):
+        if series is not None:
+            plans = zip(book.meters, series.transpose(1, 2, 0), strict=True)
+            sql.executemany(
+                f"INSERT INTO {table} VALUES (?, ?, ?{', ?' * len(series)})",
+                ((day, meter, t, *row) for meter, plan in plans for t, row in enumerate(plan.tolist())),
+            )
+
+
 def save_readings(sql: Connection, book: Book) -> None:
-    day, accepted = book.day.isoformat(), _cells(book, book.unsaved & ~book.set_aside, len(READING))
+    day, new = book.day.isoformat(), book.unsaved & ~book.set_aside
+    accepted = _cells(book, book.readings, new)
     replace_rows(sql, "readings", accepted)
+    if book.usual_readings is not None:
+        replace_rows(sql, "usual_readings", _cells(book, book.usual_readings, new))
     if sql.execute("SELECT 1 FROM estimates WHERE day = ?", (day,)).fetchone():
         query = "DELETE FROM estimates WHERE (day, meter, interval) = (?, ?, ?)"
         sql.executemany(query, (row[:3] for row in accepted))
-    replace_rows(sql, "estimates", _cells(book, book.unsaved & book.set_aside, len(FLOWS)))
+    replace_rows(sql, "estimates", _cells(book, book.readings[:SOC], book.unsaved & book.set_aside))
     refused = book.unsaved_refused.items()
     replace_rows(sql, "refused_readings", [(day, book.meters[row], t, *sent) for (row, t), sent in refused])
 
@@ -50,6 +64,8 @@ def load_readings(sql: Connection, book: Book, day: tuple[str]) -> None:
     book.read += refused.sum(axis=1)
     accepted = (np.arange(book.intervals) < book.read[:, None]) & ~refused
     book.readings[:, accepted] = load_series(sql, "readings", READING, day)
+    if book.usual_readings is not None:
+        book.usual_readings[:, accepted] = load_series(sql, "usual_readings", USUAL, day)
     book.set_aside = _mask(sql, book, "estimates WHERE day = ?", day)
     book.readings[:SOC, book.set_aside] = load_series(sql, "estimates", FLOWS, day)
     book.readings[SOC, book.set_aside] = np.nan
@@ -76,8 +92,8 @@ def load_flags(sql: Connection, book: Book, day: tuple[str]) -> None:
         book.flags.setdefault(meter, {})[kind] = detail
 
 
-def _cells(book: Book, mask: Mask, series: int) -> list[tuple[object, ...]]:
-    """Rows of a table, with the first so many series of the book's readings wherever `mask` is set."""
-    day, values = book.day.isoformat(), book.readings[:series, mask].T.tolist()
+def _cells(book: Book, series: Floats, mask: Mask) -> list[tuple[object, ...]]:
+    """Rows of a table, with the values of some series wherever `mask` is set."""
+    day, values = book.day.isoformat(), series[:, mask].T.tolist()
     places = zip(np.argwhere(mask).tolist(), values, strict=True)
     return [(day, book.meters[row], t, *cell) for (row, t), cell in places]

@@ -6,7 +6,7 @@ from datetime import date
 from typing import TypedDict
 
 from protocol.codec import Refused, encode
-from protocol.messages import ROUTINE, Message, Refusal
+from protocol.messages import ROUTINE, Message, Refusal, Tick
 from protocol.topics import Topics
 from protocol.transport.endpoint import Packet
 from utility_broker.counters import Counters
@@ -45,11 +45,16 @@ class Messenger:
         self.outbox: list[Packet] = []
         self.retained: dict[str, Packet] = {}
         """What the broker should be holding for us. A killed broker forgets it."""
+        self.wants_usual = False
+        """Whether some day's tariff uses the homes' usual loads."""
         self._ledger_id, self._listener = ledger_id, listener
 
     def heading(self, day: date) -> Heading:
         intervals, utc_offset = self.settings.intervals, self.settings.utc_offset
         return {"ledger": self._ledger_id, "day": day, "intervals": intervals, "utc_offset": utc_offset}
+
+    def tick(self, day: date, first: int, through: int) -> Tick:
+        return Tick(**self.heading(day), first=first, through=through, usual=self.wants_usual or None)
 
     def send(self, meter: str, message: Message, *, retain: bool = False) -> None:
         member = self.roster.members.get(meter)

@@ -15,6 +15,8 @@ from protocol.codec import Refused, columns, display
 from protocol.home_series import BATTERY, DEMAND, FLOWS, GENERATION, SHARE
 from protocol.limits import ABSENT_DAYS
 from protocol.messages import Call, Forecast, Outlook
+from protocol.tariff import KINDS, KNOWN_TO_ALL
+from utility_broker import usual_load
 from utility_broker.book import Book, Flags
 from utility_broker.game import Game
 from utility_broker.messenger import Messenger, short_list
@@ -32,6 +34,9 @@ class _Entry(NamedTuple):
     plan: Floats
     """The series of `FLOWS`, by intervals."""
     soc: float | None
+    usual: Floats | None = None
+    """The series of `USUAL`, where the tariff uses them and the meter gave a forecast."""
+    knows_tariff: bool = True
 
 
 def plan_day(
@@ -44,12 +49,15 @@ def plan_day(
     stopwatch: Callable[[], float],
 ) -> Script[Book | None]:
     """The day's book, or None if there is nobody to plan for."""
-    settings = messenger.settings
+    settings, kind = messenger.settings, messenger.settings.tariff.kind
+    prices = settings.prices(day) if settings.prices and KINDS[kind].needs_prices else None
     call = Call(
         **messenger.heading(day),
         game=f"{day}.{secrets.token_hex(4)}",
         seed=settings.seed,
         answer_within_seconds=settings.timeout_seconds,
+        tariff_kind=None if kind in KNOWN_TO_ALL else kind,
+        usual=KINDS[kind].uses_usual_load or None,
     )
     flags: Flags = {}
     forecasts = yield from _gather(messenger, validator, call, yesterday, flags)
@@ -66,7 +74,7 @@ def plan_day(
         day=day,
         utc_offset=settings.utc_offset,
         homes=len(meters),
-        tariff=settings.tariff.for_day(generation, no_scheme),
+        tariff=settings.tariff.for_day(generation, no_scheme, prices),
         line_efficiency=settings.line_efficiency,
         utility_generation_kwh=generation.tolist(),
         demand_kwh=display(plans[DEMAND].sum(axis=0)),
@@ -75,8 +83,12 @@ def plan_day(
     )
     messenger.broadcast(outlook, retain=True)
     yield from pace.after_round()
-    profile = Profile(net, plans[BATTERY], plans[SHARE], generation, outlook.tariff, settings.line_efficiency)
-    absent = set(np.flatnonzero(~played).tolist())
+    usual = _usual([entries[meter] for meter in meters], net) if call.usual else None
+    profile = Profile(
+        *(net, plans[BATTERY], plans[SHARE], generation, outlook.tariff, settings.line_efficiency),
+        usual_load=None if usual is None else usual[0],
+    )
+    absent = {row for row, meter in enumerate(meters) if not (played[row] and entries[meter].knows_tariff)}
     check_move = partial(validator.move, day, flags)
     outcome = yield from Game(
         messenger, call, meters, profile, absent=absent, check_move=check_move, pace=pace, stopwatch=stopwatch
@@ -95,6 +107,7 @@ def plan_day(
         start_soc,
         played,
         flags={meter: flags[meter] for meter in flags if meter in entries},
+        usual_plans=usual,
     )
 
 
@@ -111,14 +124,18 @@ def _gather(
         if not messenger.roster.is_member(forecast.meter):
             raise Refused("stale", "you have left")
         meter, sent = forecast.meter, _flows(forecast, call.span.count)
+        usual = usual_load.reported(forecast, sent[DEMAND] - sent[GENERATION]) if call.usual else None
         estimate = validator.forecast(call.day, flags, meter, sent, partial(_as_before, yesterday, meter))
         if estimate is None:
             sent[BATTERY:] = pool.checked_schedule(sent[DEMAND] - sent[GENERATION], *sent[BATTERY:])
         # A charge is in the same unit as the battery's flows, and is dropped with them.
         trusted = estimate is None or np.abs(sent[BATTERY]).max() <= validator.sizes.limit_kwh(meter)
-        entry = entries[meter] = _Entry(
-            sent if estimate is None else estimate, forecast.soc_kwh if trusted else None
-        )
+        plan, soc = sent if estimate is None else estimate, forecast.soc_kwh if trusted else None
+        entry = _Entry(plan, soc, usual if estimate is None else None)
+        if call.tariff_kind not in (None, forecast.tariff_kind):
+            entry = entry._replace(plan=idle(*plan[:BATTERY]), knows_tariff=False)
+            _tell_of_unknown_tariff(messenger, call, meter, flags)
+        entries[meter] = entry
         validator.take_forecast(meter, entry.plan, flags)
         messenger.roster.members[meter].missed_days = 0
         return True
@@ -130,6 +147,23 @@ def _gather(
     )
     enrolled = messenger.roster.enrolled()
     return {meter: entry for meter, entry in entries.items() if meter in enrolled}
+
+
+def _tell_of_unknown_tariff(messenger: Messenger, call: Call, meter: str, flags: Flags) -> None:
+    detail = flags.setdefault(meter, {})["tariff_unknown"] = (
+        f"The tariff is {call.tariff_kind!r}, and this meter does not say that it knows it. Its battery is "
+        "planned as idle, and it is billed under that tariff. To play, upgrade the meter, or have it copy "
+        "tariff_kind from the call into its forecast."
+    )
+    messenger.refuse(meter, Forecast.kind, Refused("rules", detail))
+
+
+def _usual(entries: list[_Entry], net: Floats) -> Floats:
+    usual = usual_load.without_battery(net)
+    for row, entry in enumerate(entries):
+        if entry.usual is not None:
+            usual[:, row] = entry.usual
+    return usual
 
 
 def _flows(forecast: Forecast, intervals: int) -> Floats:

@@ -32,6 +32,7 @@ class Profile:
         generation: Floats,
         tariff: Tariff,
         line_efficiency: float,
+        usual_load: Floats | None = None,
     ) -> None:
         self.net, self.generation, self.tariff, self.line_efficiency = (
             net,
@@ -39,6 +40,7 @@ class Profile:
             tariff,
             line_efficiency,
         )
+        self.usual_load = usual_load
         self.frozen = np.zeros(len(net), dtype=bool)
         self.version = 0
         """Rises with every change."""
@@ -69,7 +71,8 @@ class Profile:
     def bill(self, row: int, view: View, battery: Floats, share: Floats) -> float:
         """What a home would pay for a schedule."""
         load = pool.load_of(self.net[row], battery, share)
-        return self.tariff.bill(load, view.others_load + load - self.generation)
+        usual = None if self.usual_load is None else self.usual_load[row]
+        return self.tariff.bill(load, view.others_load + load - self.generation, share, usual)
 
     def move(self, row: int, battery: Floats, share: Floats) -> None:
         load, old = pool.load_of(self.net[row], battery, share), self.share[row]

@@ -8,6 +8,7 @@ from typing import Literal
 from protocol.claim import Claim
 from protocol.codec import Refused, decode, encode
 from protocol.messages import Outcome, Status
+from protocol.tariff import KINDS
 from protocol.transport.endpoint import Endpoint, Packet
 from utility_broker.days import Days, State
 from utility_broker.inbox import Inbox
@@ -42,6 +43,7 @@ class Utility(Endpoint):
         self.counters = ledger.counters()
         self._synthetic = supply.synthetic
         self._messenger = messenger = Messenger(settings, ledger.id, self.roster, self.counters, listener)
+        messenger.wants_usual = KINDS[settings.tariff.kind].uses_usual_load or ledger.has_usual_loads
         self._days = Days(
             messenger, ledger, supply, announce=self._announce, stopwatch=stopwatch or (lambda: messenger.now)
         )

@@ -1,6 +1,6 @@
 """How a utility runs its community."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Annotated, Literal, Protocol
@@ -8,25 +8,9 @@ from typing import Annotated, Literal, Protocol
 from pydantic import BaseModel, ConfigDict, Field
 
 from protocol.arrays import Floats
-from protocol.tariff import BasePrice, Scale, Tariff, TariffKind, auto_scale
 from protocol.topics import DEFAULT_COMMUNITY
 from protocol.transport.faults import LinkFaults
-
-
-class TariffRule(BaseModel):
-    """A tariff whose scale may be worked out afresh each day."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    kind: TariffKind = "paper"
-    base_price: BasePrice = 0.2
-    scale: Scale | Literal["auto"] = "auto"
-
-    def for_day(self, generation: Floats, no_scheme_load: Floats) -> Tariff:
-        scale = self.scale
-        if scale == "auto":
-            scale = auto_scale(self.kind, self.base_price, generation, no_scheme_load)
-        return Tariff(kind=self.kind, base_price=self.base_price, scale=scale)
+from utility_broker.tariff_rule import TariffRule as TariffRule
 
 
 class GameRules(BaseModel):
@@ -70,6 +54,8 @@ class Settings:
     utc_offset: str = "+00:00"
     seed: int = 0
     tariff: TariffRule = field(default_factory=TariffRule)
+    prices: Callable[[date], Floats] | None = None
+    """A day's price in each interval, for a tariff that needs them."""
     line_efficiency: float = 0.95
     rules: GameRules = field(default_factory=GameRules)
     connections: Connections = field(default_factory=Connections)

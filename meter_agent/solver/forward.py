@@ -85,12 +85,13 @@ def replay(store: Store, slots: Floats, plan: Floats) -> float:
 
 @compiled
 def give_back(store: Store, slots: Floats, plan: Floats) -> None:
-    """Take less free energy wherever that raises no load, then or later. The plan needs a replay after."""
+    """Take less free energy wherever that raises no cost, then or later. The plan needs a replay after."""
     spare = NEVER  # how far the charge after interval t can fall without cutting a later discharge
     for t in range(len(slots) - 1, -1, -1):
         slot, soc, use = slot_at(slots, t), plan[SOC, t], plan[USE, t]
         after = plan[SOC, t + 1]
-        wanted = smaller(larger(plan[LOAD, t] - slot.demand, lowest_use(store, slot, soc)), use)
+        deepest = lowest_use(store, slot, soc) if slot.wear < slot.free_price else 0.0
+        wanted = smaller(larger(plan[LOAD, t] - slot.demand, deepest), use)
         less = smaller(larger(wanted, use_for(store, after - spare - soc)), use)
         if less < use:
             if math.fabs(less) < store.least:

@@ -1,8 +1,8 @@
 """One interval as the compiled solver sees it: which moves are open, and what each costs.
 
 A move is a `use`: the kWh that would have to pass the inverter to change the charge by as much. That makes
-both roles one problem. The home needs `demand + use`, of which up to `free` costs nothing (a taker's pool,
-a giver's own surplus), and the rest is its load. The cheapest load for a move has a closed form.
+both roles one problem. The home needs `demand + use`, of which up to `free` need not be bought (a taker's
+pool, a giver's own surplus), and the rest is its load. The cheapest load for a move has a closed form.
 
 Nothing here allocates or uses fast-math, so equal inputs give equal bits.
 """
@@ -53,7 +53,7 @@ class Store(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """One interval. Its bill is the cubic `linear` l + `square` l^2 + `cube` l^3 in the load l."""
+    """One interval. The fields of its bill are those of `protocol.tariff.BillTerms`."""
 
     demand: float
     surplus: float
@@ -63,7 +63,11 @@ class Slot(NamedTuple):
     cube: float
     valley: float  # the load at the bill's interior minimum, or 0
     squeeze: float  # load given up per kWh of use beyond the charge limit, which only surplus can reach
-    tie: float  # a token price on free energy, which settles ties
+    free_price: float  # the feed-in that free energy forgoes, plus a token price which settles ties
+    wear: float  # per kWh delivered
+    height: float
+    offset: float
+    width_squared: float
 
 
 @inlined
@@ -82,7 +86,21 @@ def larger(a: float, b: float) -> float:
 def slot_at(slots: Floats, t: int) -> Slot:
     """Interval `t` of a table with one row per `Slot`."""
     row = slots[t]
-    return Slot(row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8])
+    return Slot(
+        row[0],
+        row[1],
+        row[2],
+        row[3],
+        row[4],
+        row[5],
+        row[6],
+        row[7],
+        row[8],
+        row[9],
+        row[10],
+        row[11],
+        row[12],
+    )
 
 
 @compiled
@@ -137,11 +155,16 @@ def cheapest(slot: Slot, use: float, limit: float) -> tuple[float, float]:
     """The cost of a move and the load that achieves it: the lowest load, or the one nearest the valley."""
     need = larger(slot.demand + use, 0.0)
     low = larger(need - slot.free, 0.0)
+    wear = slot.wear * smaller(use, 0.0)
+    if slot.height > 0.0:
+        x = slot.offset + low
+        bend = slot.height * math.sqrt(x * x + slot.width_squared)
+        return low * slot.linear + bend + slot.free_price * (need - low) - wear, low
     high = need + smaller((limit - use) * slot.squeeze, 0.0)
     near = larger(smaller(slot.valley, high), low)
-    at_low = low * (slot.linear + low * (slot.square + low * slot.cube)) + slot.tie * (need - low)
-    at_near = near * (slot.linear + near * (slot.square + near * slot.cube)) + slot.tie * (need - near)
-    return smaller(at_low, at_near), low if at_low < at_near else near
+    at_low = low * (slot.linear + low * (slot.square + low * slot.cube)) + slot.free_price * (need - low)
+    at_near = near * (slot.linear + near * (slot.square + near * slot.cube)) + slot.free_price * (need - near)
+    return smaller(at_low, at_near) - wear, low if at_low < at_near else near
 
 
 # The moves at which an interval's cost or limits have a corner. Those before SWEPT are tried from every

@@ -5,6 +5,7 @@ grid backwards and descends it forwards. Tolerances are shares of the bill's sca
 """
 
 import math
+from typing import NamedTuple
 
 from meter_agent.solver.backward import Scratch, sweep
 from meter_agent.solver.forward import LOAD, SOC, USE, descend, give_back, replay
@@ -18,16 +19,27 @@ MOST_PASSES = 60
 SETTLED = 3e-5  # a pass that gains less has found nothing
 ROUNDING = 1e-4  # the most that the last step may cost
 LEAST_DIP = 2e-5
-TIE = 1e-6  # the token price of free energy, as a share of the base price
+TIE = 1e-6  # the token price of free energy, as a share of the typical price
+
+
+class Money(NamedTuple):
+    """What is the same in every interval."""
+
+    typical_price: float
+    feed_in_price: float
+    wear_per_kwh: float
+    height: float
+    width: float
+    fixed: float  # what the bill has besides the slots' terms
 
 
 @compiled
-def fill_slots(slots: Floats, day: Floats, inverter: float, base: float) -> bool:
+def fill_slots(slots: Floats, day: Floats, store: Store, money: Money) -> bool:
     """Write one `Slot` per row. Return whether the tariff's terms are finite and small enough to work with.
 
-    `day` has the rows net demand and pool, and then the four of the tariff's `BillTerms`.
+    `day` has the rows net demand and pool, the first four of the tariff's `BillTerms`, and its bend's offset.
     """
-    size = 0.0
+    size, inverter = 0.0, store.inverter
     for t in range(len(slots)):
         net, row = day[0, t], slots[t]
         surplus = larger(-net, 0.0)
@@ -35,7 +47,9 @@ def fill_slots(slots: Floats, day: Floats, inverter: float, base: float) -> bool
         row[2] = larger(day[1, t], 0.0) if net > 0.0 else surplus / inverter
         row[3], row[4], row[5], row[6] = day[2, t], day[3, t], day[4, t], day[5, t]
         row[7] = 1.0 / (1.0 - inverter) if surplus > 0.0 and inverter < 1.0 else 0.0
-        row[8] = TIE * base
+        row[8] = TIE * money.typical_price + money.feed_in_price * (1.0 if net > 0.0 else inverter)
+        row[9] = money.wear_per_kwh / store.yield_out
+        row[10], row[11], row[12] = money.height, day[6, t], money.width * money.width
         size += math.fabs(row[3]) + math.fabs(row[4]) + math.fabs(row[5])
     return size < HUGE
 
@@ -73,6 +87,10 @@ def curvature(slots: Floats, loads: Floats) -> float:
     for t in range(len(slots)):
         slot = slot_at(slots, t)
         total += larger(2.0 * slot.square + 6.0 * slot.cube * loads[t], 0.0)
+        if slot.height > 0.0:
+            x = slot.offset + loads[t]
+            squared = x * x + slot.width_squared
+            total += slot.height * slot.width_squared / (squared * math.sqrt(squared))
     return total
 
 
@@ -101,7 +119,7 @@ def write_schedule(store: Store, slots: Floats, plan: Floats, battery: Floats, s
 def solve(
     day: Floats,
     numbers: tuple[float, ...],
-    base: float,
+    prices: tuple[float, ...],
     slots: Floats,
     tables: Floats,
     rows: Floats,
@@ -110,12 +128,13 @@ def solve(
 ) -> tuple[float, float]:
     """Write a and e into the rows of `answer`. Return their cost and the survey's error; NaN for bad input.
 
-    `day` is as `fill_slots` reads it, and `numbers` holds the fields of a `Store`. The other arrays are
-    room to work in, and the last axis of `tables` sets the survey's number of nodes. The error is how far
-    the cost lies from what the survey promised.
+    `day` is as `fill_slots` reads it, `numbers` holds the fields of a `Store`, and `prices` those of a
+    `Money`. The other arrays are room to work in, and the last axis of `tables` sets the survey's number of
+    nodes. The error is how far the cost lies from what the survey promised.
     """
-    store, count = Store(*numbers), len(slots)
-    if not fill_slots(slots, day, store.inverter, base):
+    store, money, count = Store(*numbers), Money(*prices), len(slots)
+    base = money.typical_price
+    if not fill_slots(slots, day, store, money):
         return math.nan, math.nan
     scratch = Scratch(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6])
     for i in range(len(scratch.padded)):
@@ -134,7 +153,7 @@ def solve(
         found = replay(store, slots, trial)
         gain, moved = cost - found, adopt(trial, plan) if found < cost else 0.0
         cost = smaller(found, cost)
-        scale = larger(larger(mean_price(slots, plan[LOAD]), base), math.fabs(cost))
+        scale = larger(larger(mean_price(slots, plan[LOAD]), base), math.fabs(cost + money.fixed))
         settled = gain < SETTLED * scale
         if number == 0:
             promise, nodes, step = promised, CORRIDOR_NODES, step / (centre - 1)

@@ -59,11 +59,14 @@ class Run:
     forecast_demand_kwh: Floats
     forecast_generation_kwh: Floats
     utility_generation_kwh: Floats
-    """g: the forecast that was broadcast, and that prices follow."""
+    """g: the forecast that was broadcast, and that the game follows."""
     actual_utility_generation_kwh: Floats
     planned_load_kwh: Floats
     pool_kwh: Floats
     price: Floats
+    usual_load_kwh: Floats | None = None
+    usual_cost: Floats | None = None
+    """Under `reward`, what each household would have bought and paid with no scheme, by steps."""
 
     def __repr__(self) -> str:
         return f"<Run of {len(self.households)} households over {len(self.days)} days>"
@@ -77,6 +80,7 @@ class Run:
             **{name: getattr(self, name).T.ravel() for name in _PER_HOME[:6]},
             "price": self.price.repeat(homes),
             "cost": self.cost.T.ravel(),
+            **({} if self.usual_load_kwh is None else {"usual_load_kwh": self.usual_load_kwh.T.ravel()}),
         }
 
 
@@ -108,6 +112,7 @@ class Arrays:
         self._days = ledger.days(billed=True)
         steps = len(self._days) * (ledger.fact("intervals") or 0)
         self._per_home = np.full((len(_PER_HOME), len(self._rows), steps), np.nan)
+        self._usual = np.full((2 * ledger.has_usual_loads, len(self._rows), steps), np.nan)
         self._per_step = np.empty((len(_PER_STEP), steps))
         self._timestamps: list[datetime] = []
         self._outcomes: list[Outcome] = []
@@ -118,7 +123,10 @@ class Arrays:
             book.utility_generation,
             slice(len(self._timestamps), len(self._timestamps) + book.intervals),
         )
-        self._per_home[:, [self._rows[meter] for meter in book.meters], steps] = (
+        rows = [self._rows[meter] for meter in book.meters]
+        if lived.usual_load is not None:
+            self._usual[:, rows, steps] = (lived.usual_load, lived.usual_cost)
+        self._per_home[:, rows, steps] = (
             *(lived.demand, lived.generation, lived.battery, lived.share, lived.load, lived.soc, lived.cost),
             *(book.plans[DEMAND], book.plans[GENERATION]),
         )
@@ -139,4 +147,5 @@ class Arrays:
             tariffs=self._tariffs,
             **dict(zip(_PER_HOME, self._per_home, strict=True)),
             **dict(zip(_PER_STEP, self._per_step, strict=True)),
+            **dict(zip(("usual_load_kwh", "usual_cost"), self._usual, strict=False)),
         )

@@ -35,10 +35,8 @@ RUN_FILES = (
     "games",
 )
 
-_INTERVALS = (
-    "timestamp,household,demand_kwh,generation_kwh,battery_kwh,share_kwh,load_kwh,soc_kwh,price,cost\n"
-)
-_BILLS = "date,household,load_kwh,bill,estimated,revision\n"
+_INTERVALS = "timestamp,household,demand_kwh,generation_kwh,battery_kwh,share_kwh,load_kwh,soc_kwh,price,cost"
+_BILLS = "date,household,load_kwh,bill,estimated,revision"
 _COMMUNITY = (
     "timestamp,utility_generation_kwh,actual_utility_generation_kwh,no_scheme_load_kwh,planned_load_kwh,"
     "load_kwh,pool_kwh,drawn_kwh,price\n"
@@ -53,22 +51,22 @@ def equipment(ledger: Ledger) -> dict[str, tuple[Battery, float]]:
 
 def write_tables(ledger: Ledger, folder: Path, *others: DayTaker) -> dict[str, Any]:
     """Write the CSV files and summary.json, and return the summary. `others` are shown each day too."""
-    summary = Summary()
+    summary, usual = Summary(), ledger.has_usual_loads
     with (
         replacing(folder / "intervals.csv", InputError) as intervals,
         replacing(folder / "bills.csv", InputError) as bills,
         replacing(folder / "community.csv", InputError) as community,
     ):
-        intervals.write(_INTERVALS)
-        bills.write(_BILLS)
+        intervals.write(_INTERVALS + ",usual_load_kwh" * usual + "\n")
+        bills.write(_BILLS + ",usual_bill" * usual + "\n")
         community.write(_COMMUNITY)
         for book in ledger.books():
             lived, names = book.settle(), [_cell(meter) for meter in book.meters]
             stamps = [at.isoformat() for at in book.timestamps]
             for take in (summary.add, *others):
                 take(book, lived)
-            intervals.writelines(_interval_rows(lived, stamps, names))
-            bills.writelines(_bill_rows(book, lived, names))
+            intervals.writelines(_interval_rows(lived, stamps, names, usual=usual))
+            bills.writelines(_bill_rows(book, lived, names, usual=usual))
             community.writelines(_community_rows(book, lived, stamps))
     figures = summary.figures(ledger)
     write_text(folder / "summary.json", json.dumps(figures, indent=2) + "\n")
@@ -99,7 +97,7 @@ def _numbers(values: Floats) -> Iterator[str]:
     return ((pattern % tuple(row)).replace("nan", "") for row in (values.round(10) + 0.0).tolist())
 
 
-def _interval_rows(lived: Settlement, stamps: list[str], names: list[str]) -> Iterator[str]:
+def _interval_rows(lived: Settlement, stamps: list[str], names: list[str], *, usual: bool) -> Iterator[str]:
     price = np.broadcast_to(lived.price, lived.load.shape)
     columns = (
         lived.demand,
@@ -110,15 +108,22 @@ def _interval_rows(lived: Settlement, stamps: list[str], names: list[str]) -> It
         lived.soc,
         price,
         lived.cost,
+        *[_or_missing(lived.usual_load, lived)] * usual,
     )
     rows = _numbers(np.array(columns).T.reshape(-1, len(columns)))
     return (f"{stamp},{name},{next(rows)}\n" for stamp in stamps for name in names)
 
 
-def _bill_rows(book: Book, lived: Settlement, names: list[str]) -> Iterator[str]:
+def _bill_rows(book: Book, lived: Settlement, names: list[str], *, usual: bool) -> Iterator[str]:
     rows = _numbers(np.column_stack([lived.load.sum(axis=1), lived.cost.sum(axis=1)]))
+    usual_bills = _numbers(_or_missing(lived.usual_cost, lived).sum(axis=1, keepdims=True))
     for name, numbers, estimated in zip(names, rows, book.estimated, strict=True):
-        yield f"{book.day},{name},{numbers},{'true' if estimated else 'false'},{book.revision}\n"
+        last = f",{next(usual_bills)}" if usual else ""
+        yield f"{book.day},{name},{numbers},{'true' if estimated else 'false'},{book.revision}{last}\n"
+
+
+def _or_missing(values: Floats | None, lived: Settlement) -> Floats:
+    return np.full_like(lived.load, np.nan) if values is None else values
 
 
 def _community_rows(book: Book, lived: Settlement, stamps: list[str]) -> Iterator[str]:

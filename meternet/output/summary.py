@@ -57,6 +57,7 @@ class Summary:
         self._sums = defaultdict[str, float](float)
         self._bills: dict[str, float] = {}
         self._no_scheme_bills: dict[str, float] = {}
+        self._usual_bills: dict[str, float] = {}
         self._games: list[dict[str, Any]] = []
         self._flags = FlagSummary()
 
@@ -73,9 +74,10 @@ class Summary:
             "estimated": book.estimated.sum(),
         }
         _add(self._sums, today, today.values())
-        idle_cost = book.outlook.tariff.cost(np.maximum(lived.demand - lived.generation, 0), no_scheme)
         _add(self._bills, book.meters, lived.cost.sum(axis=1).tolist())
-        _add(self._no_scheme_bills, book.meters, idle_cost.sum(axis=1).tolist())
+        _add(self._no_scheme_bills, book.meters, book.idle_cost(lived).sum(axis=1).tolist())
+        if lived.usual_cost is not None:
+            _add(self._usual_bills, book.meters, lived.usual_cost.sum(axis=1).tolist())
         self._flags.add(book)
         keys = {"status", "rounds", "restarts", "turns", "seconds", "max_gain", "frozen"}
         self._games.append({"day": book.day.isoformat(), **outcome.model_dump(include=keys)})
@@ -87,6 +89,7 @@ class Summary:
             math.sqrt(sums[key] / max(1, sums["steps"])) for key in ("lived", "planned", "no_scheme")
         )
         settled = [game for game in games if game["status"] == "equilibrium"]
+        usual = {"mean_usual_bill": sum(self._usual_bills.values()) / homes, "usual_bills": self._usual_bills}
         return {
             "version": FORMAT_VERSION,
             "meternet": ledger.fact("meternet") or version("meternet"),
@@ -109,6 +112,7 @@ class Summary:
             "flags": self._flags.rows(),
             "network": network_counts(ledger),
             "bills": self._bills,
+            **(usual if self._usual_bills else {}),
             "games": games,
             "scenario": ledger.fact("scenario"),
         }

@@ -36,7 +36,7 @@ class RunData:
                 self.curves[name] = np.full((len(self.days), book.intervals), np.nan)
             self.curves[name][len(self.outcomes)] = values
         members = [self._rows[meter] for meter in book.meters]
-        for name, values in _by_home(book, lived, need).items():
+        for name, values in _by_home(book, lived).items():
             self.totals.setdefault(name, np.zeros(len(self.households)))[members] += values.sum(axis=1)
         self.outcomes.append(book.outcome)
         self.estimated_bills += int(book.estimated.sum())
@@ -62,7 +62,7 @@ def _curves(book: Book, lived: Settlement) -> dict[str, Floats]:
     }
 
 
-def _by_home(book: Book, lived: Settlement, need: Floats) -> dict[str, Floats]:
+def _by_home(book: Book, lived: Settlement) -> dict[str, Floats]:
     return {
         "demand": lived.demand,
         "generation": lived.generation,
@@ -71,5 +71,5 @@ def _by_home(book: Book, lived: Settlement, need: Floats) -> dict[str, Floats]:
         "drawn": np.maximum(-lived.share, 0),
         "battery": np.minimum(lived.battery, 0),
         "bill": lived.cost,
-        "no_scheme_bill": book.outlook.tariff.cost(need, lived.no_scheme_load - book.utility_generation),
+        "no_scheme_bill": book.idle_cost(lived),
     }

@@ -65,6 +65,7 @@ def play_game(
         intervals=len(game.utility_generation_kwh),
         seed=options.seed,
         tariff=game.tariff,
+        prices=lambda _: np.array(game.tariff.price),
         line_efficiency=game.line_efficiency,
         rules=options.game,
         connections=Connections(math.inf),  # the values are the user's own, and no meter's mistake

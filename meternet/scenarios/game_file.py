@@ -8,7 +8,14 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+    model_validator,
+)
 
 from energy_data.text import read_text
 from meter_agent.battery import NO_BATTERY, Battery, Efficiency
@@ -21,6 +28,8 @@ from protocol.arrays import Floats, rms
 from protocol.home_series import BATTERY, DEMAND, GENERATION, SHARE
 from protocol.limits import MAX_HOME_KWH, MAX_HOMES, MAX_TOTAL_KWH
 from protocol.messages import GameStatus, Name
+from protocol.tariff import KINDS
+from protocol.tariff.prices import DayPrices
 from utility_broker.book import Book
 from utility_broker.settings import GameRules, TariffRule
 
@@ -60,11 +69,22 @@ class GameHousehold(_Part):
         return Household(net, battery, battery.initial_soc_kwh, self.inverter_efficiency)
 
 
+class GameTariff(TariffRule):
+    price: DayPrices | None = None
+
+    @model_serializer(mode="wrap")
+    def _only_what_its_kind_uses(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        data: dict[str, Any] = handler(self)
+        fields = KINDS[self.kind].model_fields
+        used = {"parameters", *(each.alias or name for name, each in fields.items() if not each.exclude)}
+        return {key: value for key, value in data.items() if key in used and value is not None}
+
+
 class Game(_Part):
     """One day's game on given forecasts."""
 
     version: int = Field(default=FORMAT_VERSION, ge=1, le=FORMAT_VERSION)
-    tariff: TariffRule
+    tariff: GameTariff
     line_efficiency: Efficiency = 0.95
     utility_generation_kwh: list[Annotated[float, Field(ge=0, le=MAX_TOTAL_KWH)]]
     households: list[GameHousehold] = Field(min_length=1, max_length=MAX_HOMES)
@@ -79,6 +99,11 @@ class Game(_Part):
                         f"households[{number}].{key} ({home.id}) has {len(getattr(home, key))} values and "
                         f"utility_generation_kwh has {intervals}; give every list one value per interval"
                     )
+        if KINDS[self.tariff.kind].needs_prices and len(self.tariff.price or ()) != intervals:
+            raise ValueError(
+                f"tariff.price has {len(self.tariff.price or ())} values and utility_generation_kwh has "
+                f"{intervals}; give every list one value per interval"
+            )
         check_intervals(intervals)
         check_unique(home.id for home in self.households)
         return self
@@ -91,6 +116,11 @@ class HouseholdResult(BaseModel):
     load_kwh: list[float]
     soc_kwh: list[float]
     bill: float
+    usual_load_kwh: list[float] | None = None
+
+    @model_serializer(mode="wrap")
+    def _only_what_is_used(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key: value for key, value in handler(self).items() if value is not None}
 
 
 class GameResult(BaseModel):
@@ -142,6 +172,7 @@ def result_of(game: Game, book: Book, epsilon: float) -> GameResult:
     tariff, mismatch = book.outlook.tariff, loads.sum(axis=0) - book.utility_generation
     unheard = [home.id for home, row in zip(game.households, rows, strict=True) if row is None]
     outcome = book.outcome
+    usual_loads = [_usual_load(book, row, net) for row, net in zip(rows, nets, strict=True)]
     return GameResult(
         status="unsettled" if unheard else outcome.status,
         **outcome.model_dump(include={"rounds", "restarts", "turns", "seconds", "max_gain"}),
@@ -157,13 +188,21 @@ def result_of(game: Game, book: Book, epsilon: float) -> GameResult:
                 share_kwh=schedule.share_kwh.tolist(),
                 load_kwh=load.tolist(),
                 soc_kwh=household.charge_path(schedule).tolist(),
-                bill=tariff.bill(load, mismatch),
+                bill=tariff.bill(load, mismatch, schedule.share_kwh, usual),
+                usual_load_kwh=None if usual is None else usual.tolist(),
             )
-            for home, household, schedule, load in zip(
-                game.households, households, schedules, loads, strict=True
+            for home, household, schedule, load, usual in zip(
+                game.households, households, schedules, loads, usual_loads, strict=True
             )
         ],
     )
+
+
+def _usual_load(book: Book, row: int | None, net: Floats) -> Floats | None:
+    if book.usual_plans is None:
+        return None
+    usual: Floats = np.maximum(net, 0) if row is None else book.usual_plans[0, row]
+    return usual
 
 
 def game_of(book: Book, equipment: Mapping[str, tuple[Battery, float]]) -> Game:
@@ -188,7 +227,7 @@ def game_of(book: Book, equipment: Mapping[str, tuple[Battery, float]]) -> Game:
             )
         )
     return Game(
-        tariff=TariffRule(**book.outlook.tariff.model_dump()),
+        tariff=GameTariff.model_validate(book.outlook.tariff),
         line_efficiency=book.outlook.line_efficiency,
         utility_generation_kwh=book.outlook.utility_generation_kwh,
         households=households,

@@ -12,7 +12,7 @@ from pydantic import ValidationError
 import meternet
 from protocol.codec import Refused, decode, encode
 from protocol.messages import Outlook
-from protocol.tariff import KINDS, BillTerms, Tariff, auto_scale
+from protocol.tariff import BUILT_IN, KINDS, Tariff, auto_scale
 from tests.helpers.games import small_game
 from tests.helpers.world import World
 
@@ -25,13 +25,11 @@ def toy():
         """The price rises with L - g, and a home pays it on all that it buys."""
 
         kind: Literal["congestion"] = "congestion"
+        scale: float
         fee: float = 0.01
 
         def price(self, mismatch):
             return self.base_price + self.fee + self.scale * mismatch
-
-        def solver_terms(self, rest):
-            return BillTerms(self.price(rest), square=self.scale)
 
     yield Congestion
     del KINDS["congestion"]
@@ -79,14 +77,49 @@ def test_its_own_fields_travel_on_the_wire(toy):
     assert decode(Outlook, encode(outlook.model_copy(update={"tariff": tariff}))).tariff == tariff
 
 
-def test_a_tariff_with_no_automatic_scale_asks_for_one(toy):
-    with pytest.raises(ValueError, match="no automatic scale; give a number"):
+def test_a_field_that_has_no_default_is_asked_for(toy):
+    with pytest.raises(meternet.InputError, match="tariff: scale: is missing; add it"):
         meternet.run(SMALL | {"tariff": {"kind": "congestion"}})
+
+
+def test_a_scenario_takes_its_fields_as_keys_or_an_instance(toy):
+    keys = meternet.Scenario(tariff={"kind": "congestion", "scale": 0.1, "fee": 0.5})
+    instance = meternet.Scenario(tariff=toy(scale=0.1, fee=0.5))
+    for scenario in (keys, instance, keys.changed(seed=2)):
+        assert scenario.tariff.for_day(np.ones(2), np.ones(2)) == toy(scale=0.1, fee=0.5)
+    assert keys.changed(tariff={"fee": 2}).tariff.for_day(np.ones(2), np.ones(2)).fee == 2
+    assert keys.changed(tariff={"kind": "paper"}).tariff.unused_keys() == ["fee"]
+    with pytest.raises(meternet.InputError, match=r"tariff: fee: .*valid number"):
+        keys.changed(tariff={"fee": "much"})
+    with pytest.raises(meternet.InputError, match=r"tariff\.fea: unknown key"):
+        keys.changed(tariff={"fea": 1})
+
+
+@pytest.mark.parametrize("name", ["paper", "reward", "battery"])
+def test_a_class_cannot_take_the_name_of_a_built_in_scheme(name):
+    with pytest.raises(TypeError, match=f"the name '{name}' is taken"):
+
+        class Mine(Tariff):
+            kind: str = name
+
+    assert list(KINDS) == list(BUILT_IN)
+
+
+def test_a_subclass_needs_a_name_of_its_own_and_a_class_may_be_defined_again(toy):
+    with pytest.raises(TypeError, match="Dearer: the name 'congestion' is taken"):
+
+        class Dearer(toy):
+            pass
+
+    class Again(Tariff):
+        kind: str = "congestion"
+
+    assert type(Tariff(kind="congestion")) is Again
 
 
 def test_an_unknown_kind_is_an_error_everywhere():
     unknown = {"kind": "flat", "base_price": 0.2, "scale": 1}
-    complaint = "should be 'paper' or 'marginal', not 'flat'"
+    complaint = "should be 'paper', 'marginal', 'prices' or 'reward', not 'flat'"
     for attempt in (
         lambda: meternet.run({"tariff": unknown}),
         lambda: meternet.play(small_game() | {"tariff": unknown}),
@@ -123,17 +156,23 @@ def test_a_tariff_keeps_its_kind_however_it_is_made():
     assert paper.model_copy(update={"scale": 2}).price(mismatch) == pytest.approx([8.2])
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", BUILT_IN)
 def test_the_solvers_terms_are_the_bill(kind):
     rng = np.random.default_rng(1)
-    tariff = Tariff(kind=kind, base_price=0.2, scale=0.3)
+    tariff = Tariff(kind=kind, base_price=0.2, scale=0.3, width_kwh=2, price=rng.normal(0.1, 0.2, 200))
     rest, load = rng.normal(0, 3, 200), rng.uniform(0, 5, 200)
     terms = tariff.solver_terms(rest)
     cost = load * (terms.linear + load * (terms.square + load * terms.cube))
+    if terms.bend:
+        height, offset, width = terms.bend
+        cost += height * (np.hypot(offset + load, width) - np.hypot(offset, width))
     assert cost == pytest.approx(tariff.cost(load, rest + load))
-    assert terms._replace(valley=None).lowest_load() == pytest.approx(terms.valley)
-    assert 20 < np.count_nonzero(terms.valley) < 180
 
 
-def test_the_valley_of_a_flat_price_is_zero_or_endless():
-    assert BillTerms(np.array([0.3, 0, -0.1])).lowest_load().tolist() == [0, 0, np.inf]
+@pytest.mark.parametrize("kind", ["paper", "marginal"])
+def test_the_valley_is_a_local_minimum_of_the_bill(kind):
+    tariff, rest = Tariff(kind=kind, base_price=0.2, scale=0.3), np.random.default_rng(1).normal(0, 3, 200)
+    valley = tariff.solver_terms(rest).valley
+    below, at, above = (tariff.cost(valley + step, rest + valley + step) for step in (-1e-3, 0, 1e-3))
+    assert 20 < np.count_nonzero(valley) < 180
+    assert (at < np.minimum(below, above))[valley > 0].all()

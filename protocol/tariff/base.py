@@ -1,0 +1,151 @@
+"""What every tariff is, and the list of them by name."""
+
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self, cast
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    model_validator,
+)
+
+from protocol.arrays import Floats
+from protocol.tariff.terms import BillTerms
+
+KINDS: dict[str, type["Tariff"]] = {}
+"""Each tariff's class, by its name."""
+
+_OTHER_SCHEMES = ("none", "battery", "sharing", "trading", "planner")
+
+
+def check_kind(kind: str) -> str:
+    if kind not in KINDS:
+        *others, last = map(repr, KINDS)
+        raise ValueError(f"should be {', '.join(others)} or {last}, not {kind[:60]!r}")
+    return kind
+
+
+def register(tariff: type["Tariff"]) -> None:
+    """Enter a class under its kind. A class that is defined again, as in a notebook, replaces the old one."""
+    kind, name = tariff.model_fields["kind"].default, tariff.__name__
+    if not isinstance(kind, str):
+        return  # a base for other tariffs
+    if not re.fullmatch(r"[\w-]{1,64}", kind):
+        raise TypeError(f"{name}: its kind must be up to 64 letters, digits, - and _, not {kind[:80]!r}")
+    old = KINDS.get(kind)
+    taken = old not in (None, tariff) and (issubclass(tariff, old) or old.__module__.startswith(__package__))
+    if taken or kind in _OTHER_SCHEMES:
+        raise TypeError(
+            f'{name}: the name {kind!r} is taken; give the class its own, as in kind: str = "mine"'
+        )
+    KINDS[kind] = tariff
+
+
+TariffKind = Annotated[str, AfterValidator(check_kind)]
+BasePrice = Annotated[float, Field(ge=1e-9, le=1e9, allow_inf_nan=False)]
+Price = Annotated[float, Field(ge=0, le=1e9, allow_inf_nan=False)]
+"""The bounds are far from any real tariff, and keep every bill finite."""
+
+
+class Tariff(BaseModel):
+    """A rule that prices each interval of a day. Arrays broadcast, and their last axis is the intervals.
+
+    A subclass gives its `kind` a default and defines `price`. It defines `cost` too, unless a home simply
+    pays that price for each kWh.
+    """
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False, serialize_by_alias=True)
+
+    kind: TariffKind
+    base_price: BasePrice = 0.2
+    feed_in_price: Price = 0
+    """What an offer to the pool earns per kWh, and what a draw from it costs."""
+
+    default_policy: ClassVar[Literal["follow", "hold"]] = "follow"
+    """How homes live with forecast errors unless they are told."""
+    convex: ClassVar[bool] = False
+    """Whether a home's bill is convex in its load, which lets the solver trust a coarser search."""
+    real_money: ClassVar[bool] = False
+    """Whether its bills can be set beside a flat tariff's as they are."""
+    needs_prices: ClassVar[bool] = False
+    """Whether it is given a price for each interval of each day."""
+    uses_usual_load: ClassVar[bool] = False
+    bills_actual_generation: ClassVar[bool] = False
+    """Whether a lived day is priced on what the utility generated, and not on what it broadcast."""
+
+    def price(self, mismatch: Floats) -> Floats:
+        """The price per kWh in each interval, given L - g."""
+        raise NotImplementedError(f"{type(self).__name__} must define price(self, mismatch)")
+
+    def cost(self, load: Floats, mismatch: Floats) -> Floats:
+        """What a home's load costs it in each interval, given the L - g that includes that load."""
+        return load * self.price(mismatch)
+
+    def formula(self) -> str:
+        """The price as people read it, or nothing."""
+        return ""
+
+    def solver_terms(self, rest: Floats) -> BillTerms | None:
+        """`cost` for the compiled solver, given the others' load less g. None asks for the general one."""
+        return None
+
+    @classmethod
+    def automatic(cls, base_price: float, generation: Floats, no_scheme_load: Floats) -> dict[str, float]:
+        """The values of a day's fields that are left to `auto`."""
+        return {}
+
+    def charge(
+        self, load: Floats, share: Floats, mismatch: Floats, usual_load: Floats | None = None
+    ) -> Floats:
+        """A home's whole bill in each interval."""
+        cost = self.cost(load, mismatch)
+        return cost - self.feed_in_price * share if self.feed_in_price else cost
+
+    def bill(
+        self, load: Floats, mismatch: Floats, share: Floats | None = None, usual_load: Floats | None = None
+    ) -> float:
+        """What one home pays for all the intervals."""
+        return float(self.charge(load, 0 * load if share is None else share, mismatch, usual_load).sum())
+
+    @property
+    def typical_price(self) -> float:
+        return self.base_price
+
+    def bill_scale(self, bill: float, mismatch: Floats) -> float:
+        """What a gain is measured against: the bill, or the price of one kWh if that is more."""
+        prices: list[float] = self.price(mismatch).tolist()
+        return max(abs(bill), sum(map(abs, prices)) / len(prices), self.typical_price)
+
+    # However a Tariff is made, it is an instance of the class that its kind names.
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        register(cls)
+
+    def __new__(cls, /, **fields: Any) -> Self:
+        return cast(Self, super().__new__(_class_for(fields) if cls is Tariff else cls))
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _as_its_kind(cls, data: Any, handler: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+        if cls is not Tariff or (chosen := _class_for(data)) is Tariff:
+            return handler(data)
+        if info.mode == "json" and not chosen.__module__.startswith(__package__):
+            return chosen.model_validate(data)  # a user's fields may have types that JSON lacks
+        return chosen.model_validate(data, strict=info.mode == "json")
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        if update and "kind" in update:
+            return cast(Self, Tariff(**{**self.model_dump(), **update}))
+        return super().model_copy(update=dict(update or {}), deep=deep)
+
+
+def _class_for(data: object) -> type[Tariff]:
+    """For an unknown kind it is `Tariff` itself, whose validation then refuses it."""
+    kind = data.get("kind") if isinstance(data, dict) else None
+    return KINDS.get(kind, Tariff) if isinstance(kind, str) else Tariff
