@@ -6,7 +6,7 @@ A series file is `timestamp,demand_kwh,generation_kwh`, stamped at each interval
 
 import os
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone, tzinfo
 from functools import cached_property
@@ -121,22 +121,33 @@ class Series:
 
     def write(self, path: Path) -> None:
         """Write the series file whole or not at all. Reading it back gives the same numbers, bit for bit."""
-        with replacing(path, DataError) as file:
-            file.writelines(self._lines())
-            file.flush()
-            os.fsync(file.fileno())
+        write_lines(path, self.lines())
 
-    def _lines(self) -> Iterator[str]:
-        yield ",".join(["timestamp", *(f"{channel}_kwh" for channel in self.channels)]) + "\n"
-        suffixes = {offset: offset_text(offset) for offset in self.clock.offsets}
-        for first in range(0, len(self), _ROWS_AT_ONCE):
-            rows = np.arange(first, min(first + _ROWS_AT_ONCE, len(self)))
-            moments = self.start + self.step * rows
-            offsets = self.clock.offset_at(moments)
-            walls = np.datetime_as_string((moments + offsets).astype("datetime64[s]")).tolist()
-            stamps = (wall + suffixes[offset] for wall, offset in zip(walls, offsets.tolist(), strict=True))
-            cells = [map(_cell, kwh[rows].tolist()) for kwh in self.channels.values()]
-            yield "\n".join(map(",".join, zip(stamps, *cells, strict=True))) + "\n"
+    def lines(self) -> Iterator[str]:
+        columns = {f"{channel}_kwh": kwh for channel, kwh in self.channels.items()}
+        return stamped_lines(self.start, self.step, self.clock, columns)
+
+
+def write_lines(path: Path, lines: Iterable[str]) -> None:
+    with replacing(path, DataError) as file:
+        file.writelines(lines)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def stamped_lines(start: int, step: int, clock: Clock, columns: dict[str, Floats]) -> Iterator[str]:
+    """CSV text with a row for each interval, stamped at its start."""
+    yield ",".join(["timestamp", *columns]) + "\n"
+    suffixes = {offset: offset_text(offset) for offset in clock.offsets}
+    length = len(next(iter(columns.values())))
+    for first in range(0, length, _ROWS_AT_ONCE):
+        rows = np.arange(first, min(first + _ROWS_AT_ONCE, length))
+        moments = start + step * rows
+        offsets = clock.offset_at(moments)
+        walls = np.datetime_as_string((moments + offsets).astype("datetime64[s]")).tolist()
+        stamps = (wall + suffixes[offset] for wall, offset in zip(walls, offsets.tolist(), strict=True))
+        cells = [map(_cell, values[rows].tolist()) for values in columns.values()]
+        yield "\n".join(map(",".join, zip(stamps, *cells, strict=True))) + "\n"
 
 
 def _cell(kwh: float) -> str:

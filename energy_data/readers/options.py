@@ -17,6 +17,13 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 UNITS = ("Wh", "kWh", "MWh", "GWh", "W", "kW", "MW", "GW")
 
+_TEXT = r'"(?:[^"\\]|\\.)*"'
+_KEY = rf"read\.\w+ = (?:{_TEXT}|\d+|\[(?:{_TEXT}(?:, )?)+\])"
+_FLAGS_THEN_KEYS = re.compile(
+    rf"""(?:--[a-z-]+ (?:"[^"]*"|'\S.*?'|[\w/:+.-]+) )+\(in a scenario, ({_KEY}(?: and {_KEY})*)\)"""
+)
+_LONE_FLAG = re.compile(r"(?<= )--([a-z]+(?:-[a-z]+)?)(?: (end|comma|last|interval|[dmy]{3}|[-+]\d\d:\d\d)\b)?")
+
 
 def _names(value: object) -> object:
     """One name stands for a list of one, and a column's number or a customer's is its name."""
@@ -131,3 +138,11 @@ def _for_shell(value: str) -> str:
     if re.search(r'["$`!\\]', value):
         return shlex.quote(value)
     return f'"{value}"' if re.search(r"[^\w/:+.-]", value) else value
+
+
+def as_keys(text: str) -> str:
+    """Advice for someone who has a scenario and no flags to give."""
+    text = _FLAGS_THEN_KEYS.sub(r"\1", text)
+    return _LONE_FLAG.sub(
+        lambda flag: f"read.{flag[1].replace('-', '_')}" + (f' = "{flag[2]}"' if flag[2] else ""), text
+    )

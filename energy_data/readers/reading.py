@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from energy_data.readers.options import ReadOptions
-from energy_data.series import Channel, Series, duration_text
+from energy_data.series import Channel, Clock, Ints, Series, duration_text
 from energy_data.source import DataError
 from energy_data.text import printable
 
@@ -22,6 +22,13 @@ class Account:
     facts: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     sheet_used: bool = False  # whether that option has been spent on an archive
+    encoding: str = ""  # of a text
+    of_prices: bool = False  # advice differs, since prices are a market's and are never added up
+    likely_zone: str = "Europe/Berlin"  # the example to give when asking for the zone
+
+    @property
+    def whose(self) -> str:
+        return "market's" if self.of_prices else "meter's"
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -34,7 +41,12 @@ class Account:
 
     def aside(self) -> "Account":
         """An account for a part of the file that may not be used."""
-        return Account(self.name, self.options)
+        return Account(self.name, self.options, of_prices=self.of_prices, likely_zone=self.likely_zone)
+
+    def describe(self, results: Iterable[tuple[str, str]]) -> list[str]:
+        """What was understood and what came of it, as lines that are safe to print."""
+        lines = [("file", self.name), *self.facts.items(), *results, *(("note", n) for n in self.notes)]
+        return [printable(f"{topic + ':':<12}{text}") for topic, text in lines]
 
     def error(self, text: str, line: int = 0) -> DataError:
         return DataError(printable(f"{self.name}{f', line {line}' if line else ''}: {text}"))
@@ -55,31 +67,30 @@ class Reading:
         series = self.series
         span = " to ".join(series.clock.text(second) for second in (series.start, series.end))
         lines = [
-            ("file", series.name),
-            *self.account.facts.items(),
             ("interval", duration_text(series.step)),
             ("span", f"{span} ({len(series):,} intervals)"),
             *(("total", f"{name} {series.total_kwh(name):,.3f} kWh") for name in series.channels),
             *(("gaps", gaps) for gaps in filter(None, map(self._gaps, series.channels))),
             *([] if any(map(len, series.gaps.values())) else [("gaps", "none")]),
-            *(("note", note) for note in self.account.notes),
         ]
-        return [printable(f"{topic + ':':<12}{text}") for topic, text in lines]
+        return self.account.describe(lines)
 
     def _gaps(self, channel: Channel) -> str:
         series = self.series
-        gaps = sorted(series.gaps[channel].tolist(), key=lambda gap: gap[0] - gap[1])
-        if not gaps:
-            return ""
-        longest = ", ".join(
-            f"{duration_text((after - first) * series.step)} from "
-            f"{series.clock.text(series.start + first * series.step)}"
-            for first, after in gaps[:_GAPS_SHOWN]
-        )
-        if len(gaps) <= _GAPS_SHOWN:
-            return f"{channel} lacks {longest}"
-        missing = duration_text(sum(after - first for first, after in gaps) * series.step)
-        return f"{channel} lacks {missing} in {len(gaps):,} gaps, the longest {longest}"
+        gaps = gaps_text(series.gaps[channel], series.start, series.step, series.clock)
+        return gaps and f"{channel} lacks {gaps}"
+
+
+def gaps_text(found: Ints, start: int, step: int, clock: Clock) -> str:
+    gaps = sorted(found.tolist(), key=lambda gap: gap[0] - gap[1])
+    longest = ", ".join(
+        f"{duration_text((after - first) * step)} from {clock.text(start + first * step)}"
+        for first, after in gaps[:_GAPS_SHOWN]
+    )
+    if len(gaps) <= _GAPS_SHOWN:
+        return longest
+    missing = duration_text(sum(after - first for first, after in gaps) * step)
+    return f"{missing} in {len(gaps):,} gaps, the longest {longest}"
 
 
 def counted(count: int, noun: str) -> str:

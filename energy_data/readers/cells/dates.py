@@ -36,7 +36,9 @@ _TIME = re.compile(
     re.I,
 )
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?(?: ?\[.*\]| \(.*| [a-z]{3,4})?")
-_NO_OFFSET = re.compile(rf"|a|b|std?|local|winterzeit|cet/cest|mez/mesz|gmt/bst|\[?{ZONE_NAME}\]?", re.I)
+_NO_OFFSET = re.compile(
+    rf"|a|b|std?|local|winterzeit|cet/cest|eet/eest|wet/west|mez/mesz|gmt/bst|\[?{ZONE_NAME}\]?", re.I
+)
 _ABBREVIATIONS = {
     name: hours
     for hours, names in {

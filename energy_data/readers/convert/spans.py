@@ -44,7 +44,8 @@ def in_order(track: Track, clock: Clock, account: Account) -> Readings:
         line = f" on line {readings.lines[row]}" if readings.lines[row] else ""
         raise account.error(
             f"{quoted(track.label)} is {readings.values[row + 1]:g} at {clock.text(readings.moments[row])}, "
-            f"but also {readings.values[row]:g}{line}. {_why_repeated(track, readings, clashes, clock)}",
+            f"but also {readings.values[row]:g}{line}. "
+            + _why_repeated(track, readings, clashes, clock, account),
             int(readings.lines[row + 1]),
         )
     account.note(f"{'added' if rule == 'add' else 'dropped'} {repeats} of {quoted(track.label)}")
@@ -53,7 +54,7 @@ def in_order(track: Track, clock: Clock, account: Account) -> Readings:
     return readings.take(np.roll(first, -1) if rule == "last" else first)
 
 
-def _why_repeated(track: Track, readings: Readings, clashes: Ints, clock: Clock) -> str:
+def _why_repeated(track: Track, readings: Readings, clashes: Ints, clock: Clock, account: Account) -> str:
     """The likely cause of rows that disagree, and its mend. Dropping rows is advised only for a few."""
     moments, lines = readings.moments[clashes], readings.lines
     rows, times = counted(len(clashes), "row"), (moments + clock.offset_at(moments)) % DAY
@@ -62,13 +63,14 @@ def _why_repeated(track: Track, readings: Readings, clashes: Ints, clock: Clock)
         zone = "If the clocks went back then, name a zone with summer time in --timezone. Otherwise keep"
         return (
             f"{zone if one_hour and not clock.changes else 'Keep'} the later value of {rows} with "
-            f"{option('repeats', 'last')}, or choose first or add."
+            f"{option('repeats', 'last')}, or choose first{'' if account.of_prices else ' or add'}."
         )
     if np.median(np.abs(lines[clashes + 1] - lines[clashes])) > 2:
         return "The times begin again, so another table begins here. Keep one table to a file."
+    parts = f" If they are parts of one amount of energy, use {option('repeats', 'add')}."
     return (
         f"Nothing tells {rows} apart from others. If a column gives the time of day, name it and the date "
-        f"with --time. If they are parts of one amount of energy, use {option('repeats', 'add')}."
+        f"with --time.{'' if account.of_prices else parts}"
     )
 
 
@@ -107,9 +109,8 @@ def interval_spans(readings: Readings, unit: str, at_end: bool, account: Account
             int(readings.lines[known][overlaps[0]]),
         )
     if step and len(usual := _usual(lengths)) > 1 and usual[0] < DAY - HOUR:
-        account.note(
-            f"intervals are of {' and '.join(map(duration_text, usual))}; the longer are split evenly"
-        )
+        split = "" if account.of_prices else "; the longer are split evenly"
+        account.note(f"intervals are of {' and '.join(map(duration_text, usual))}{split}")
     return Spans(
         starts, starts + lengths, readings.values * kilo(unit) * (lengths / HOUR if power else 1), step
     )

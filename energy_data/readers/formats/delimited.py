@@ -6,11 +6,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from energy_data.readers.formats.table_tracks import read_table
 from energy_data.readers.reading import Account
 from energy_data.readers.tables.layout import SAMPLE_ROWS, Row, find_layout
-from energy_data.readers.tables.table import MAX_CELLS, build_table
-from energy_data.readers.tracks import Export
+from energy_data.readers.tables.table import MAX_CELLS, Table, build_table
 from energy_data.source import DataError
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
@@ -18,12 +16,12 @@ _SAMPLE_LETTERS = 1_000_000
 _SWALLOWED_ROW = re.compile(r"\n[^\n]{0,200}?\d[-./]\d\d?[-./]\d[^\n]{0,200}[,;\t|]")
 
 
-def read_delimited(text: str, account: Account) -> Export:
+def read_delimited(text: str, account: Account) -> Table:
     separator = max(_SEPARATORS, key=lambda separator: _merit(text, separator, account))
     if separator != " " and text.count(separator) > MAX_CELLS:
         raise account.error(f"has more than the limit of {MAX_CELLS:,} cells. Split it.")
     account.facts["format"] = f"table separated by {_SEPARATORS[separator]}"
-    return read_table(build_table(split_rows(text, separator, account), separator, account), account)
+    return build_table(split_rows(text, separator, account), separator, account)
 
 
 def split_rows(text: str, separator: str, account: Account) -> Iterator[Row]:

@@ -4,9 +4,11 @@ import re
 from pathlib import Path
 
 from energy_data.readers.formats.archives import is_workbook, unpack
+from energy_data.readers.formats.delimited import read_delimited
 from energy_data.readers.formats.series_file import read_series_file
 from energy_data.readers.reading import Account
 from energy_data.readers.tables.layout import SAMPLE_ROWS
+from energy_data.readers.tables.table import Table
 from energy_data.readers.tracks import Export
 from energy_data.series import MAX_INTERVALS, Series
 from energy_data.text import decode, read_bytes
@@ -21,6 +23,16 @@ _FOREIGN = {
 
 
 def read_file(path: Path, account: Account) -> Series:
+    content = open_file(path, account)
+    if isinstance(content, str) and (series := read_series_file(content, account)):
+        return series
+    from energy_data.readers.convert.assembly import assemble
+
+    return assemble(_export(content, account), account)
+
+
+def open_file(path: Path, account: Account) -> Table | str:
+    """A workbook's table, or any other file's text."""
     data = unpack(read_bytes(path), account)
     for signature, what in _FOREIGN.items():
         if data.startswith(signature):
@@ -28,18 +40,16 @@ def read_file(path: Path, account: Account) -> Series:
     if is_workbook(data):
         from energy_data.readers.formats.workbook import read_workbook
 
-        export = read_workbook(data, account)
-    else:
-        _refuse_long(data, account)
-        text, encoding = decode(data, account.name, account.options.encoding)
-        del data
-        if series := read_series_file(text, account):
-            return series
-        export = _read_text(text, account)
-        account.facts["format"] += f", {encoding}"
-    from energy_data.readers.convert.assembly import assemble
+        return read_workbook(data, account)
+    _refuse_long(data, account)
+    text, account.encoding = decode(data, account.name, account.options.encoding)
+    if not text or text.isspace():
+        raise account.error("is empty. Download it again.")
+    return text
 
-    return assemble(export, account)
+
+def is_json(text: str) -> bool:
+    return bool(re.match(r'\s*(\{\s*"|\[\s*[\[{])', text))
 
 
 def _refuse_long(data: bytes, account: Account) -> None:
@@ -49,15 +59,24 @@ def _refuse_long(data: bytes, account: Account) -> None:
         raise account.error(f"has {lines:,} lines, more than the limit of {MAX_INTERVALS:,}. Split it.")
 
 
-def _read_text(text: str, account: Account) -> Export:
+def _export(content: Table | str, account: Account) -> Export:
+    from energy_data.readers.formats.table_tracks import read_table
+
+    if isinstance(content, Table):
+        return read_table(content, account)
+    export = _read_other_text(content, account) or read_table(read_delimited(content, account), account)
+    account.facts["format"] += f", {account.encoding}"
+    return export
+
+
+def _read_other_text(text: str, account: Account) -> Export | None:
+    """A text that is no table."""
     opening = text.lstrip()[:20_000]
-    if not opening:
-        raise account.error("is empty. Download it again.")
     if opening.startswith("<"):
         from energy_data.readers.formats.green_button import read_green_button
 
         return read_green_button(text, account)
-    if re.match(r'\{\s*"|\[\s*[\[{]', opening):
+    if is_json(opening):
         raise account.error("is JSON. Export the readings as CSV.")
     if nem12 := _NEM12.search(opening):
         from energy_data.readers.formats.nem12 import read_nem12
@@ -65,6 +84,4 @@ def _read_text(text: str, account: Account) -> Export:
         return read_nem12(text, nem12[1], account)
     if re.match(r"100\W+NEM1[23]", opening):
         raise account.error("has no interval readings (200 and 300 records). Ask for a full NEM12 file.")
-    from energy_data.readers.formats.delimited import read_delimited
-
-    return read_delimited(text, account)
+    return None

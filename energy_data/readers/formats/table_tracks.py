@@ -6,10 +6,10 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from energy_data.readers.cells import dates, words
+from energy_data.readers.cells import words
 from energy_data.readers.cells.numbers import is_missing, is_number
 from energy_data.readers.options import options_text
-from energy_data.readers.reading import Account, counted, listed, quoted
+from energy_data.readers.reading import Account, listed, quoted
 from energy_data.readers.tables.labels import (
     MOST_LABELS,
     combine,
@@ -20,17 +20,17 @@ from energy_data.readers.tables.labels import (
     mark,
     names_units,
 )
-from energy_data.readers.tables.layout import SAMPLE_ROWS
 from energy_data.readers.tables.table import Column, Table
 from energy_data.readers.tables.values import column_values, unit_in_cells
 from energy_data.readers.tables.wide import lengthen
 from energy_data.readers.times.columns import PERIOD, TimeColumns, find_time_columns
 from energy_data.readers.times.local_time import place
 from energy_data.readers.times.start_or_end import stamped_at_end
+from energy_data.readers.times.timeless import drop_timeless
 from energy_data.readers.times.timeline import Timeline, read_timeline
 from energy_data.readers.times.zones import find_clock
 from energy_data.readers.tracks import Export, Readings, Track
-from energy_data.series import DAY, Clock, Ints, Mask
+from energy_data.series import DAY, Clock, Ints
 
 _SERIES_COLUMNS = ("demand_kwh", "generation_kwh")
 _AUSGRID_CATEGORIES = {"gc", "cl", "gg"}
@@ -46,11 +46,7 @@ def read_table(table: Table, account: Account) -> Export:
     timed = [column in found.all for column in table.columns]
     spent = [c for c in found.all if c.header in found.header or c in (found.end, found.offset)]
     numbers = {c.number for c in table.columns if c not in spent and c.mostly(is_number)}
-    timeless = np.isnan(timeline.wall)
-    remarks = table.preamble + table.columns[0].take(timeless).cells[:SAMPLE_ROWS]
-    if timeless.any():
-        _vet_timeless(table, found, timeless, account)
-        table, timeline = table.take(~timeless), timeline.take(~timeless)
+    table, timeline, remarks = drop_timeless(table, found, timeline, account)
     columns = [column for column, about_time in zip(table.columns, timed, strict=True) if not about_time]
     if not (timeline.wall % DAY).any():
         _refuse_unseen_hours(columns, found, timeline, account)
@@ -66,27 +62,6 @@ def read_table(table: Table, account: Account) -> Export:
     return Export(tracks, shown, table.preamble, at_end)
 
 
-def _vet_timeless(table: Table, found: TimeColumns, timeless: Mask, account: Account) -> None:
-    """Totals, remarks and repeated headers are skipped. A broken time or a new header is an error."""
-    rows: list[int] = np.flatnonzero(timeless).tolist()
-    numeric = [c for c in table.columns if c not in found.all and c.mostly(is_number)]
-    last_timed = np.flatnonzero(~timeless).max(initial=0)
-    for row in rows:
-        time, line = [column.cell(row) for column in found.used], int(table.lines[row])
-        has_value = any(is_number(column.cell(row)) for column in numeric)
-        dated = all(cell[:1].isdigit() for cell in time) or dates.split_stamp(time[0])
-        if len(rows) == len(timeless) or (has_value and dated):
-            raise account.error(
-                f"{quoted(' '.join(time))} is not a date and time in the years 1970 to 2099. "
-                f"Mend it{', or check --day-order' if account.options.day_order else ''}.",
-                line,
-            )
-        if not has_value and row < last_timed and (new := [c.cell(row) for c in numeric if _renamed(c, row)]):
-            raise account.error(f"another table begins, of {listed(new)}. Keep one to a file.", line)
-    if lines := sorted({int(table.lines[row]) for row in rows if any(c.cell(row) for c in table.columns)}):
-        account.note(f"skipped {counted(len(lines), 'row')} with no time, the first on line {lines[0]}")
-
-
 def _refuse_unseen_hours(
     columns: list[Column], found: TimeColumns, timeline: Timeline, account: Account
 ) -> None:
@@ -100,12 +75,6 @@ def _refuse_unseen_hours(
                 f"has several rows for each date. If {quoted(column.name)} gives their time of day, add "
                 f"{options_text({'time': [found.date.name, column.name]})}. If it names homes, add --home."
             )
-
-
-def _renamed(column: Column, row: int) -> bool:
-    cell = column.cell(row)
-    same = f"{words.plain(column.header)} ".startswith(f"{words.plain(cell)} ")
-    return not same and bool(words.unit(cell) or words.role(cell) != "unknown")
 
 
 def _of_home(tracks: list[Track], account: Account) -> list[Track]:

@@ -10,18 +10,16 @@ from typing import Any
 from openpyxl import load_workbook
 
 from energy_data.readers.formats.archives import how_to_choose
-from energy_data.readers.formats.table_tracks import read_table
 from energy_data.readers.reading import Account, listed, quoted
 from energy_data.readers.tables.layout import SAMPLE_ROWS, Row, find_layout
-from energy_data.readers.tables.table import build_table
-from energy_data.readers.tracks import Export
+from energy_data.readers.tables.table import Table, build_table
 from energy_data.source import DataError
 
 _EXCEL_ROWS = 1_048_576
 _HALF_SECOND = timedelta(milliseconds=500)
 
 
-def read_workbook(data: bytes, account: Account) -> Export:
+def read_workbook(data: bytes, account: Account) -> Table:
     try:
         with warnings.catch_warnings(action="ignore"):
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
@@ -34,7 +32,7 @@ def read_workbook(data: bytes, account: Account) -> Export:
         raise account.error(f"is not a sound xlsx workbook ({reason}). Save it again.") from None
     account.facts["format"] = f"xlsx, sheet {quoted(sheet.title)}"
     account.leave_out(f"sheet {quoted(other.title)}" for other in book.worksheets if other is not sheet)
-    return read_table(table, account)
+    return table
 
 
 def _choose(sheets: list[Any], account: Account) -> Any:

@@ -56,9 +56,10 @@ def price_unit(text: str) -> PriceUnit:
     plain = _spelt(text)
     energies = {prefix[:1] for prefix in _ENERGY.findall(plain)}
     energy = {"": "Wh", "k": "kWh", "m": "MWh"}[energies.pop()] if len(energies) == 1 else None
-    if small := _HUNDREDTHS.search(plain):
-        return PriceUnit("".join(small.groups("")), energy, hundredths=True)
     currencies = {_NAMES.get(name, name.upper()) for name in _CURRENCY.findall(plain)}
+    small = "".join(found.groups("")) if (found := _HUNDREDTHS.search(plain)) else None
+    if small and not (small == "p" and currencies - {"GBP"}):  # in "€ p/kWh" it stands for "per"
+        return PriceUnit(small, energy, hundredths=True)
     currencies = currencies - {"$", "kr", ANY_CURRENCY} or currencies
     return PriceUnit(currencies.pop() if len(currencies) == 1 else None, energy)
 

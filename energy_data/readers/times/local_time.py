@@ -25,7 +25,7 @@ def place(timeline: Timeline, values: Floats, lines: Ints, clock: Clock, account
         if overrun.any():
             raise account.error(
                 "has a 25th hour on a day when the zone's clocks do not change. "
-                "Name the meter's own zone, with its summer time, in --timezone.",
+                f"Name the {account.whose} own zone, with its summer time, in --timezone.",
                 int(lines[np.argmax(overrun)]),
             )
     naive = np.isnan(offset)
@@ -59,10 +59,12 @@ def _filler(readings: Readings, wall: Floats, skipped: Mask, clock: Clock, accou
         f"If the file is on winter time all year, use {option('timezone', offset_text(min(clock.offsets)))}"
     )
     if len(rivals := rows[~copied & ~blank]) and not account.options.repeats:
+        keep = f"Keep the later row with {option('repeats', 'last')}."
+        add = f"Add such rows to the next hour with {option('repeats', 'add')}, or use --repeats last."
+        mend = keep if account.of_prices else add
         raise account.error(
             f"has a reading at {wall_text(wall[rivals[0]])}, a time that the zone's clocks skipped. "
-            + (f"{winter}. Otherwise add" if fixed else "Add")
-            + f" such rows to the next hour with {option('repeats', 'add')}, or use --repeats last.",
+            + (f"{winter}. Otherwise {mend[0].lower()}{mend[1:]}" if fixed else mend),
             int(readings.lines[rivals[0]]),
         )
     if not np.isnan(readings.values[filler]).all():

@@ -19,9 +19,10 @@ from energy_data.readers.times.timeline import Timeline
 from energy_data.series import HOUR, MINUTE, Clock, duration_text, offset_text, wall_text
 
 _ALIASES = {"cet cest": "Europe/Brussels", "mez mesz": "Europe/Berlin", "gmt bst": "Europe/London"}
+_ALIASES |= {"eet eest": "Europe/Helsinki", "wet west": "Europe/Lisbon"}
 _ALIASES |= {"aest": "+10:00", "acst": "+09:30", "awst": "+08:00"}
 _ZONE = re.compile(
-    rf"(?:{dates.ZONE_NAME}|(?i:cet[/_]cest|mez/mesz|gmt/bst)|A[ECW]ST"
+    rf"(?:{dates.ZONE_NAME}|(?i:cet[/_]cest|eet/eest|wet/west|mez/mesz|gmt/bst)|A[ECW]ST"
     r"|(?:UTC|GMT|Utc|Gmt|(?<![A-Za-z])(?:utc|gmt))(?: ?[-+]\d[\d:]*)?)(?![a-z]|[A-Z](?![a-z]))"
 )
 _WINDOWS_NAME = re.compile(r"\((?:UTC|GMT) ?[-+\d:]*\)(?= [A-Z])")  # gives only the winter's offset
@@ -62,8 +63,8 @@ def _settle(
         raise account.error(
             f"times such as {wall_text(timeline.wall[0])} "
             + (f"may be in any of {listed(map(str, zones))}" if zones else "name no zone")
-            + f". Add {option('timezone', str(zones[0]) if zones else 'Europe/Berlin')} with the meter's "
-            "zone, or an offset such as +10:00 if its clock never changes."
+            + f". Add {option('timezone', str(zones[0]) if zones else account.likely_zone)} with the "
+            f"{account.whose} zone, or an offset such as +10:00 if its clock never changes."
         )
     for name in _LOOSE.findall(f"{found.header} {preamble}")[:1]:
         offset, seasons = int(dates.parse_offset(name) or 0), _seasons(told, timeline)
@@ -140,7 +141,7 @@ def _with_summer(timeline: Timeline, zone: tzinfo, account: Account) -> Timeline
     if winter == summer or (clock.offset_at(timeline.wall[marked] - summer) != summer).mean() > 0.5:
         raise account.error(
             f"marks {wall_text(timeline.wall[marked][0])} as summer time, which {zone} was not on. "
-            "Give --timezone the name of the meter's own zone, and not an offset."
+            f"Give --timezone the name of the {account.whose} own zone, and not an offset."
         )
     repeated = clock.offset_at(timeline.wall - winter) < clock.offset_at(timeline.wall - summer)
     return replace(timeline, offset=np.where(marked, summer, np.where(repeated, winter, timeline.offset)))
