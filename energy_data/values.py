@@ -29,6 +29,7 @@ class Values:
     offsets: str | None = None  # of that clock from UTC, unless the times are naive
     start: str | None = None
     step: int | None = None
+    place: str | None = None  # in its scenario
 
     def __repr__(self) -> str:
         return f"<{self.count:,} values>"
@@ -43,9 +44,10 @@ class Values:
         index = _time_index(data)
         numbers = plain_numbers(data)
         _vet(numbers, index, signed)
-        packed = [_pack(numbers), *(map(_pack, _times(index)) if index is not None else ())]
-        digest = hashlib.sha256(" ".join(packed).encode()).hexdigest()
-        return cls(len(numbers), digest, **dict(zip(("numbers", "times", "offsets"), packed, strict=False)))  # type: ignore[arg-type]
+        arrays = (numbers, *((None, None) if index is None else _times(index)))
+        packed = [None if array is None else _pack(array) for array in arrays]
+        digest = hashlib.sha256(" ".join(filter(None, packed)).encode()).hexdigest()
+        return cls(len(numbers), digest, numbers=packed[0], times=packed[1], offsets=packed[2])
 
     @classmethod
     def _restored(cls, data: Mapping[str, Any]) -> Self:
@@ -130,13 +132,13 @@ def _time_index(data: Any) -> Any:
     return index
 
 
-def _times(index: Any) -> list[Floats]:
+def _times(index: Any) -> tuple[Floats, Floats | None]:
     def seconds(times: Any) -> Floats:
         found: Floats = times.to_numpy().astype("datetime64[ms]").astype(np.int64) / 1000
         return found
 
     wall = seconds(index.tz_localize(None))
-    return [wall] if index.tz is None else [wall, np.round(wall - seconds(index.tz_convert(None)))]
+    return wall, None if index.tz is None else np.round(wall - seconds(index.tz_convert(None)))
 
 
 def _vet(numbers: Floats, index: Any, signed: bool) -> None:
@@ -151,7 +153,9 @@ def _vet(numbers: Floats, index: Any, signed: bool) -> None:
     )
     for wrong, mend in faults:
         for row in np.flatnonzero(wrong)[:1]:
-            raise ValueError(f"is {numbers[row]:g} at {f'position {row}' if index is None else index[row]}; {mend}")
+            raise ValueError(
+                f"is {numbers[row]:g} at {f'position {row}' if index is None else index[row]}; {mend}"
+            )
 
 
 def _pack(numbers: Floats) -> str:

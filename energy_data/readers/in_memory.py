@@ -51,7 +51,9 @@ def _track(key: str, values: Values, account: Account) -> tuple[Track, Clock]:
         clock = Clock.of_zone(zone_named(account.options.timezone or "UTC"), wall.min(), wall.max())
     else:
         clock = Clock.of_stamps(wall - offsets, offsets)
-    timeline = Timeline(wall, offsets, None if values.step is None else np.full(len(wall), float(values.step)))
+    timeline = Timeline(
+        wall, offsets, None if values.step is None else np.full(len(wall), float(values.step))
+    )
     readings = place(timeline, numbers, np.zeros(len(wall), dtype=np.int64), clock, account)
     role = _ROLES.get(key, "other")
     return Track(key, role, "kWh", lambda _: readings, account.aside(), per_interval=True), clock

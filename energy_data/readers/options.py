@@ -22,7 +22,9 @@ _KEY = rf"read\.\w+ = (?:{_TEXT}|\d+|\[(?:{_TEXT}(?:, )?)+\])"
 _FLAGS_THEN_KEYS = re.compile(
     rf"""(?:--[a-z-]+ (?:"[^"]*"|'\S.*?'|[\w/:+.-]+) )+\(in a scenario, ({_KEY}(?: and {_KEY})*)\)"""
 )
-_LONE_FLAG = re.compile(r"(?<= )--([a-z]+(?:-[a-z]+)?)(?: (end|comma|last|interval|[dmy]{3}|[-+]\d\d:\d\d)\b)?")
+_LONE_FLAG = re.compile(
+    r"(?<= )--([a-z]+(?:-[a-z]+)?)(?: (end|comma|last|interval|[dmy]{3}|[-+]\d\d:\d\d)\b)?"
+)
 
 
 def _names(value: object) -> object:

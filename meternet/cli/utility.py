@@ -74,6 +74,8 @@ def utility(
     community = Community(chosen.changed(days=days or 1, game=rules, network=network))
     for note in community.check(homes=False):
         log.info("%s", note)
+    if days is None and chosen.tariff.needs_prices and (last_day := community.prices().last_day):
+        log.info("the prices end with %s, and the utility will stop after that day", last_day)
     settings = replace(
         community.settings(),
         community=service.topics.community,

@@ -11,12 +11,13 @@ from energy_data.forecast import Forecaster
 from meter_agent.state import MeterStore
 from meter_agent.strategy import Strategy
 from meternet.errors import InputError
-from meternet.files import check_folder
+from meternet.files import check_folder, write_text
 from meternet.output.run_folder import LEDGER, METERS, RUN_FILES, DayTaker, write_games, write_tables
 from meternet.report.run import write_report
 from meternet.report.run_data import RunData
 from meternet.runner.launch import LaunchOptions, launch
 from meternet.scenarios.community import Community
+from meternet.scenarios.given_values import INPUTS, as_files, found_in
 from meternet.scenarios.schema import Scenario
 from protocol.database import StorageError
 from utility_broker.ledger import Ledger
@@ -28,7 +29,7 @@ def stored_scenario(folder: Path) -> Scenario | None:
         return None
     with Ledger(folder / LEDGER) as ledger:
         stored = ledger.fact("scenario")
-    return stored and Scenario.model_validate(stored)
+    return stored and found_in(Scenario.model_validate(stored), folder)
 
 
 def refuse_to_overwrite(folder: Path) -> None:
@@ -54,18 +55,24 @@ def running(
 ) -> Iterator[Ledger]:
     """Live all of the community's days, and yield the ledger. With no folder, nothing touches the disk."""
     homes, plant = list(community.homes(forecaster, strategy)), community.plant()
+    if community.scenario.tariff.needs_prices:
+        community.prices().check()
+    recorded, inputs = as_files(community.scenario, community.sources, folder) if folder else (None, {})
     if folder and not (resume and (folder / LEDGER).exists()):
         refuse_to_overwrite(folder)
     with ExitStack() as stack:
         if folder:
-            stack.enter_context(_removed_if_unused(folder))
+            stack.enter_context(_removed_if_unused(folder, [path for path in inputs if not path.exists()]))
         ledger = stack.enter_context(Ledger(folder and folder / LEDGER))
         store = stack.enter_context(MeterStore(folder / METERS)) if folder else None
         for database in filter(None, (ledger, store)):
             database.skip_disk_sync()
-        _check_same_run(community.scenario, ledger, store)
+        if recorded:
+            _check_same_run(recorded, inputs, ledger, store)
+        for path, text in inputs.items():
+            write_text(path, text)
         equipment = {spec.id: (spec.battery.model_dump(), spec.inverter_efficiency) for spec, _ in homes}
-        ledger.note(**community.provenance(), equipment=equipment)
+        ledger.note(**community.provenance(recorded), equipment=equipment)
         launch(
             launch_options,
             replace(community.settings(), day_seconds=day_seconds),
@@ -89,7 +96,7 @@ def write_folder(ledger: Ledger, folder: Path, *others: DayTaker, save_games: bo
 
 
 @contextmanager
-def _removed_if_unused(folder: Path) -> Iterator[None]:
+def _removed_if_unused(folder: Path, inputs: list[Path]) -> Iterator[None]:
     """A new run that fails before its first plan leaves nothing in the way of the next try."""
     new, made = not (folder / LEDGER).exists(), not folder.exists()
     try:
@@ -101,15 +108,23 @@ def _removed_if_unused(folder: Path) -> Iterator[None]:
             for name in (LEDGER, METERS) if unused else ():
                 (folder / name).unlink(missing_ok=True)
                 (folder / f"{name}.lock").unlink(missing_ok=True)
+            for path in inputs if unused else ():
+                path.unlink(missing_ok=True)
+            if unused and inputs:
+                (folder / INPUTS).rmdir()
             if unused and made:
                 folder.rmdir()
         raise
 
 
-def _check_same_run(scenario: Scenario, ledger: Ledger, store: MeterStore | None) -> None:
+def _check_same_run(
+    scenario: Scenario, inputs: dict[Path, str], ledger: Ledger, store: MeterStore | None
+) -> None:
     """A run may be resumed for more days, on another network or from another folder, but as no other run."""
-    tables = (scenario.utility, *scenario.households)
-    digests = [hashlib.sha256(table.file.read_bytes()).hexdigest() for table in tables if table.file]
+    unread = None if scenario.tariff.needs_prices else scenario.tariff
+    files = [table.file for table in scenario.data_tables() if table.file and table is not unread]
+    contents = (inputs[file].encode() if file in inputs else file.read_bytes() for file in files)
+    digests = [hashlib.sha256(content).hexdigest() for content in contents]
     if ledger.days():
         if ledger.fact("file_digests") is None:
             raise InputError(f"{ledger.path}: this is a utility's ledger; carry it on with meternet utility")
@@ -120,7 +135,7 @@ def _check_same_run(scenario: Scenario, ledger: Ledger, store: MeterStore | None
         differing = [repr(key) for key in now if begun[key] != now[key]]
         if differing or ledger.fact("file_digests") != digests:
             raise InputError(
-                f"{ledger.path}: this run was begun with another {(differing or ['data file'])[0]}; "
+                f"{ledger.path}: this run was begun with another {(differing or ['data file' + ' or array' * bool(inputs)])[0]}; "
                 "resume it with the same scenario and files, or give another --out"
             )
         if store and not store.sql.execute("SELECT 1 FROM meters").fetchone():
@@ -129,5 +144,6 @@ def _check_same_run(scenario: Scenario, ledger: Ledger, store: MeterStore | None
 
 
 def _deciding_settings(scenario: Scenario) -> dict[str, Any]:
-    free = {"days": True, "network": True, "utility": {"file"}, "households": {"__all__": {"file", "link"}}}
+    free = {"days": True, "network": True, "households": {"__all__": {"file", "link"}}}
+    free |= {"utility": {"file"}, "tariff": {"file"}}
     return scenario.model_dump(mode="json", exclude=free)  # type: ignore[arg-type]

@@ -9,6 +9,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any, TypeVar
 
 from energy_data.forecast import Forecaster, history_forecaster
@@ -18,9 +19,13 @@ from meter_agent.home import HomeSpec
 from meter_agent.state import Calendar
 from meter_agent.strategy import Strategy
 from meternet.errors import InputError
+from meternet.files import write_text
+from meternet.scenarios import given_values
 from meternet.scenarios.daylight import daylight_warnings
+from meternet.scenarios.prices import ScenarioPrices
 from meternet.scenarios.schema import HouseholdTable, Scenario, load_scenario
 from meternet.scenarios.sources import Plant, Sources
+from meternet.scenarios.tables import BRIEF
 from meternet.scenarios.validation import validate
 from protocol.clock import format_offset
 from protocol.tariff import KINDS
@@ -44,40 +49,61 @@ def check_known(choice: object, ids: set[str], what: str) -> None:
         raise InputError(f"{what}: there is no household {unknown[0]!r}; the ids begin {sorted(ids)[:5]}")
 
 
+def _with_times(scenario: Scenario) -> list[HouseholdTable]:
+    """The homes' data that has times of its own."""
+    return [table for table in map(given_values.without_arrays, scenario.households) if table.measured]
+
+
 class Community:
     """A scenario that sets no start or offset takes them from its homes' files."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.sources = Sources(scenario.seed, scenario.latitude)
-        self.scenario = self._dated_by_files(scenario)
+        scenario, self._assumed = given_values.zoned(self._offset_by_files(given_values.named(scenario)))
+        self.scenario = given_values.timed(self._dated_by_files(scenario))
+
+    def _offset_by_files(self, scenario: Scenario) -> Scenario:
+        table = next((table for table in _with_times(scenario) if not given_values.lacks_zone(table)), None)
+        if table is None or "utc_offset" in scenario.model_fields_set:
+            return scenario
+        series = self.sources.series(table)
+        then = datetime.fromtimestamp(series.start, series.zone)
+        standard = (then.utcoffset() or timedelta()) - (then.dst() or timedelta())
+        return scenario.changed(utc_offset=format_offset(standard))
 
     def _dated_by_files(self, scenario: Scenario) -> Scenario:
-        measured = [table for table in scenario.households if table.file]
-        if measured and "utc_offset" not in scenario.model_fields_set:
-            series = self.sources.series(measured[0])
-            then = datetime.fromtimestamp(series.start, series.zone)
-            standard = (then.utcoffset() or timedelta()) - (then.dst() or timedelta())
-            scenario = scenario.changed(utc_offset=format_offset(standard))
-        undated = [table for table in measured if not table.file_start]
-        if undated and "start" not in scenario.model_fields_set:
-            files = (
-                self.sources.file(t, scenario.start, scenario.intervals, scenario.utc_offset) for t in undated
-            )
-            scenario = scenario.changed(start=max(file.first_day for file in files))
-        return scenario
+        undated = [table for table in _with_times(scenario) if not table.file_start]
+        if not undated or "start" in scenario.model_fields_set:
+            return scenario
+        files = (
+            self.sources.file(t, scenario.start, scenario.intervals, scenario.utc_offset) for t in undated
+        )
+        return scenario.changed(start=max(file.first_day for file in files))
 
-    def check(self, *, utility: bool = True, homes: bool = True) -> list[str]:
-        """Raise DataError unless the files cover every day. Returns what a person should know about them."""
-        scenario, sources = self.scenario, self.sources
-        gaps = []
-        for table in [scenario.utility] * utility + [*scenario.households] * homes:
-            if table.file:
-                file = sources.file(table, scenario.start, scenario.intervals, scenario.utc_offset)
-                gaps += file.check(scenario.start, scenario.days)
-                if isinstance(table, HouseholdTable):
-                    sources.check_size(table, scenario.intervals)
-        daylight = list(daylight_warnings(scenario, sources, utility=utility)) if homes else []
-        return [*sources.understood(), *dict.fromkeys(gaps), *daylight, *self._oversized_batteries()]
+    def check(self, *, utility: bool = True, homes: bool = True, study: bool = False) -> list[str]:
+        """Raise DataError unless the data covers every day. Returns what a person should know about it.
+
+        A `study` may try other tariffs, so its prices are checked whatever the kind, and no key is unused.
+        """
+        scenario, sources, tariff = self.scenario, self.sources, self.scenario.tariff
+        tables = [t for t in [scenario.utility] * utility + [*scenario.households] * homes if t.measured]
+        priced = [tariff] * (utility and tariff.gives_prices and (study or tariff.needs_prices))
+        notes = [note for table in (*tables, *priced) for note in given_values.check_lengths(table, scenario)]
+        for table in tables:
+            file = sources.file(table, scenario.start, scenario.intervals, scenario.utc_offset)
+            notes += file.check(scenario.start, scenario.days)
+            if isinstance(table, HouseholdTable):
+                sources.check_size(table, scenario.intervals)
+        notes += self.prices().check() if priced else []
+        notes += daylight_warnings(scenario, sources, utility=utility) if homes else []
+        notes += self._unused_keys() if utility and not study else []
+        understood = sources.understood(*tables, *priced)
+        return [*understood, *self._assumed, *dict.fromkeys(notes), *self._oversized_batteries()]
+
+    def _unused_keys(self) -> Iterator[str]:
+        tariff = self.scenario.tariff
+        if unused := tariff.unused():
+            yield f'tariff: kind = "{tariff.kind}" does not use {", ".join(unused)}.'
 
     def _oversized_batteries(self) -> Iterator[str]:
         for number, table in enumerate(self.scenario.households):
@@ -92,9 +118,19 @@ class Community:
     def plant(self) -> Plant:
         return Plant(self.scenario, self.sources)
 
+    def prices(self) -> ScenarioPrices:
+        return ScenarioPrices(self.scenario, self.sources)
+
+    def kept_in(self, folder: Path) -> "Community":
+        """The same community, with any arrays written to files in `folder`, so that it can be run again."""
+        scenario, texts = given_values.as_files(self.scenario, self.sources, folder)
+        for path, text in texts.items():
+            write_text(path, text)
+        return Community(scenario) if texts else self
+
     def _battery(self, meter: str, table: HouseholdTable) -> Battery:
         """A measured home has the battery that it is given; a synthetic one otherwise gets a typical one."""
-        if table.battery or table.file:
+        if table.battery or table.measured:
             return table.battery or NO_BATTERY
         return random.Random(f"{self.scenario.seed}/{meter}/battery").choice(_TYPICAL_BATTERIES)
 
@@ -121,7 +157,7 @@ class Community:
             id=meter,
             name=table.name,
             source=partial(self._source, meter, table),
-            synthetic=table.file is None,
+            synthetic=not table.measured,
             battery=self._battery(meter, table),
             inverter_efficiency=table.inverter_efficiency,
             forecaster=history_forecaster if scenario.forecast == "history" else None,
@@ -141,6 +177,7 @@ class Community:
             utc_offset=scenario.utc_offset,
             seed=scenario.seed,
             tariff=scenario.tariff,
+            prices=self.prices() if scenario.tariff.needs_prices else None,
             line_efficiency=scenario.line_efficiency,
             rules=scenario.game,
             connections=Connections(
@@ -150,12 +187,12 @@ class Community:
             members=frozenset(meter for meter, _ in scenario.roster()),
         ).suited_to(links, scenario.network.patience_seconds)
 
-    def provenance(self) -> dict[str, Any]:
-        """What a ledger keeps so that its run can be repeated."""
-        scenario = self.scenario
+    def provenance(self, recorded: Scenario | None = None) -> dict[str, Any]:
+        """What a ledger keeps so that its run can be repeated. `recorded` has its arrays as files."""
+        scenario = recorded or self.scenario
         return {
             "meternet": version("meternet"),
-            "scenario": scenario.model_dump(mode="json", exclude_none=True),
+            "scenario": scenario.model_dump(mode="json", exclude_none=True, context=BRIEF),
             "description": self.describe(),
             "synthetic": scenario.synthetic,
         }
@@ -163,9 +200,9 @@ class Community:
     def describe(self) -> str:
         """One line that says what the community is, and which of its data is synthetic."""
         scenario = self.scenario
-        kinds = Counter("measured" if table.file else "synthetic" for _, table in scenario.roster())
+        kinds = Counter("measured" if table.measured else "synthetic" for _, table in scenario.roster())
         homes = " and ".join(f"{count} {kind}" for kind, count in sorted(kinds.items()))
-        supply = "measured" if scenario.utility.file else "synthetic"
+        supply = "measured" if scenario.utility.measured else "synthetic"
         return (
             f"{homes} home{'s' * (scenario.homes != 1)}, {supply} utility generation, "
             f"{scenario.tariff.kind} tariff, {scenario.forecast} forecasts, "
@@ -173,12 +210,12 @@ class Community:
         )
 
 
-def checked_community(given: ScenarioLike, days: int | None) -> Community:
+def checked_community(given: ScenarioLike, days: int | None, *, study: bool = False) -> Community:
     """The community that a Python caller means, with its files checked and any notes on them logged."""
     if isinstance(given, str | os.PathLike):
         given = load_scenario(given)
     scenario = given if isinstance(given, Scenario) else validate(Scenario, dict(given or {}), "the scenario")
     community = Community(scenario.changed(days=scenario.days if days is None else days))
-    for note in community.check():
+    for note in community.check(study=study):
         logging.getLogger("meternet").warning("%s", note)
     return community

@@ -12,7 +12,7 @@ from meternet.scenarios.sources import Sources
 from protocol.clock import format_offset, parse_offset
 
 _NOON = 12.0
-_FAR_HOURS = 3.5
+FAR_HOURS = 3.5
 """Summer time and a wide time zone together can put the sun's peak three hours from noon."""
 
 _SOLAR_CONCENTRATION = 0.6
@@ -30,10 +30,10 @@ def daylight_warnings(scenario: Scenario, sources: Sources, *, utility: bool) ->
     known = [hour for hour in noons.values() if hour is not None]
     usual = min(known, key=lambda hour: abs(hour - _NOON), default=_NOON)
     for key, hour in noons.items():
-        if hour is not None and tables[key].file and abs(late := _wrapped(hour - usual)) >= _FAR_HOURS:
+        if hour is not None and tables[key].measured and abs(late := wrapped(hour - usual)) >= FAR_HOURS:
             series, now = sources.series(tables[key]), _offset_hours(tables[key], scenario)
             own = min(series.clock.offsets) / HOUR
-            better = own if abs(_wrapped(now - late - own)) < _FAR_HOURS else round(_wrapped(now - late))
+            better = own if abs(wrapped(now - late - own)) < FAR_HOURS else round(wrapped(now - late))
             yield (
                 f"{series.name}: its midday falls at {round(hour) % 24:02}:00 in this scenario, "
                 f"{abs(late):.0f} hours from the others'. To line the days up, set "
@@ -43,8 +43,10 @@ def daylight_warnings(scenario: Scenario, sources: Sources, *, utility: bool) ->
 
 def _noon(table: DataTable, scenario: Scenario, sources: Sources) -> float | None:
     """The scenario's hour at which a table's sun is highest, or failing that its own clock shows 12:00."""
-    if not table.file:
+    if not table.measured:
         return _NOON
+    if any(values.is_array for values in table.values.values()):  # which has no clock to be wrong
+        return None
     series = sources.series(table)
     in_utc = _solar_noon_in_utc(series)
     if in_utc is None and (own := min(series.clock.offsets)):  # a file in UTC may come from anywhere
@@ -65,6 +67,6 @@ def _offset_hours(table: DataTable, scenario: Scenario) -> float:
     return parse_offset(table.file_utc_offset or scenario.utc_offset).total_seconds() / HOUR
 
 
-def _wrapped(hours: float) -> float:
+def wrapped(hours: float) -> float:
     """The same time of day, from 12 hours before to 12 hours after."""
     return (hours + 12) % 24 - 12

@@ -13,7 +13,7 @@ from energy_data.forecast import HISTORY_DAYS
 from energy_data.readers.options import ReadOptions
 from meter_agent.battery import Battery, Efficiency
 from meter_agent.living import Policy
-from meternet.scenarios.tables import Day, FileTable, Offset, Table
+from meternet.scenarios.tables import Day, Energy, FileTable, Offset, Table
 from meternet.scenarios.tariff_table import TariffTable
 from meternet.scenarios.toml_file import read_toml
 from meternet.scenarios.validation import validate
@@ -46,18 +46,17 @@ def check_unique(ids: Iterator[str]) -> None:
 
 
 class DataTable(FileTable):
-    """A table whose data comes from a file, or else is synthetic."""
+    """A table whose energy comes from a file or from values, or else is synthetic."""
 
     read: ReadOptions = ReadOptions()
+    generation_kwh: Energy | None = None
 
     def _refuse_mixture(self, **synthetic_only: object) -> None:
         given = [key for key, value in synthetic_only.items() if value is not None]
-        if self.file and given:
-            raise ValueError(f"{given[0]} describes synthetic data, but a file is given; remove one of them")
-        if not self.file and (self.file_start or self.file_utc_offset or self.read != ReadOptions()):
-            raise ValueError(
-                "file_start, file_utc_offset and read describe a file, but none is given; add file"
-            )
+        if self.measured and given:
+            data = next(iter(self.values), "a file")
+            raise ValueError(f"{given[0]} describes synthetic data, but {data} is given; remove one of them")
+        self._refuse_stray_keys(self.read)
 
 
 class UtilityTable(DataTable):
@@ -71,6 +70,7 @@ class UtilityTable(DataTable):
 
 
 class HouseholdTable(DataTable):
+    demand_kwh: Energy | None = None
     id: Name | None = None
     name: Annotated[str, Field(max_length=200)] | None = None
     count: int = Field(default=1, ge=1, le=MAX_HOMES)
@@ -163,7 +163,7 @@ class Scenario(Table):
     @property
     def synthetic(self) -> bool:
         """Whether any of the energy is made up."""
-        return any(table.file is None for table in (self.utility, *self.households))
+        return not all(table.measured for table in (self.utility, *self.households))
 
     def data_tables(self) -> list[FileTable]:
         """The utility's table, the households' and, if it names a file, the tariff's."""

@@ -20,8 +20,8 @@ log = logging.getLogger(__name__)
 
 def single_home(scenario: Scenario, meter: str, keys: dict[str, Any]) -> tuple[HomeSpec, LinkFaults]:
     """`keys` override the scenario's household with this id, if it has one."""
-    stated = "households" in scenario.model_fields_set
-    listed = dict(scenario.roster()).get(meter) if stated else None
+    stated, community = "households" in scenario.model_fields_set, Community(scenario)
+    listed = dict(community.scenario.roster()).get(meter) if stated else None
     base = listed.model_dump(exclude_unset=True) if listed else {}
     if stated and not listed:
         log.warning("the scenario has no household %r, so only its weather is used", meter)
@@ -29,15 +29,14 @@ def single_home(scenario: Scenario, meter: str, keys: dict[str, Any]) -> tuple[H
         keys = keys | {"battery": (base.get("battery") or {}) | keys["battery"]}
     flags = {"battery.capacity_kwh": "battery_kwh", "battery.charge_kw": "battery_kw"}
     table = validate_flags(HouseholdTable, base | keys | {"id": meter, "count": 1}, **flags)
-    community = Community(scenario)
     spec, link = community.home(meter, table)
-    if table.file:
+    if table.measured:
         community.sources.check_size(table, scenario.intervals)
         if "file_start" in keys and table.file_start:  # fail before joining
             file = community.sources.file(table, table.file_start, scenario.intervals, scenario.utc_offset)
             if not any(file.covers(table.file_start + timedelta(days=shift)) for shift in (-1, 0, 1)):
                 raise InputError(f"--file-start: {table.file} lacks that day; its first is {file.first_day}")
-        for line in community.sources.understood():
+        for line in community.sources.understood(table):
             log.info("%s", line)
 
     def source(calendar: Calendar) -> Source:

@@ -1,20 +1,24 @@
 """Opens the data that a scenario names. Each file is read once, and all synthetic homes share one weather."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
-from pathlib import Path
 
 import numpy as np
 
 from energy_data.file_source import FileSource
 from energy_data.forecast import HISTORY_DAYS, ForecastRequest, history_forecaster, past_days
-from energy_data.readers import Reading, ReadOptions, read_series
+from energy_data.prices import PriceSeries
+from energy_data.readers import Reading, read_series
+from energy_data.readers.options import as_keys
+from energy_data.readers.prices import PriceOptions, PriceReading, read_prices
 from energy_data.series import Series
 from energy_data.source import DataError, DayProfile, Floats, Source
 from energy_data.synthetic import SyntheticHome, SyntheticPlant, Weather
 from meternet.scenarios.schema import DataTable, HouseholdTable, Scenario
+from meternet.scenarios.tariff_table import TariffTable
 from protocol.clock import parse_offset
 from protocol.limits import MAX_HOME_KWH, MAX_TOTAL_KWH
 
@@ -38,23 +42,71 @@ class Scaled:
         return None if expected is None else expected * self.generation
 
 
+def _key(table: DataTable | TariffTable) -> Hashable:
+    return table.file, table.read, tuple(table.values.items())
+
+
+def _place(table: DataTable | TariffTable) -> str:
+    key, values = next(iter(table.values.items()))
+    return values.place or key
+
+
+@contextmanager
+def _advising_keys() -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        raise DataError(as_keys(str(error))) from None
+
+
 class Sources:
     def __init__(self, seed: int, latitude: float) -> None:
         self._seed = seed
-        self._readings: dict[tuple[Path, ReadOptions], Reading] = {}
+        self._readings: dict[Hashable, Reading] = {}
+        self._prices: dict[Hashable, PriceReading] = {}
         self.weather: Callable[[int], Weather] = lru_cache(4)(lambda count: Weather(seed, latitude, count))
 
     def series(self, table: DataTable) -> Series:
-        assert table.file is not None
-        key = (table.file, table.read)
-        if key not in self._readings:
-            self._readings[key] = read_series(*key)
+        if (key := _key(table)) not in self._readings:
+            if table.file:
+                self._readings[key] = read_series(table.file, table.read)
+            else:
+                from energy_data.readers.in_memory import series_of
+
+                with _advising_keys():
+                    self._readings[key] = series_of(_place(table), table.values, table.read)
         return self._readings[key].series
 
-    def understood(self) -> list[str]:
-        """What was made of each file read so far, but for plain series files, which leave no doubt."""
-        readings = self._readings.values()
-        return [line for reading in readings if not reading.is_plain for line in reading.describe()]
+    def prices(self, table: TariffTable) -> PriceSeries:
+        if (key := _key(table)) not in self._prices:
+            from energy_data.readers.in_memory import prices_of
+
+            read = table.read or PriceOptions()
+            with _advising_keys():
+                self._prices[key] = (
+                    read_prices(table.file, read)
+                    if table.file
+                    else prices_of(_place(table), table.values, read)
+                )
+        return self._prices[key].series
+
+    def understood(self, *tables: DataTable | TariffTable) -> list[str]:
+        """What was made of these tables' data. A plain series file or an array leaves little doubt."""
+        lines = []
+        for key, table in {_key(table): table for table in tables if table.measured}.items():
+            if isinstance(table, TariffTable):
+                self.prices(table)
+                reading: Reading | PriceReading = self._prices[key]
+            else:
+                self.series(table)
+                reading = self._readings[key]
+            if table.values:
+                lines += [f"{_place(table)}: {as_keys(note)}" for note in reading.account.notes]
+            elif isinstance(reading, PriceReading):
+                lines += map(as_keys, reading.describe())
+            elif not reading.is_plain:
+                lines += reading.describe()
+        return lines
 
     def file(
         self,
@@ -76,7 +128,7 @@ class Sources:
 
     def home(self, meter: str, table: HouseholdTable, start: date, intervals: int, utc_offset: str) -> Source:
         scales = (table.demand_scale, table.generation_scale)
-        if table.file:
+        if table.measured:
             return self.file(table, start, intervals, utc_offset, scales)
         home = SyntheticHome(
             self.weather(intervals),
@@ -104,12 +156,12 @@ class Plant:
 
     def __init__(self, scenario: Scenario, sources: Sources) -> None:
         table = scenario.utility
-        self.synthetic = table.file is None
+        self.synthetic = not table.measured
         self._scenario = scenario
         self._kw_per_home = table.mean_kw_per_home
         self._history: dict[date, DayProfile] = {}
         self.source: Source
-        if table.file is None:
+        if self.synthetic:
             wind_share = 0.6 if table.wind_share is None else table.wind_share
             self.source = SyntheticPlant(
                 sources.weather(scenario.intervals), mean_kw=1, wind_share=wind_share
