@@ -1,8 +1,9 @@
 """A series with the account of how it was read."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 
+from energy_data.readers.cells.numbers import is_number
 from energy_data.readers.options import ReadOptions
 from energy_data.series import Channel, Clock, Ints, Series, duration_text
 from energy_data.source import DataError
@@ -24,6 +25,7 @@ class Account:
     sheet_used: bool = False  # whether that option has been spent on an archive
     encoding: str = ""  # of a text
     of_prices: bool = False  # advice differs, since prices are a market's and are never added up
+    is_value: Callable[[str], bool] = is_number  # by which the rows of a table are found
     likely_zone: str = "Europe/Berlin"  # the example to give when asking for the zone
 
     @property
@@ -41,7 +43,7 @@ class Account:
 
     def aside(self) -> "Account":
         """An account for a part of the file that may not be used."""
-        return Account(self.name, self.options, of_prices=self.of_prices, likely_zone=self.likely_zone)
+        return replace(self, facts={}, notes=[])
 
     def describe(self, results: Iterable[tuple[str, str]]) -> list[str]:
         """What was understood and what came of it, as lines that are safe to print."""

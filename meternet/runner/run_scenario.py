@@ -134,8 +134,9 @@ def _check_same_run(
         )
         differing = [repr(key) for key in now if begun[key] != now[key]]
         if differing or ledger.fact("file_digests") != digests:
+            what = differing[0] if differing else "data file or array" if inputs else "data file"
             raise InputError(
-                f"{ledger.path}: this run was begun with another {(differing or ['data file' + ' or array' * bool(inputs)])[0]}; "
+                f"{ledger.path}: this run was begun with another {what}; "
                 "resume it with the same scenario and files, or give another --out"
             )
         if store and not store.sql.execute("SELECT 1 FROM meters").fetchone():

@@ -81,7 +81,7 @@ def timed(scenario: Scenario) -> Scenario:
 
 
 def check_lengths(table: FileTable, scenario: Scenario) -> Iterator[str]:
-    """Raise DataError for an array that is not whole days, or too few. A longer one may be at another step."""
+    """Raise DataError for an array that is not whole days, or too few, and note one that is longer."""
     for key, values in table.values.items():
         if values.step is None:
             continue
@@ -106,7 +106,8 @@ def as_files(scenario: Scenario, sources: Sources, folder: Path) -> tuple[Scenar
         read: PriceOptions | ReadOptions
         if isinstance(table, TariffTable):
             prices = sources.prices(table)
-            lines, step, read = prices.lines(), prices.step, PriceOptions(unit=f"{prices.currency}/kWh")
+            lines, step = prices.lines(), prices.step
+            read = PriceOptions(unit=f"{prices.currency}/kWh", decimal="point")
         else:
             series = sources.series(table)
             lines, step, read = series.lines(), series.step, ReadOptions()

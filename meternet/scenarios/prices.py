@@ -66,8 +66,8 @@ class ScenarioPrices:
             apart = abs(wrapped((own - self._days.utc_offset).total_seconds() / HOUR))
             if own and apart >= FAR_HOURS:
                 yield (
-                    f"{series.name}: its clock is {apart:g} hours from the scenario's. For its prices to keep "
-                    f'their time of day, set file_utc_offset = "{format_offset(own)}" in tariff.'
+                    f"{series.name}: its clock is {apart:g} hours from the scenario's. For its prices to "
+                    f'keep their time of day, set file_utc_offset = "{format_offset(own)}" in tariff.'
                 )
 
     def _like_cents(self) -> Iterator[str]:

@@ -45,5 +45,5 @@ def _merit(text: str, separator: str, account: Account) -> tuple[bool, bool, int
     if separator in text[:_SAMPLE_LETTERS]:
         with suppress(DataError):  # reported later, if this separator wins
             sample.extend(islice(split_rows(text[:_SAMPLE_LETTERS], separator, account), SAMPLE_ROWS))
-    layout = find_layout(sample)
+    layout = find_layout(sample, account.is_value)
     return (separator != " ", layout.dated, layout.score) if layout else (False, False, 0)

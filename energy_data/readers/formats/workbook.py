@@ -42,7 +42,9 @@ def _choose(sheets: list[Any], account: Account) -> Any:
         if found := (by_number | by_title).get(wanted.strip().casefold()):
             return found
         raise account.error(f"has no sheet {quoted(wanted)}, only {listed(s.title for s in sheets)}.")
-    layouts = {sheet: find_layout(list(islice(_rows(sheet), SAMPLE_ROWS))) for sheet in sheets}
+    layouts = {
+        sheet: find_layout(list(islice(_rows(sheet), SAMPLE_ROWS)), account.is_value) for sheet in sheets
+    }
     full = [sheet for sheet, layout in layouts.items() if layout and layout.dated and layout.score > 2]
     full = full or [sheet for sheet, layout in layouts.items() if layout] or sheets[:1]
     if len(full) > 1:

@@ -18,9 +18,10 @@ _NO_OPTIONS = PriceOptions()
 
 def read_prices(path: Path, options: PriceOptions = _NO_OPTIONS) -> PriceReading:
     """Raises DataError, naming the file, the place and the mend."""
+    from energy_data.readers.prices.scale import is_price
     from energy_data.readers.prices.table import read_price_file
 
-    account = Account(str(path), options.for_tables(), of_prices=True)
+    account = Account(str(path), options.for_tables(), of_prices=True, is_value=is_price)
     with suppress(MemoryError):
         return PriceReading(read_price_file(path, options, account), account)
     raise account.error("is too large for the memory that is free. Split it.")

@@ -26,18 +26,22 @@ _LARGE_CURRENCIES = ("EUR", "GBP", "USD", "AUD", "NZD", "CAD", "SGD", "CHF", "$"
 _CREDIBLE = (0.001, 2.0)  # the usual price of a kWh, in any of these
 
 
+def is_price(cell: str) -> bool:
+    return is_number(_parted(cell)[0])
+
+
 def bare_numbers(column: Column) -> tuple[Column, list[str]]:
-    """A column without the units in its cells, as in €0.25 or 25 ct/kWh, and those units."""
-    found = [_AFFIXED.fullmatch(cell) for cell in column.cells]
-    units = [f"{cell[2]} {cell[4] or ''}".strip() if cell else "" for cell in found]
-    known = {unit for unit in set(units) if is_only_unit(unit)}
-    if not known:
-        return column, []
-    cells = [
-        parts[1] + parts[3] if parts and unit in known else cell
-        for cell, parts, unit in zip(column.cells, found, units, strict=True)
-    ]
-    return replace(column, cells=cells), sorted(known)
+    """A column without the units in its cells, and those units."""
+    parts = list(map(_parted, column.cells))
+    units = sorted({unit for _, unit in parts if unit})
+    return (replace(column, cells=[number for number, _ in parts]) if units else column), units
+
+
+def _parted(cell: str) -> tuple[str, str]:
+    """The number and the unit of €0.25 or 25 ct/kWh. Any other cell is as it was, with no unit."""
+    parts = _AFFIXED.fullmatch(cell[:100])
+    unit = f"{parts[2]} {parts[4] or ''}".strip() if parts else ""
+    return (parts[1] + parts[3], unit) if parts and unit and is_only_unit(unit) else (cell, "")
 
 
 def unit_evidence(

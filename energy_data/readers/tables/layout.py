@@ -38,10 +38,10 @@ def clean(cell: str) -> str:
     return cell if cell.isascii() else " ".join(unicodedata.normalize("NFKC", cell).split())
 
 
-def find_layout(sample: list[Row]) -> Layout | None:
+def find_layout(sample: list[Row], is_value: Callable[[str], bool] = is_number) -> Layout | None:
     rows = [[clean(cell) for cell in cells] for _, cells in sample]
     dates = [_places(row, is_date) for row in rows]
-    numbers = [_places(row, is_number) for row in rows]
+    numbers = [_places(row, is_value) for row in rows]
     for dated, keys in ((True, dates), (False, numbers)):
         pairs = Counter(
             (key, value)

@@ -76,7 +76,7 @@ class Table:
 
 def build_table(rows: Iterator[Row], separator: str, account: Account) -> Table:
     sample = list(islice(rows, SAMPLE_ROWS))
-    layout = find_layout(sample)
+    layout = find_layout(sample, account.is_value)
     if layout is None:
         raise account.error(
             f"has no row with a date and a number in its first {SAMPLE_ROWS} lines. "
