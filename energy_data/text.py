@@ -107,10 +107,14 @@ def _code_page(data: bytes) -> str:
         lines = [line for line in data[: 16 * _SAMPLE].splitlines() if not line.isascii()]
         if best := from_bytes(b"\n".join(lines)).best():
             return best.encoding
-    page = max(
-        _WESTERN_PAGES,
-        key=lambda page: sum(letter in _WESTERN_LETTERS for letter in sample.decode(page, "ignore")),
-    )
+    # A lone byte between a digit and a dash or digit is a no-break space, as in 00 - 01, and no letter.
+    spaces = b"".join(re.findall(rb"(?<=\d)[\x80-\xff](?=[-\d])|(?<=-)[\x80-\xff](?=\d)", data[:_SAMPLE]))
+
+    def merit(page: str) -> tuple[int, int]:
+        letters = sum(letter in _WESTERN_LETTERS for letter in sample.decode(page, "ignore"))
+        return spaces.decode(page, "ignore").count("\xa0"), letters
+
+    page = max(_WESTERN_PAGES, key=merit)
     undefined = page == "cp1252" and re.search(rb"[\x81\x8d\x8f\x90\x9d]", data)
     return "latin-1" if undefined else page
 

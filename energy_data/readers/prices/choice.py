@@ -13,7 +13,7 @@ from energy_data.readers.prices.units import is_only_unit, price_unit
 from energy_data.readers.reading import Account, listed, quoted
 from energy_data.readers.tables.labels import MOST_LABELS, is_identifier
 from energy_data.readers.tables.table import Column
-from energy_data.series import Mask
+from energy_data.series import DAY, Mask
 from energy_data.source import Floats
 
 _PRICE = re.compile(
@@ -23,6 +23,7 @@ _PRICE = re.compile(
 _NO_PRICE = re.compile(r"\b(t ?co2|co2|carbon|gas|volume|volumen|standing|exchange rate)\b")
 _COST = re.compile(r"\b(costs?|kosten|amount|betrag|bedrag|montant|charges?|total)\b")
 _MOST_SHOWN = 40
+_HOURS = 23  # in the shortest day
 
 
 def choose_column(columns: list[Column], options: PriceOptions, account: Account) -> Column:
@@ -119,6 +120,11 @@ def choose_rows(columns: list[Column], wall: Floats, options: PriceOptions, acco
         times = np.unique(wall[rows], return_inverse=True)[1]
         told_apart = len(np.unique(times * len(column.cells) + column.codes)) - times.max() - 1
         if told_apart > 0.02 * len(times) and (names := [cell for cell in column.cells if cell]):
+            if len(names) >= _HOURS and not (wall % DAY).any():
+                raise account.error(
+                    f"has many rows for each date, and no times of day among {listed(names)} in "
+                    f"{quoted(column.name)}. Write them as 13:00, or check the file's --encoding."
+                )
             raise account.error(
                 f"has prices for each of {listed(names)} in {quoted(column.name)}. "
                 f"Choose one with {options_text({'rows': [*options.rows, names[0]]})}."

@@ -23,6 +23,7 @@ Evidence = list[tuple[PriceUnit, str]]  # a unit, and who says so
 
 _AFFIXED = re.compile(r"([-−]?)([^\d\s.,+−-]{0,4}) ?([-−]?[\d.,' ]*\d) ?([^\d\s.,][^\d]{0,20})?")
 _LARGE_CURRENCIES = ("EUR", "GBP", "USD", "AUD", "NZD", "CAD", "SGD", "CHF", "$", ANY_CURRENCY)
+_PREAMBLE = "the preamble says"  # which may speak of other columns
 _CREDIBLE = (0.001, 2.0)  # the usual price of a kWh, in any of these
 
 
@@ -54,7 +55,7 @@ def unit_evidence(
         (_one_unit(in_cells, prices, account), "the cells say"),
         (price_unit(re.sub(r",[^,]*tCO2", "", prices.header)), "the heading says"),
         *((_one_unit(c.take(priced).cells, c, account), f"{quoted(c.name)} says") for c in beside),
-        (_in_preamble(preamble), "the preamble says"),
+        (_in_preamble(preamble), _PREAMBLE),
     ]
 
 
@@ -96,14 +97,14 @@ def settle_unit(
             account.note(f"{quoted(name)} was read in {unit} as told, though the file says {stated | unit}")
         account.facts["unit"] = f"{unit} (as told)"
         return unit
-    _refuse_doubtful(name, values, stated, account)
-    rivals = [(found | stated, why) for found, why in evidence if found.money and found.energy]
-    for rival, reason in (rival for rival in rivals if rival[0].divisor != stated.divisor):
-        if reason != "the preamble says":
+    for found, reason in evidence:
+        rival = found | stated
+        if found.energy and rival.divisor != stated.divisor and reason != _PREAMBLE:
             raise account.error(
                 f"{quoted(name)} is in {stated}, as {reasons[0]}, or in {rival}, as {reason}. "
                 f"Say which, such as with {option('unit', str(stated))}."
             )
+    _refuse_doubtful(name, values, stated, account)
     for found, reason in evidence:
         if len({found.currency, stated.currency} - {ANY_CURRENCY, "$", "kr"}) > 1:
             account.note(f"the currency may be {found.currency}, as {reason}; none is converted")

@@ -20,7 +20,10 @@ def in_unit(per_mwh, form="{}"):
             (h, 10)
             for h in ("ct/kWh", "Preis in Cent pro kWh", "p/kWh", "Pris (öre/kWh)", "øre/kWh", "c€/kWh")
         ),
-        *((h, 10) for h in ("¢/kWh", "Hinta (snt/kWh)", "Rp./kWh", "EUR ct/kWh", "GBp/kWh", "rate_p_kwh")),
+        *(
+            (h, 10)
+            for h in ("¢/kWh", "Hinta (snt/kWh)", "Rp./kWh", "EUR ct/kWh", "GBp/kWh", "rate_p_kwh", "P/K Wh")
+        ),
         *(
             (h, 1000)
             for h in ("EUR/kWh", "price_per_kwh", "Prijs € p/kWh", "kr/kWh", "GBP per kilowatt hour")
@@ -59,9 +62,10 @@ def test_a_unit_elsewhere_in_the_file(read, content):
         (plain(ROWS, "EUR/kWh"), "EUR/MWh"),
         (plain(ROWS, "EUR/MWh", in_unit(1000)), "EUR/kWh"),
         (plain(ROWS, "EUR/MWh,unit", in_unit(10, "{},ct/kWh")), "ct/kWh"),
+        (plain(ROWS, "ct/kWh", in_unit(1000, "${}")), "$/kWh"),
         ("Add a fee of 2 ct/kWh\n" + plain(ROWS, "price"), "EUR/MWh"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_an_unclear_unit_is_asked_for(read, advice, content, unit):
     offered = advice(content)

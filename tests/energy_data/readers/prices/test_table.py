@@ -119,3 +119,12 @@ def test_a_clock_that_never_changes_is_noticed_in_spring(read, refusal, advice):
 )
 def test_a_file_without_usable_prices_is_refused(refusal, content, says):
     assert says in refusal(content)
+
+
+@pytest.mark.parametrize("page", ["cp1252", "mac-roman"])
+def test_no_break_spaces_between_hours_survive_a_code_page(read, page):
+    assert_holds(read(layouts.elspot(ROWS).encode(page), column="DK1").series, ROWS)
+
+
+def test_hours_that_cannot_be_read_are_not_offered_as_areas(refusal):
+    assert "no times of day" in refusal(layouts.elspot(ROWS).replace("\xa0", "~"), column="DK1")
