@@ -19,6 +19,14 @@ _COLUMNS = {
     "winners": "win",
     "losers": "lose",
 }
+_UTILITY_COLUMNS = {
+    "peak_kwh": "peak kWh",
+    "backup_kwh": "backup kWh",
+    "backup_over_battery": "of battery",
+    "utility_cost": "utility's cost",
+    "margin": "its margin",
+    "wear": "homes' wear",
+}
 
 
 @groups.with_groups(logs=groups.logs(groups.Level.ERROR))
@@ -33,44 +41,62 @@ def compare(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="Run only this one beside none: battery, sharing, paper, marginal, trading or planner. "
-            "May be repeated.",
+            help="Run only this one beside none: battery, sharing, paper, marginal, trading, reward, prices "
+            "or planner. May be repeated.",
         ),
     ] = None,
     jobs: study_flags.Jobs = None,
     retail_price: study_flags.RetailPrice = None,
     feed_in_price: study_flags.FeedInPrice = None,
+    backup_price: study_flags.BackupPrice = None,
 ) -> None:
     """Run a community under each scheme, and show what each gains and for whom."""
+    from meternet.output.study_records import GivenPrices
     from meternet.report.page import REPORT
     from meternet.studies.comparing import chosen, described, run_comparison
-    from meternet.studies.schemes import prices_for
+    from meternet.studies.study_prices import prices_for
+    from meternet.studies.user_code import UserCode
 
-    schemes = chosen(scheme and ",".join(scheme).replace(" ", "").split(","))
     community = study_flags.community_of(scenario, days=days, seed=seed)
-    prices = prices_for(community.scenario, retail_price, feed_in_price)
+    schemes = chosen(community.scenario, scheme and ",".join(scheme).replace(" ", "").split(","))
+    prices = prices_for(community.scenario.tariff, GivenPrices(retail_price, feed_in_price, backup_price))
     folder = out or study_flags.new_folder("compare")
     say(described(community))
     with study_flags.progress() as progress:
-        comparison = run_comparison(community, schemes, prices, folder, jobs, progress)
+        comparison = run_comparison(community, schemes, prices, UserCode(), folder, jobs, progress)
     _show(comparison)
     say(f"Wrote {folder}; open {folder / REPORT}")
 
 
-def _show(comparison: "Comparison") -> None:
-    from meternet.report.comparison import cautions
-    from meternet.report.labels import number, shown
+def _show_metrics(comparison: "Comparison", columns: dict[str, str]) -> None:
+    from meternet.report.labels import scheme_label, shown
 
     rows = [
-        [row["scheme"].replace("planner", "planner (bound)"), *(shown(name, row[name]) for name in _COLUMNS)]
+        [scheme_label(row["scheme"]), *(shown(name, row[name]) for name in columns)]
         for row in comparison.table()
     ]
-    study_flags.say_columns([["scheme", *_COLUMNS.values()], *rows])
+    study_flags.say_columns([["scheme", *columns.values()], *rows])
+
+
+def _show(comparison: "Comparison") -> None:
+    from meternet.report.comparison import cautions
+    from meternet.report.labels import number
+    from meternet.report.over_battery import gain_table
+
+    _show_metrics(comparison, _COLUMNS)
     say("Homes win or lose against none once the standing charge has levelled the revenue.")
     for name, cost in comparison.forecast_error.items():
         say(
             f"{name}: RMS of L - actual g is {number(cost.history_rms_kwh)} with history forecasts, "
             f"{number(cost.perfect_rms_kwh)} with perfect ones"
         )
+    backup, feed_in = comparison.prices.backup_price, comparison.prices.feed_in_price
+    say("")
+    say(f"The utility buys backup energy at {backup:g} and sells surplus at {feed_in:g}:")
+    _show_metrics(comparison, _UTILITY_COLUMNS)
+    say("")
+    say("Each home's gain over an ordinary battery (below zero, it loses):")
+    study_flags.say_columns(gain_table(comparison, "gains_over_battery"))
+    say("A gain is the fall in bill plus wear, and an equal share of the rise in the utility's margin.")
     for caution in cautions(comparison):
         say(caution)

@@ -22,14 +22,23 @@ Out = Annotated[
 ]
 Days = Annotated[int | None, typer.Option(min=1, max=36_600, help="In place of the scenario's.")]
 Jobs = Annotated[int | None, typer.Option(min=1, help="Processes to use. Without it, one for each core.")]
-_PRICES = "Prices of the schemes with no game"
+_PRICES = "Prices per kWh, in place of the scenario's"
 RetailPrice = Annotated[
-    float | None, typer.Option(help="Per kWh bought. Without it, the base price.", rich_help_panel=_PRICES)
+    float | None,
+    typer.Option(help="What homes pay for energy. Without it, the base price.", rich_help_panel=_PRICES),
 ]
 FeedInPrice = Annotated[
     float | None,
     typer.Option(
-        help="Per kWh of surplus. Without it, a quarter of the retail price.", rich_help_panel=_PRICES
+        help="What surplus earns. Without it, the tariff's, or a quarter of the retail price.",
+        rich_help_panel=_PRICES,
+    ),
+]
+BackupPrice = Annotated[
+    float | None,
+    typer.Option(
+        help="What a shortfall costs the utility. Without it, the tariff's, or 1.5 times the retail price.",
+        rich_help_panel=_PRICES,
     ),
 ]
 

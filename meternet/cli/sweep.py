@@ -14,7 +14,12 @@ from meternet.errors import InputError
 if TYPE_CHECKING:
     from meternet.output.study_records import Sweep, Value
 
-_COLUMNS = {"mismatch_rms_kwh": "RMS L-g kWh", "mismatch_ratio": "of none", "mean_bill": "mean bill"}
+_COLUMNS = {
+    "mismatch_rms_kwh": "RMS L-g kWh",
+    "mismatch_ratio": "of none",
+    "mean_bill": "mean bill",
+    "utility_cost": "utility's cost",
+}
 _MOST_LINES = 40
 
 
@@ -38,27 +43,30 @@ def sweep(
     jobs: study_flags.Jobs = None,
     retail_price: study_flags.RetailPrice = None,
     feed_in_price: study_flags.FeedInPrice = None,
+    backup_price: study_flags.BackupPrice = None,
 ) -> None:
     """Run a community at many values of any scenario keys, into a table and plots."""
-    from meternet.output.study_records import SWEEP, Sweep, read_record
+    from meternet.output.study_records import GivenPrices
     from meternet.report.page import REPORT
-    from meternet.studies.sweeping import checked, plan_sweep, run_sweep
+    from meternet.studies.sweeping import plan_sweep, run_sweep, stored_sweep
+    from meternet.studies.user_code import UserCode
 
     if resume and out is None:
         raise InputError("--resume: give the sweep's folder with --out")
     folder = out or study_flags.new_folder("sweep")
-    if resume and all(flag is None for flag in (scenario, vary, seeds, days, retail_price, feed_in_price)):
-        planned = checked(read_record(Sweep, folder / SWEEP))
+    prices = GivenPrices(retail_price, feed_in_price, backup_price)
+    if resume and all(flag is None for flag in (scenario, vary, seeds, days, *prices)):
+        planned = stored_sweep(folder)
     elif vary or seeds:
         values, seed_list = [_key_and_values(text) for text in vary or ()], _seeds(seeds) if seeds else None
         community = study_flags.community_of(scenario, days=days)
-        planned = plan_sweep(community, values, seed_list, retail_price, feed_in_price)
+        planned = plan_sweep(community, values, seed_list, prices, UserCode())
     else:
         raise InputError("say what to vary, such as --vary battery.capacity_kwh=0,5,10 --seeds 1-3")
     say(planned.description)
     try:
         with study_flags.progress() as progress:
-            rows = run_sweep(planned, folder, jobs, progress, resume=resume)
+            rows = run_sweep(planned, UserCode(), folder, jobs, progress, resume=resume)
     except KeyboardInterrupt:
         say(f"Stopped. To finish: meternet sweep --resume --out {shlex.quote(str(folder))}", error=True)
         raise

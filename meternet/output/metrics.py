@@ -3,7 +3,7 @@
 A metric that does not apply to a scheme, or whose denominator is zero, is None.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict
@@ -40,12 +40,42 @@ class Metrics(BaseModel):
     losers: int | None = None
     bills: dict[str, float] | None = None
     gains: dict[str, float] | None = None
+    # Records of the first release lack the rest.
+    peak_kwh: float | None = None
+    backup_kwh: float | None = None
+    backup_over_battery: float | None = None
+    utility_cost: float | None = None
+    margin: float | None = None
+    wear: float | None = None
+    mean_gain_over_battery: float | None = None
+    least_gain_over_battery: float | None = None
+    losers_over_battery: int | None = None
+    gains_over_battery: dict[str, float] | None = None
+    gains_before_share: dict[str, float] | None = None
+    wear_by_home: dict[str, float] | None = None
+    usual_bills: dict[str, float] | None = None
 
 
-COLUMNS = tuple(name for name in Metrics.model_fields if name not in ("bills", "gains"))
+BY_HOME = ("bills", "gains", "gains_over_battery", "gains_before_share", "wear_by_home", "usual_bills")
+COLUMNS = tuple(name for name in Metrics.model_fields if name not in BY_HOME)
 """The metrics that are one number each."""
+LATER_COLUMNS = COLUMNS[COLUMNS.index("peak_kwh") :]
+"""In every table, these come after all the columns of the first release."""
 
 _LEAST_GAIN = 1e-9
+
+
+class Accounts(NamedTuple):
+    """What a scheme costs each home, and what it costs the utility."""
+
+    bills: Floats
+    wear: Floats
+    backup_kwh: float
+    utility_cost: float
+
+    @property
+    def margin(self) -> float:
+        return float(self.bills.sum()) - self.utility_cost
 
 
 def ratio(part: float, whole: float) -> float | None:
@@ -61,6 +91,7 @@ def load_metrics(
         "mismatch_rms_kwh": mismatch,
         "mismatch_ratio": ratio(mismatch, rms(no_scheme - g)),
         "actual_mismatch_rms_kwh": rms(load - actual_g),
+        "peak_kwh": float(load.max()),
         "peak_to_average": ratio(load.max(), load.mean()),
         "g_used": ratio(np.minimum(load, g).sum(), g.sum()),
         "bought_kwh": bought,
@@ -98,12 +129,44 @@ def revenue_metrics(revenue: float, reference: Floats) -> dict[str, Any]:
 def bill_metrics(households: list[str], bills: Floats, reference: Floats) -> dict[str, Any]:
     """Who gains against no scheme, once the standing charge has made the revenues equal."""
     totals = revenue_metrics(float(bills.sum()), reference)
-    gains = reference - bills - totals["standing_charge"]
-    noise = _LEAST_GAIN * max(np.abs(reference).max(), np.abs(bills).max())
-    gains[np.abs(gains) <= noise] = 0
+    gains = _without_noise(reference - bills - totals["standing_charge"], reference, bills)
     return totals | {
         "winners": int((gains > 0).sum()),
         "losers": int((gains < 0).sum()),
         "bills": dict(zip(households, bills.tolist(), strict=True)),
         "gains": dict(zip(households, gains.tolist(), strict=True)),
     }
+
+
+def supply(
+    mismatch: Floats, spilled: float, backup_price: float, feed_in_price: float
+) -> tuple[float, float]:
+    """The backup energy and the utility's cost, given L less the actual g.
+
+    The utility buys each shortfall, and sells each surplus and all that the homes spill.
+    """
+    backup, sold = float(np.maximum(mismatch, 0).sum()), float(np.maximum(-mismatch, 0).sum()) + spilled
+    return backup, backup_price * backup - feed_in_price * sold
+
+
+def account_metrics(households: list[str], own: Accounts, battery: Accounts) -> dict[str, Any]:
+    """A home gains the fall in its bill plus wear, and an equal share of the rise in the utility's margin."""
+    before = _without_noise(battery.bills + battery.wear - own.bills - own.wear, own.bills, battery.bills)
+    gains = _without_noise(before + (own.margin - battery.margin) / len(households), own.bills, battery.bills)
+    by_home = {"gains_over_battery": gains, "gains_before_share": before, "wear_by_home": own.wear}
+    return {
+        "backup_kwh": own.backup_kwh,
+        "backup_over_battery": ratio(own.backup_kwh, battery.backup_kwh),
+        "utility_cost": own.utility_cost,
+        "margin": own.margin,
+        "wear": float(own.wear.sum()),
+        "mean_gain_over_battery": float(gains.mean()),
+        "least_gain_over_battery": float(gains.min()),
+        "losers_over_battery": int((gains < 0).sum()),
+        **{name: dict(zip(households, each.tolist(), strict=True)) for name, each in by_home.items()},
+    }
+
+
+def _without_noise(gains: Floats, *bills: Floats) -> Floats:
+    """Rounding makes no winner and no loser."""
+    return np.where(np.abs(gains) <= _LEAST_GAIN * np.abs(bills).max(), 0.0, gains)

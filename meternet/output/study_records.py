@@ -4,13 +4,13 @@ import itertools
 import json
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Literal, Self, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field
 
 from energy_data.text import read_text
 from meternet.errors import InputError
-from meternet.output.metrics import COLUMNS, Metrics
+from meternet.output.metrics import COLUMNS, LATER_COLUMNS, Metrics
 from meternet.scenarios.validation import validate
 
 M = TypeVar("M", bound=BaseModel)
@@ -21,21 +21,22 @@ Value = bool | int | float | str
 
 
 class Prices(BaseModel):
-    """The flat prices per kWh of the schemes that play no game."""
+    """The prices per kWh of the schemes that play no game, of tariffs in real money, and of the utility."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     retail_price: float = Field(gt=0, le=1e9)
     feed_in_price: float = Field(ge=0)
+    backup_price: float = Field(default=0.3, ge=0, le=1e9)
+    """A record that lacks it has no figure that depends on it."""
 
-    @model_validator(mode="after")
-    def _feed_in_is_lower(self) -> Self:
-        if self.feed_in_price > self.retail_price:
-            raise ValueError(
-                f"the feed-in price ({self.feed_in_price:g}) is above the retail price "
-                f"({self.retail_price:g}), so nobody would trade; lower it"
-            )
-        return self
+
+class GivenPrices(NamedTuple):
+    """Those that a study is given in place of the scenario's."""
+
+    retail_price: float | None = None
+    feed_in_price: float | None = None
+    backup_price: float | None = None
 
 
 class _Record(BaseModel):
@@ -49,6 +50,10 @@ class _Study(_Record):
     description: str
     synthetic: bool
     scenario: dict[str, Any] = Field(repr=False)
+    user_code: dict[str, str] = {}
+    """The names of the caller's own `forecaster`, `strategy` and `tariff` classes, if there were any."""
+    tariffs: dict[str, dict[str, Any]] = {}
+    """The fields of each scheme that was given as an instance of a tariff."""
 
 
 class ForecastCost(BaseModel):
@@ -101,8 +106,15 @@ class Sweep(_Study):
     seeds: list[int] = Field(min_length=1)
     retail_price: float | None
     feed_in_price: float | None
+    backup_price: float | None = None
     data: dict[str, str] = Field(repr=False)
     """The SHA-256 of each data file."""
+    fingerprints: list[str] = Field(default=[], repr=False)
+    """The digest of `user_code`, and those that it came to have by keeping state during the sweep."""
+
+    @property
+    def given_prices(self) -> GivenPrices:
+        return GivenPrices(self.retail_price, self.feed_in_price, self.backup_price)
 
     def settings(self) -> list[dict[str, Value]]:
         """Each combination of values."""
@@ -120,8 +132,9 @@ class Sweep(_Study):
                 **setting,
                 "seed": seed,
                 "households": point.households,
-                **{name: getattr(point.metrics, name, None) for name in COLUMNS},
+                **{name: getattr(point.metrics, name, None) for name in COLUMNS if name not in LATER_COLUMNS},
                 "error": point.error,
+                **{name: getattr(point.metrics, name, None) for name in LATER_COLUMNS},
             }
             for number, (setting, seed) in enumerate(self.runs())
             if (point := points.get(number))

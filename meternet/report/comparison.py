@@ -9,8 +9,8 @@ import numpy as np
 
 from meternet.errors import InputError
 from meternet.output.study_records import COMPARISON, LOADS, Comparison, Loads
-from meternet.report import thinning
-from meternet.report.labels import LABELS, metric_rows, number
+from meternet.report import over_battery, thinning
+from meternet.report.labels import LABELS, about_user_code, metric_rows, number, scheme_label
 from meternet.report.page import (
     Html,
     controls,
@@ -18,12 +18,12 @@ from meternet.report.page import (
     grid,
     note,
     page,
-    repeating,
     section,
     table,
     tag,
     warning,
 )
+from meternet.report.repeating_study import repeating_study
 from meternet.scenarios.schema import Scenario
 from meternet.scenarios.validation import validate
 
@@ -34,22 +34,22 @@ SCHEME_NOTES = {
     "paper": "The full game under the paper's tariff.",
     "marginal": "The full game under the marginal tariff.",
     "trading": "As battery, and neighbours trade surplus at the mid-market rate.",
+    "reward": "The full game. A home pays its usual bill, less what it saved the utility.",
+    "prices": "Each home plans against the scenario's prices for each hour.",
     "planner": "A bound: a central optimiser that knows the whole period, in a convex relaxation.",
 }
 _MONEY = ("revenue", "mean_bill", "standing_charge", "winners", "losers")
+_CALENDAR = ("start", "days", "intervals", "utc_offset", "seed")
 
 
 def comparison_page(comparison: Comparison, loads: Loads, folder: Path) -> str:
     """`folder` is only named in errors."""
-    scenario = validate(Scenario, comparison.scenario, f"{folder / COMPARISON}: scenario")
+    # The rest of the scenario may name a tariff class that only the caller's own process has.
+    calendar = {key: value for key, value in comparison.scenario.items() if key in _CALENDAR}
+    scenario = validate(Scenario, calendar, f"{folder / COMPARISON}: scenario")
     lengths = {len(curve) for curve in (loads.g_kwh, loads.actual_g_kwh, *loads.load_kwh.values())}
     if lengths != {scenario.days * scenario.intervals} or loads.load_kwh.keys() != comparison.schemes.keys():
         raise InputError(f"{folder / LOADS}: does not belong with {COMPARISON}; run the comparison again")
-    prices = comparison.prices
-    command = "meternet compare scenario.toml"
-    command += f" --retail-price {prices.retail_price} --feed-in-price {prices.feed_in_price}"
-    if len(comparison.schemes) < len(SCHEME_NOTES):
-        command += "".join(f" --scheme {name}" for name in comparison.schemes)
     return page(
         title="Comparison of schemes",
         about=f"{comparison.description}; seed {scenario.seed}",
@@ -60,14 +60,24 @@ def comparison_page(comparison: Comparison, loads: Loads, folder: Path) -> str:
             *map(warning, cautions(comparison)),
             _energy(comparison),
             _curves(),
+            *over_battery.sections(comparison),
             _money(comparison),
             *([_forecast_error(comparison)] if comparison.forecast_error else []),
-            repeating(comparison.meternet, comparison.scenario, command),
+            _repeating(comparison),
         ],
     )
 
 
+def _repeating(comparison: Comparison) -> Html:
+    prices = comparison.prices.model_dump(exclude_unset=True)
+    command = ["meternet", "compare", "scenario.toml"]
+    command += [word for name in comparison.schemes for word in ("--scheme", name)]
+    return repeating_study(comparison, command, {"schemes": list(comparison.schemes)}, prices)
+
+
 def cautions(comparison: Comparison) -> Iterator[str]:
+    if comparison.user_code:
+        yield about_user_code(comparison.user_code)
     for name, each in comparison.schemes.items():
         if each.incomplete_bills:
             yield (
@@ -79,12 +89,14 @@ def cautions(comparison: Comparison) -> Iterator[str]:
 
 
 def _metrics_table(comparison: Comparison, names: list[str]) -> Html:
-    header = [f"{name} (bound)" if name == "planner" else name for name in comparison.schemes]
-    return table(["", *header], metric_rows(names, comparison.table()))
+    return table(["", *map(scheme_label, comparison.schemes)], metric_rows(names, comparison.table()))
 
 
 def _energy(comparison: Comparison) -> Html:
-    key = (tag("li", tag("b", name), " ", SCHEME_NOTES.get(name, "")) for name in comparison.schemes)
+    key = (
+        tag("li", tag("b", name), " ", SCHEME_NOTES.get(name, "The full game under your own tariff."))
+        for name in comparison.schemes
+    )
     return section(
         "How closely the load follows the generation",
         grid(
@@ -95,9 +107,9 @@ def _energy(comparison: Comparison) -> Html:
             ),
             tag("ul", *key, class_="key"),
         ),
-        _metrics_table(comparison, [name for name in LABELS if name not in _MONEY]),
+        _metrics_table(comparison, [name for name in LABELS if name not in (*_MONEY, *over_battery.METRICS)]),
         note(
-            "Of the planner's figures, only the mismatches are bounds. It settles L, not what each home does."
+            "Of the planner's figures, only the mismatches are bounds. The rest are of one plan among many."
         ),
     )
 
@@ -130,7 +142,7 @@ def _money(comparison: Comparison) -> Html:
     homes = list(next((each.bills for each in billed.values()), None) or ())
     rows = ([home, *(number((each.bills or {}).get(home)) for each in billed.values())] for home in homes)
     return section(
-        "Who wins and who loses",
+        "Against no scheme, at equal revenue",
         note(
             f"Without a game, homes pay {prices.retail_price:g} per kWh and are paid "
             f"{prices.feed_in_price:g} for surplus; the planner is priced on its purchases alone. Each game "
@@ -167,6 +179,8 @@ def _forecast_error(comparison: Comparison) -> Html:
         "With forecasts from history, homes follow a g that is itself a forecast. "
         "Measuring against that g leaves only the homes' own error."
     )
+    if "forecaster" in comparison.user_code:
+        caption += " Your forecaster makes the homes' forecasts from history, and none of the perfect ones."
     return section(
         "The cost of forecast error",
         grid(
@@ -196,5 +210,6 @@ def _data(comparison: Comparison, loads: Loads, scenario: Scenario) -> dict[str,
             list(next(iter(gains.values()), ())),
             {name: np.array([*each.values()]) for name, each in gains.items()},
         ),
+        "over_battery": over_battery.data(comparison),
         "forecasts": {name: cost.model_dump() for name, cost in comparison.forecast_error.items()},
     }

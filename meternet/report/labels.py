@@ -10,6 +10,7 @@ LABELS = {
     "mismatch_rms_kwh": "RMS of L − g (kWh)",
     "mismatch_ratio": "RMS of L − g, over no scheme's",
     "actual_mismatch_rms_kwh": "RMS of L − actual g (kWh)",
+    "peak_kwh": "Peak of L (kWh)",
     "peak_to_average": "Peak-to-average of L",
     "g_used": "Share of g used",
     "bought_kwh": "Bought (kWh)",
@@ -29,8 +30,20 @@ LABELS = {
     "standing_charge": "Standing charge per home",
     "winners": "Homes that gain",
     "losers": "Homes that lose",
+    "backup_kwh": "Backup energy (kWh)",
+    "backup_over_battery": "Backup energy, over battery's",
+    "utility_cost": "Utility's cost",
+    "margin": "Utility's margin",
+    "wear": "Wear of all batteries",
+    "mean_gain_over_battery": "Mean gain over battery",
+    "least_gain_over_battery": "Least gain over battery",
+    "losers_over_battery": "Homes worse off than under battery",
 }
 SHARES = ("g_used", "self_sufficiency", "self_consumption")
+
+
+def scheme_label(name: str) -> str:
+    return "planner (bound)" if name == "planner" else name
 
 
 def number(value: float | None) -> str:
@@ -54,6 +67,11 @@ def shown_mean(name: str, found: Estimate | None, seeds: int) -> str:
     if found.half_width is not None:
         text = f"{text.removesuffix(' %')} ± {shown(name, found.half_width)}"
     return text if found.n == seeds else f"{text} (n={found.n:,})"
+
+
+def about_user_code(names: Mapping[str, str]) -> str:
+    listed = ", ".join(f"{role} ({name})" for role, name in names.items())
+    return f"This study used your own {listed}. Repeating it needs the same Python code."
 
 
 def metric_rows(names: Sequence[str], columns: Sequence[Mapping[str, Any]]) -> list[list[str]]:

@@ -1,13 +1,13 @@
 """The report of a sweep. A setting's runs are shown as their mean over the seeds, with its interval."""
 
-import shlex
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 from meternet.output.seed_means import Setting, by_setting
 from meternet.output.study_records import MEANS, Sweep
-from meternet.report.labels import LABELS, SHARES, shown, shown_mean
-from meternet.report.page import Html, controls, figure, grid, note, page, repeating, section, table, warning
+from meternet.report.labels import LABELS, SHARES, about_user_code, shown, shown_mean
+from meternet.report.page import Html, controls, figure, grid, note, page, section, table, warning
+from meternet.report.repeating_study import repeating_study
 
 _PLOTTED = (
     "mismatch_rms_kwh",
@@ -16,6 +16,8 @@ _PLOTTED = (
     "self_consumption",
     "mean_bill",
     "mean_rounds",
+    "utility_cost",
+    "mean_gain_over_battery",
 )
 _TABULATED = (
     "mismatch_rms_kwh",
@@ -23,6 +25,7 @@ _TABULATED = (
     "self_sufficiency",
     "shared_kwh",
     "mean_bill",
+    "utility_cost",
     "mean_rounds",
 )
 _MOST_ROWS = 200
@@ -63,8 +66,13 @@ def about_intervals(sweep: Sweep) -> str:
 
 
 def cautions(sweep: Sweep, rows: list[Row]) -> Iterator[str]:
+    if sweep.user_code:
+        yield about_user_code(sweep.user_code)
     if len(rows) < (total := sum(1 for _ in sweep.runs())):
-        yield f"Only {len(rows):,} of {total:,} runs are done. meternet sweep --resume finishes the rest."
+        how = "The same call with resume=True" if sweep.user_code else "meternet sweep --resume"
+        yield f"Only {len(rows):,} of {total:,} runs are done. {how} finishes the rest."
+    if older := sum(not row["error"] and row["utility_cost"] is None for row in rows):
+        yield f"{older:,} of the runs are from an earlier meternet, which did not keep the utility's cost."
     if failed := [row["error"] for row in rows if row["error"]]:
         yield f"{len(failed):,} of the runs failed, and are left out of the means. The first: {failed[0]}"
     if incomplete := sum(bool(row["incomplete_bills"]) for row in rows):
@@ -96,7 +104,7 @@ def sweep_page(sweep: Sweep, rows: list[Row]) -> str:
                 grid(*(figure(f"plot-{n}", LABELS[name], "") for n, name in enumerate(_PLOTTED))),
             ),
             _means(sweep, rows),
-            repeating(sweep.meternet, sweep.scenario, _command(sweep)),
+            _repeating(sweep),
         ],
     )
 
@@ -133,10 +141,9 @@ def _means(sweep: Sweep, rows: list[Row]) -> Html:
     )
 
 
-def _command(sweep: Sweep) -> str:
+def _repeating(sweep: Sweep) -> Html:
     words = ["meternet", "sweep", "scenario.toml", "--seeds", ",".join(map(str, sweep.seeds))]
     for key, values in sweep.vary:
         words += ["--vary", f"{key}={','.join(map(value_text, values))}"]
-    for flag, price in (("--retail-price", sweep.retail_price), ("--feed-in-price", sweep.feed_in_price)):
-        words += [] if price is None else [flag, str(price)]
-    return shlex.join(words)
+    arguments = {"vary": dict(sweep.vary), "seeds": sweep.seeds}
+    return repeating_study(sweep, words, arguments, sweep.given_prices._asdict())

@@ -7,16 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from meter_agent.living import Planned, live_interval
+from meter_agent.usual import usual_day
 from meternet.output.study_records import Prices
 from meternet.studies.period import Period
 from protocol import pool
 from protocol.arrays import Floats
-
-FEED_IN_SHARE = 0.25
-"""The feed-in price over the retail price, unless it is given."""
-
-_BUY_AND_OFFER_NOTHING = Planned(net=0, battery=0, share=0)
 
 
 class Lived(NamedTuple):
@@ -33,20 +28,15 @@ def no_scheme(period: Period, prices: Prices) -> Lived:
 
 
 def own_battery(period: Period, prices: Prices) -> Lived:
-    """Each home stores its surplus and uses it at once, which is to hold a plan of buying nothing."""
-    use, offer = np.zeros_like(period.demand), period.surplus
+    """Each home stores its surplus and uses it at once. This is what the `reward` tariff calls usual."""
+    use, offer, net = np.zeros_like(period.demand), period.surplus, period.demand - period.generation
     for row, (battery, inverter) in enumerate(
         zip(period.batteries, period.inverter_efficiencies, strict=True)
     ):
         if battery.capacity_kwh:
-            soc, actions = battery.initial_soc_kwh, []
-            for net in (period.demand[row] - period.generation[row]).tolist():
-                action = live_interval(
-                    "hold", _BUY_AND_OFFER_NOTHING, net, battery, soc, period.hours, inverter
-                )
-                actions.append(action)
-                soc = action.soc
-            use[row], offer[row], _ = np.array(actions).T
+            use[row], offer[row], _ = usual_day(
+                net[row], battery, battery.initial_soc_kwh, period.hours, inverter
+            )
     return _billed(period, prices, use, offer)
 
 
@@ -55,7 +45,10 @@ def trading(period: Period, prices: Prices) -> Lived:
 
     Buyers and sellers take part in proportion to their need and their surplus. Sellers bear the line loss.
     """
-    use, offer, need, _ = own_battery(period, prices)
+    alone = own_battery(period, prices)
+    if prices.feed_in_price > prices.retail_price:  # no price would suit both sides
+        return alone
+    use, offer, need, _ = alone
     offered = period.line_efficiency * offer.sum(axis=0)
     draw = -pool.cut_pro_rata(-need, offered, need.sum(axis=0))
     delivered = draw.sum(axis=0)

@@ -51,6 +51,7 @@ class Programme:
         self._lows: list[Floats] = []
         self._highs: list[Floats] = []
         self._count = 0
+        self._solution = np.empty(0)
         self._equal, self._at_most = _Rows(), _Rows()
 
     def variable(self, low: Floats | float, high: Floats | float) -> Block:
@@ -90,4 +91,9 @@ class Programme:
         slope = equal.T @ y + below.T @ z
         best = np.where(squared, np.clip(-slope / 2, low, high), np.where(slope > 0, low, high))
         bound = squared @ (best * best) + slope @ best - y @ equal_to - z @ limits
-        return np.clip(solver.result.x, low, high)[block], max(0.0, float(bound))
+        self._solution = np.clip(solver.result.x, low, high)
+        return self.values(block), max(0.0, float(bound))
+
+    def values(self, block: Block) -> Floats:
+        """In the solution that `least_squares` found."""
+        return np.where(block >= 0, self._solution[block], 0.0)

@@ -8,7 +8,7 @@ It solves a convex relaxation, so whatever any scheme can do, it can do too. Bey
   that self-discharge could have taken;
 - in a large study, treat a group of batteries as one, with the best and the worst of their efficiencies.
 
-Only the community's load is unique at the optimum, so nothing is said of single homes.
+Only the community's load is unique at the optimum, so the rest is of the one plan that was found.
 """
 
 import math
@@ -32,11 +32,17 @@ class Bound(NamedTuple):
     """L in each step, in kWh."""
     mismatch_rms_kwh: float
     """No scheme's RMS of L - g is lower."""
+    spilled_kwh: float
+    bought_kwh: Floats
+    """Each home's part of the total of L."""
+    released: Floats
+    """What the batteries deliver, as homes by steps."""
 
 
 class _Store(NamedTuple):
-    """One battery, with its home's inverter efficiency, need and surplus."""
+    """One battery, with its home's row, inverter efficiency, need and surplus."""
 
+    row: int
     battery: Battery
     inverter: float
     need: Floats
@@ -49,11 +55,15 @@ class _Flows(NamedTuple):
     stored: Block
     """Into them from their homes' own surplus."""
     released: Block
+    most_in: Floats
+    """What each of the batteries can take in a step."""
+    most_out: Floats
+    """What each can deliver, as batteries by steps."""
 
 
 def plan(period: Period, g: Floats) -> Bound:
     need, surplus, line = period.need, period.surplus, period.line_efficiency
-    homes = zip(period.batteries, period.inverter_efficiencies, need, surplus, strict=True)
+    homes = zip(range(len(need)), period.batteries, period.inverter_efficiencies, need, surplus, strict=True)
     stores = [store for store in map(_Store._make, homes) if store.battery.capacity_kwh]
     programme = Programme(len(g))
     groups = _groups(stores, len(g))
@@ -75,7 +85,32 @@ def plan(period: Period, g: Floats) -> Bound:
         [(1, mismatch), (1, drawn), *released, *((-1, each.bought) for each in flows)], needed - g
     )
     values, least = programme.least_squares(mismatch)
-    return Bound(np.maximum(g + values, 0), math.sqrt(least / len(g)))
+    load, draws = np.maximum(g + values, 0), programme.values(drawn)
+    kept = sum(programme.values(each.stored).sum() for each in flows)
+    spilled = max(0.0, float(offered.sum() - line * kept - draws.sum()))
+    bought, given_out = _by_home(programme, need, groups, flows)
+    wanted = np.maximum(need + bought - given_out, 0)
+    own = (wanted - draws * _parts(wanted * (need > 0))).sum(axis=1)
+    return Bound(load, math.sqrt(least / len(g)), spilled, load.sum() * _parts(own), given_out)
+
+
+def _by_home(
+    programme: Programme, need: Floats, groups: list[list[_Store]], flows: list[_Flows]
+) -> tuple[Floats, Floats]:
+    """What each battery buys and delivers. Those of a group take part in proportion to their limits."""
+    bought, released = np.zeros((2, *need.shape))
+    for group, each in zip(groups, flows, strict=True):
+        rows = [store.row for store in group]
+        bought[rows] = _parts(each.most_in)[:, None] * programme.values(each.bought)
+        released[rows] = _parts(each.most_out) * programme.values(each.released)
+    return bought, released
+
+
+def _parts(amounts: Floats) -> Floats:
+    """Each row's share of the sum of the rows."""
+    total = amounts.sum(axis=0)
+    shares: Floats = np.divide(amounts, total, out=np.zeros_like(amounts), where=total > 0)
+    return shares
 
 
 def group_count(batteries: int, steps: int) -> int:
@@ -113,6 +148,8 @@ def _add_batteries(programme: Programme, group: Sequence[_Store], hours: float) 
         bought=programme.variable(0, most_in.sum()),
         stored=programme.variable(0, most_stored.sum(axis=0)),
         released=programme.variable(0, most_out.sum(axis=0)),
+        most_in=most_in,
+        most_out=most_out,
     )
     floor = np.array([min(battery.min_soc_kwh, battery.initial_soc_kwh) for battery in batteries])
     soc = programme.variable(floor @ kept[:, None] ** np.arange(1, steps + 1), capacity.sum())

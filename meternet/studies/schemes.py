@@ -1,138 +1,76 @@
-"""Runs one scenario under one scheme, and measures it."""
+"""The schemes that a study can run, and the scenario that each game is played on."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from meternet.errors import InputError
-from meternet.output import metrics
-from meternet.output.metrics import Metrics
-from meternet.output.run_arrays import Run, run_of
 from meternet.output.study_records import Prices
-from meternet.runner.launch import LaunchOptions
-from meternet.runner.run_scenario import running
 from meternet.scenarios.community import Community
 from meternet.scenarios.schema import Scenario
-from meternet.scenarios.validation import unknown_key, validate_flags
-from meternet.studies import flat_prices
-from meternet.studies.flat_prices import Lived
-from meternet.studies.period import Period, period_of
-from meternet.studies.planner import plan
+from meternet.scenarios.validation import unknown_key
+from meternet.studies.study_prices import tariff_keys
 from meternet.studies.varying import varied
-from protocol import pool
-from protocol.arrays import Floats, rms
-from protocol.tariff import KINDS
+from protocol.tariff import KINDS, Tariff, register
 
-SCHEMES = ("none", "battery", "sharing", "paper", "marginal", "trading", "planner")
-"""What a comparison runs unless it is told. Any tariff's name is a scheme too: the game under it."""
+SCHEMES = ("none", "battery", "sharing", "paper", "marginal", "trading", "reward", "prices", "planner")
+"""The built-in ones. The name of a user's tariff is a scheme too: the game under it."""
 
-_FLAT = {"none": flat_prices.no_scheme, "battery": flat_prices.own_battery, "trading": flat_prices.trading}
+SchemeLike = str | Tariff | type[Tariff]
 
 
-class Result(NamedTuple):
-    metrics: Metrics
-    load: Floats
-    """L in each step, in kWh."""
+class Scheme(NamedTuple):
+    name: str
+    tariff: Mapping[str, Any] = {}
+    """Keys of its tariff that it sets for itself."""
+
+    @property
+    def kind(self) -> str | None:
+        """The tariff under which its game is played, if it has a game."""
+        return "paper" if self.name == "sharing" else self.name if self.name in KINDS else None
 
 
 def all_schemes() -> list[str]:
     return list(dict.fromkeys([*SCHEMES, *KINDS]))
 
 
-def is_game(scheme: str) -> bool:
-    return scheme == "sharing" or scheme in KINDS
+def default_schemes(scenario: Scenario) -> list[str]:
+    """The built-in ones that the scenario allows, and its own tariff."""
+    allowed = [name for name in SCHEMES if name != "prices" or scenario.tariff.gives_prices]
+    return list(dict.fromkeys([*allowed, scenario.tariff.kind]))
 
 
-def check_scheme(name: object) -> str:
-    if not isinstance(name, str) or name not in all_schemes():
-        problem = unknown_key(str(name), all_schemes()).replace("key", "scheme")
-        raise InputError(f"{name!r}: {problem}")
-    return name
+def scheme_of(given: object) -> Scheme:
+    """From a name, a tariff's class, or an instance whose fields then hold. Raises InputError."""
+    if isinstance(given, Tariff):
+        register(type(given))
+        return Scheme(given.kind, given.model_dump(mode="json", exclude_unset=True, exclude={"kind"}))
+    if isinstance(given, type) and issubclass(given, Tariff):
+        register(given)
+        if isinstance(kind := given.model_fields["kind"].default, str):
+            return Scheme(kind)
+        raise InputError(f'{given.__name__}: has no name; give the class one, as in kind: str = "mine"')
+    if not isinstance(given, str) or given not in all_schemes():
+        problem = unknown_key(str(given), all_schemes()).replace("key", "scheme")
+        raise InputError(f"{given!r}: {problem}")
+    return Scheme(given)
 
 
-def prices_for(scenario: Scenario, retail: float | None, feed_in: float | None) -> Prices:
-    """Unless given, the retail price is the tariff's base price, and the feed-in price a part of it."""
-    retail = scenario.tariff.base_price if retail is None else retail
-    feed_in = flat_prices.FEED_IN_SHARE * retail if feed_in is None else feed_in
-    return validate_flags(Prices, {"retail_price": retail, "feed_in_price": feed_in})
+def game_scenario(scenario: Scenario, scheme: Scheme, prices: Prices) -> Scenario:
+    """The scenario as the scheme plays it. Raises InputError."""
+    if scheme.kind is None:
+        return scenario
+    if KINDS[scheme.kind].needs_prices and not scenario.tariff.gives_prices:
+        raise InputError(f"{scheme.name}: the scenario gives no prices; add by_hour or file to its [tariff]")
+    keys: dict[str, Any] = {}
+    if scheme.kind != scenario.tariff.kind:  # a scale, or a field of a user's class, is of its own tariff
+        keys = {"kind": scheme.kind, "scale": "auto", "parameters": None}
+    scenario = scenario.changed(tariff=keys | tariff_keys(scheme.kind, prices) | dict(scheme.tariff))
+    return varied(scenario, {"households.battery": False}) if scheme.name == "sharing" else scenario
 
 
-def evaluate(scenario: Scenario, scheme: str, prices: Prices) -> Result:
-    community = Community(game_scenario(scenario, scheme) if is_game(scheme) else scenario)
-    period = period_of(community)
-    reference = flat_prices.no_scheme(period, prices)
-    if scheme == "planner":
-        return _planned(period, prices, reference)
-    lived, game = _play(community, period) if is_game(scheme) else (_FLAT[scheme](period, prices), {})
-    load = lived.load.sum(axis=0)
-    bills = metrics.bill_metrics(period.households, lived.bills, reference.bills)
-    return Result(Metrics(**_of_load(period, load), **_of_homes(period, lived), **game, **bills), load)
-
-
-def _planned(period: Period, prices: Prices, reference: Lived) -> Result:
-    """Each mismatch is a bound, from a plan for its own g. The rest is of the plan for the broadcast g."""
-    load, bound = plan(period, period.g)
-    same = np.array_equal(period.g, period.actual_g)
-    found = _of_load(period, load) | {
-        "mismatch_rms_kwh": bound,
-        "mismatch_ratio": metrics.ratio(bound, rms(reference.load.sum(axis=0) - period.g)),
-        "actual_mismatch_rms_kwh": bound if same else plan(period, period.actual_g).mismatch_rms_kwh,
-    }
-    revenue = metrics.revenue_metrics(prices.retail_price * float(load.sum()), reference.bills)
-    return Result(Metrics(**found, **revenue), load)
-
-
-def game_scenario(scenario: Scenario, scheme: str) -> Scenario:
-    """A scale has the units of its own tariff, so any other tariff takes `auto`."""
-    kind = "paper" if scheme == "sharing" else scheme
-    if kind != scenario.tariff.kind:
-        scenario = scenario.changed(tariff={"kind": kind, "scale": "auto"})
-    return varied(scenario, {"households.battery": False}) if scheme == "sharing" else scenario
-
-
-def _play(community: Community, period: Period) -> tuple[Lived, dict[str, Any]]:
-    with running(community, LaunchOptions(), None) as ledger:
-        run = run_of(ledger)
-    load = _by_home(run, run.load_kwh, period)
-    absent = np.isnan(load)  # a home that the utility never heard from buys its need
-    lived = Lived(
-        battery=np.nan_to_num(_by_home(run, run.battery_kwh, period)),
-        share=np.nan_to_num(_by_home(run, run.share_kwh, period)),
-        load=np.where(absent, period.need, load),
-        bills=np.nansum(_by_home(run, run.cost, period), axis=1),
-    )
-    return lived, {
-        "mean_rounds": run.summary["mean_rounds"],
-        "unsettled_days": run.summary["days"] - run.summary["equilibria"],
-        "mean_game_seconds": float(np.mean([outcome.seconds for outcome in run.outcomes])),
-        "messages": run.summary["network"]["messages"],
-        "incomplete_bills": run.summary["estimated_bills"]
-        + int(absent.sum()) // community.scenario.intervals,
-    }
-
-
-def _by_home(run: Run, values: Floats, period: Period) -> Floats:
-    """A run's array with its rows in the period's order."""
-    rows = {meter: row for row, meter in enumerate(period.households)}
-    ordered = np.full_like(period.demand, np.nan)
-    ordered[[rows[meter] for meter in run.households]] = values
-    return ordered
-
-
-def _of_load(period: Period, load: Floats) -> dict[str, Any]:
-    no_scheme, demand = period.need.sum(axis=0), float(period.demand.sum())
-    return metrics.load_metrics(load, no_scheme, period.g, period.actual_g, demand)
-
-
-def _of_homes(period: Period, lived: Lived) -> dict[str, Any]:
-    offered, drawn = (float(total.sum()) for total in pool.pool_totals(lived.share, 1))
-    efficiencies = np.array([battery.discharge_efficiency for battery in period.batteries])
-    capacities = np.array([battery.capacity_kwh for battery in period.batteries])
-    return {
-        **metrics.sharing_metrics(
-            float(period.generation.sum()), offered, period.line_efficiency * offered, drawn
-        ),
-        "battery_cycles": metrics.battery_cycles(
-            lived.battery, efficiencies * period.inverter_efficiencies, capacities
-        ),
-    }
+def checked_game(base: Community, scenario: Scenario, scheme: Scheme, prices: Prices) -> Scenario:
+    """`game_scenario`, once it is known that its files cover its days. Raises InputError or DataError."""
+    community = Community(game_scenario(scenario, scheme, prices))
+    community.sources = base.sources  # so that each file is read once
+    community.check()
+    return community.scenario

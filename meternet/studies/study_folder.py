@@ -32,6 +32,13 @@ from meternet.report.page import REPORT
 from meternet.report.sweep import sweep_page
 
 _FILES = (*RUN_FILES, COMPARISON, "schemes.csv", SWEEP, POINTS, "sweep.csv", MEANS)
+_BY_HOME = {
+    "gain": "gains",
+    "wear": "wear_by_home",
+    "gain_before_share": "gains_before_share",
+    "gain_over_battery": "gains_over_battery",
+    "usual_bill": "usual_bills",
+}
 _LOCK = ".study.lock"
 
 
@@ -79,14 +86,18 @@ def publish_comparison(folder: Path) -> None:
             "household": home,
             "bill": bill,
             "standing_charge": each.standing_charge,
-            "gain": gain,
+            **{column: (getattr(each, metric) or {}).get(home) for column, metric in _BY_HOME.items()},
         }
         for name, each in comparison.schemes.items()
-        for (home, bill), gain in zip((each.bills or {}).items(), (each.gains or {}).values(), strict=False)
+        for home, bill in (each.bills or {}).items()
     ]
     _write_csv(folder / "schemes.csv", comparison.table())
     _write_csv(folder / "bills.csv", bills)
     write_text(folder / REPORT, page)
+
+
+def save_sweep(folder: Path, sweep: Sweep) -> None:
+    write_text(folder / SWEEP, sweep.model_dump_json(indent=2) + "\n")
 
 
 def save_point(folder: Path, number: int, point: Point) -> None:

@@ -15,19 +15,26 @@ from typing import Any
 
 import numpy as np
 
+from energy_data.forecast import Forecaster
+from meter_agent.strategy import Strategy
 from meternet.errors import InputError, user_errors
-from meternet.files import write_text
-from meternet.output.study_records import SWEEP, Point, Prices, Sweep, Value, read_record
+from meternet.output.metrics import BY_HOME
+from meternet.output.study_records import SWEEP, GivenPrices, Point, Prices, Sweep, Value, read_record
 from meternet.scenarios.community import Community, ScenarioLike, checked_community
 from meternet.scenarios.schema import Scenario
 from meternet.scenarios.validation import validate
-from meternet.studies.schemes import check_scheme, evaluate, prices_for
-from meternet.studies.study_folder import claimed, publish_sweep, read_points, save_point
-from meternet.studies.varying import full_key, varied
+from meternet.studies.evaluating import evaluate
+from meternet.studies.resuming import under_way
+from meternet.studies.schemes import Scheme, checked_game, scheme_of
+from meternet.studies.study_folder import claimed, publish_sweep, save_point
+from meternet.studies.study_prices import TARIFF_KEYS, prices_for, tariff_keys
+from meternet.studies.user_code import UserCode
+from meternet.studies.varying import full_key, own_keys, varied
 from meternet.studies.workers import Progress, work
+from protocol.tariff import KINDS, Tariff
 
 MAX_RUNS = 20_000
-SCHEME = "scheme"
+SCHEME, KIND = "scheme", "tariff.kind"
 
 
 def sweep(
@@ -40,79 +47,109 @@ def sweep(
     resume: bool = False,
     retail_price: float | None = None,
     feed_in_price: float | None = None,
+    backup_price: float | None = None,
     jobs: int | None = None,
+    forecaster: Forecaster | Mapping[str, Forecaster] | None = None,
+    strategy: Strategy | Mapping[str, Strategy] | None = None,
 ) -> list[dict[str, Any]]:
     """Run a scenario at each combination of `vary`, a mapping from dotted keys to their values.
 
-    Returns the rows of sweep.csv, ready for `pandas.DataFrame`. With `out`, writes the folder too.
+    Returns the rows of sweep.csv, ready for `pandas.DataFrame` or `meternet.studies.means_over_seeds`. With
+    `out`, writes the folder too. The other arguments are as in `compare`.
     """
     if out is None and resume:
         raise InputError("resume needs a folder; give out")
-    community = checked_community(scenario, days)
-    planned = plan_sweep(community, (vary or {}).items(), seeds, retail_price, feed_in_price)
-    return run_sweep(planned, None if out is None else Path(out), jobs, resume=resume)
+    community, code = checked_community(scenario, days), UserCode(forecaster, strategy)
+    prices = GivenPrices(retail_price, feed_in_price, backup_price)
+    planned = plan_sweep(community, (vary or {}).items(), seeds, prices, code)
+    return run_sweep(planned, code, None if out is None else Path(out), jobs, resume=resume)
 
 
 def plan_sweep(
     community: Community,
     vary: Iterable[tuple[str, Iterable[Any]]],
     seeds: Iterable[int] | None,
-    retail_price: float | None,
-    feed_in_price: float | None,
+    prices: GivenPrices,
+    code: UserCode,
 ) -> Sweep:
     """Raises InputError or DataError unless every combination can be run."""
+    listed = [(key, _listed(key, given)) for key, given in vary]
+    schemes = [
+        scheme_of(each) for key, given in listed for each in given if key == SCHEME or _is_tariff(each)
+    ]
+    kinds = [each for key, given in listed if key == KIND for each in given if isinstance(each, str)]
+    fields = own_keys([community.scenario.tariff.kind, *kinds, *(scheme.name for scheme in schemes)])
     values: dict[str, list[Value]] = {}
-    for key, given in vary:
-        name = full_key(key, others=(SCHEME,))
+    for key, given in listed:
+        name = full_key(key, others=(SCHEME, *fields))
         if name == "seed" or name in values:
             raise InputError(
                 f"{key}: " + ("give seeds with --seeds" if name == "seed" else "is varied twice")
             )
         values[name] = _distinct(key, given)
-    seed_list = [community.scenario.seed] if seeds is None else _distinct("seeds", seeds)
+    seed_list = [community.scenario.seed] if seeds is None else _distinct("seeds", _listed("seeds", seeds))
     if (count := math.prod(map(len, values.values())) * len(seed_list)) > MAX_RUNS:
         raise InputError(f"that is {count:,} runs, and the limit is {MAX_RUNS:,}; give fewer values or seeds")
     draft = Sweep(
         **community.provenance() | {"scenario": community.scenario.given()},
+        **prices._asdict(),
         vary=list(values.items()),
         seeds=[community.scenario.changed(seed=seed).seed for seed in seed_list],
-        retail_price=retail_price,
-        feed_in_price=feed_in_price,
+        tariffs={name: dict(keys) for name, keys in schemes if keys},
         data={},
     )
-    return checked(draft)
+    return checked(draft, code)
 
 
-def checked(planned: Sweep) -> Sweep:
-    """The sweep as it would run now, with this version and today's data files."""
+def stored_sweep(folder: Path) -> Sweep:
+    """The sweep that was begun in a folder, to be finished with nothing but its record."""
+    begun = read_record(Sweep, folder / SWEEP)
+    if begun.user_code:
+        raise InputError(
+            f"{folder}: the sweep here was begun from Python with your own {' and '.join(begun.user_code)}; "
+            "repeat that call of meternet.sweep with resume=True"
+        )
+    return checked(begun, UserCode())
+
+
+def checked(planned: Sweep, code: UserCode) -> Sweep:
+    """The sweep as it would run now, with this version, this code and today's data files."""
     base = Community(validate(Scenario, planned.scenario, "the sweep's scenario"))
     files: set[Path] = set()
     synthetic = False
     for setting in planned.settings():
-        community = Community(_job(planned, base.scenario, setting, planned.seeds[0])[0])
-        community.sources = base.sources  # so that each file is read once
-        community.check()
-        tables = (community.scenario.utility, *community.scenario.households)
-        files.update(table.file for table in tables if table.file)
-        synthetic |= any(table.file is None for table in tables)
-    data = {str(file): hashlib.sha256(file.read_bytes()).hexdigest() for file in sorted(files)}
-    now = {"data": data, "synthetic": synthetic, "meternet": base.provenance()["meternet"]}
+        scenario = checked_game(base, *_job(planned, base.scenario, setting, planned.seeds[0]))
+        code.check(scenario)
+        files.update(scenario.data_files())
+        synthetic |= scenario.synthetic
+    code = _with_tariffs(planned, code)
+    now = {
+        "data": {str(file): hashlib.sha256(file.read_bytes()).hexdigest() for file in sorted(files)},
+        "synthetic": synthetic,
+        "meternet": base.provenance()["meternet"],
+        "user_code": code.names(),
+        "fingerprints": code.fingerprints(),
+    }
     return planned.model_copy(update=now)
 
 
 def run_sweep(
     planned: Sweep,
+    code: UserCode,
     folder: Path | None,
     workers: int | None,
     progress: Progress = lambda done, total: None,
     *,
     resume: bool = False,
 ) -> list[dict[str, Any]]:
-    with claimed(folder, resume=resume) if folder else nullcontext():
-        points = _begin(planned, folder) if folder else {}
+    code = _with_tariffs(planned, code)
+    with (
+        claimed(folder, resume=resume) if folder else nullcontext(),
+        under_way(planned, code, folder) if folder else nullcontext(dict[int, Point]()) as points,
+    ):
         base, runs = Scenario.model_validate(planned.scenario), list(planned.runs())
         jobs = {
-            number: partial(_run, *_job(planned, base, setting, seed))
+            number: partial(_run, *_job(planned, base, setting, seed), code)
             for number, (setting, seed) in enumerate(runs)
             if number not in points
         }
@@ -124,43 +161,30 @@ def run_sweep(
             progress(len(points), len(runs))
 
         progress(len(points), len(runs))
-        work(jobs, workers, keep)
+        work(jobs, code.workers(workers), keep)
         if folder:
             publish_sweep(folder)
     return planned.table(points)
 
 
-def _begin(planned: Sweep, folder: Path) -> dict[int, Point]:
-    """Record a new sweep, or return the finished runs of the same one."""
-    if not (folder / SWEEP).exists():
-        write_text(folder / SWEEP, planned.model_dump_json(indent=2) + "\n")
-        return {}
-    begun, now = _deciding_settings(read_record(Sweep, folder / SWEEP)), _deciding_settings(planned)
-    if differing := next((what for what in begun if begun[what] != now[what]), None):
-        raise InputError(
-            f"{folder}: the sweep here was begun with {differing}; resume it as it was, or give another --out"
-        )
-    return read_points(folder)
+def _with_tariffs(planned: Sweep, code: UserCode) -> UserCode:
+    names = [value for key, values in planned.vary if key in (SCHEME, KIND) for value in values]
+    return code.with_tariffs(map(str, [planned.scenario.get("tariff", {}).get("kind"), *names]))
 
 
-def _deciding_settings(planned: Sweep) -> dict[str, object]:
-    """All that decides the results, under the words for a difference in it."""
-    return {
-        "other keys or values": planned.vary,
-        "other seeds": planned.seeds,
-        "another scenario or number of days": validate(Scenario, planned.scenario, SWEEP).model_dump(
-            mode="json"
-        ),
-        "other data in its files": planned.data,
-        "other prices": (planned.retail_price, planned.feed_in_price),
-        "another version of meternet": planned.meternet,
-    }
+def _is_tariff(value: object) -> bool:
+    return issubclass(value if isinstance(value, type) else type(value), Tariff)
 
 
-def _distinct(key: str, given: Iterable[Any]) -> list[Any]:
-    if isinstance(given, str) or not isinstance(given, Iterable):
+def _listed(key: str, given: Iterable[Any]) -> list[Any]:
+    if isinstance(given, str | Tariff) or not isinstance(given, Iterable):
         raise InputError(f"{key}: give a list of values, not {given!r}")
+    return list(given)
+
+
+def _distinct(key: str, given: list[Any]) -> list[Any]:
     values = [value.item() if isinstance(value, np.generic) else value for value in given]
+    values = [scheme_of(value).name if _is_tariff(value) else value for value in values]
     values = [value if isinstance(value, Value) else str(value) for value in values]
     if not values or len(set(values)) < len(values):
         raise InputError(f"{key}: give at least one value, and each value once")
@@ -171,17 +195,30 @@ def _distinct(key: str, given: Iterable[Any]) -> list[Any]:
 
 def _job(
     planned: Sweep, base: Scenario, setting: dict[str, Value], seed: int
-) -> tuple[Scenario, str, Prices]:
+) -> tuple[Scenario, Scheme, Prices]:
     keys = {key: value for key, value in setting.items() if key != SCHEME}
     scenario = varied(base, keys).changed(seed=seed)
-    scheme = check_scheme(setting.get(SCHEME, scenario.tariff.kind))
-    return scenario, scheme, prices_for(scenario, planned.retail_price, planned.feed_in_price)
+    name = scheme_of(setting.get(SCHEME, scenario.tariff.kind)).name
+    own = dict(planned.tariffs.get(name, {}))
+    for key, value in keys.items():
+        if (field := key.removeprefix("tariff.")) != key and (field in own or key in own_keys([name])):
+            own[field] = value
+    # A varied kind is a scheme like any other, so it must not bring prices of its own.
+    prices = prices_for(scenario.tariff.model_copy(update={"kind": base.tariff.kind}), planned.given_prices)
+    for flag, price in planned.given_prices._asdict().items():
+        field = TARIFF_KEYS[flag]
+        overridden = field != "base_price" or (name in KINDS and field in tariff_keys(name, prices))
+        if price is not None and overridden and f"tariff.{field}" in keys:
+            raise InputError(
+                f"tariff.{field}: is varied, but --{flag.replace('_', '-')} takes its place; leave one out"
+            )
+    return scenario, Scheme(name, own), prices
 
 
-def _run(scenario: Scenario, scheme: str, prices: Prices) -> Point:
+def _run(scenario: Scenario, scheme: Scheme, prices: Prices, code: UserCode) -> Point:
     """A run that cannot finish, as on a link that loses everything, is a result too."""
     try:
-        metrics = evaluate(scenario, scheme, prices).metrics
+        metrics = evaluate(scenario, scheme, prices, code).metrics
     except user_errors() as error:
         return Point(households=scenario.homes, error=str(error))
-    return Point(households=scenario.homes, metrics=metrics.model_copy(update={"bills": None, "gains": None}))
+    return Point(households=scenario.homes, metrics=metrics.model_copy(update=dict.fromkeys(BY_HOME)))

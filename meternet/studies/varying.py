@@ -3,11 +3,12 @@
 `tariff.scale` is a key of a table. `households.count` is that key in every households table, and may be
 shortened to `count` unless the scenario has a key of that name itself. `households[0].count` is that key in
 the first table alone. A key of `network` is also set on the links that households have of their own.
+A field of a user's tariff is a key of `tariff`.
 """
 
 import difflib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from pydantic import BaseModel
@@ -15,6 +16,7 @@ from pydantic import BaseModel
 from meternet.errors import InputError
 from meternet.scenarios.schema import Scenario
 from meternet.scenarios.validation import models_in, validate
+from protocol.tariff import BUILT_IN, KINDS
 from protocol.transport.faults import PRESETS
 
 _ONE_TABLE = re.compile(r"households\[(\d{1,9})\]")
@@ -29,7 +31,13 @@ def _dotted(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
             yield from _dotted(inner, f"{prefix}{name}.")
 
 
-KEYS = tuple(key for key in _dotted(Scenario) if key != "version")
+KEYS = tuple(key for key in _dotted(Scenario) if key not in ("version", "tariff.parameters"))
+
+
+def own_keys(kinds: Iterable[str]) -> list[str]:
+    """The fields of those of the tariffs that are a user's, as keys. Other names are passed over."""
+    classes = [KINDS[kind] for kind in kinds if kind in KINDS and kind not in BUILT_IN]
+    return [f"tariff.{name}" for tariff in classes for name in tariff.model_fields if name != "kind"]
 
 
 def full_key(key: str, *, others: tuple[str, ...] = ()) -> str:
@@ -62,6 +70,8 @@ def varied(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
         if first.startswith("households"):
             for table in _tables(data["households"], first):
                 _put(table, rest, value)
+        elif first == "tariff" and key not in KEYS:
+            _put(data, [first, "parameters", *rest], value)
         else:
             _put(data, [first, *rest], value)
         if first == "network" and rest != ["patience_seconds"]:

@@ -36,7 +36,12 @@ def work(jobs: Mapping[K, Callable[[], R]], workers: int | None, done: Callable[
             futures = {pool.submit(job): key for key, job in jobs.items()}
         for future in as_completed(futures):
             done(futures[future], future.result())
-    except loky.BrokenProcessPool:
+    except loky.BrokenProcessPool as error:
+        if "un-serialize" in str(error):
+            raise InputError(
+                "a worker could not load your functions or tariffs; define them in the script itself, "
+                "or in a module that can be imported, or give jobs=1"
+            ) from error
         raise InputError("a worker was killed, perhaps for want of memory; try fewer --jobs") from None
     finally:
         pool.shutdown(kill_workers=True)

@@ -1,10 +1,11 @@
 // The figures of a comparison.
 
 const SCHEMES = Object.keys(DATA.mismatch);
-const AT_FIRST = SCHEMES.length > 4 ? ["none", "paper", "marginal", "planner"] : SCHEMES;
+const PLAIN = ["battery", "sharing", "trading"];
+const AT_FIRST = SCHEMES.length > 4 ? SCHEMES.filter((name) => !PLAIN.includes(name)) : SCHEMES;
 const RMS = `RMS of L − g (${energy()})`;
 const THREE_DIGITS = { minimumSignificantDigits: 3, maximumSignificantDigits: 3 };
-const styleOf = (name) => STYLE[name] ?? { color: INK };
+const styleOf = (name) => schemeStyle(name, SCHEMES);
 
 function drawMismatch() {
   const values = Object.values(DATA.mismatch);
@@ -41,6 +42,22 @@ function drawDuration() {
   draw("duration", traces, { xaxis: axis("Share of the time above (%)"), yaxis: amounts(`L − g (${energy()})`) });
 }
 
+// One scheme at a time, since their gains differ a hundredfold.
+function drawOverBattery() {
+  const names = Object.keys(DATA.over_battery);
+  if (!names.length) return;
+  const labels = { before: "before its share", after: "with its share" };
+  const show = () => {
+    const name = names[select.selectedIndex];
+    const style = (part) => (part === "after" ? styleOf(name) : { color: "#b8c2cf" });
+    drawByHome("over-battery", DATA.over_battery[name], "Gain over the period", (part) => labels[part], style);
+  };
+  const select = choice(names, 0, show);
+  select.ariaLabel = "Scheme";
+  document.getElementById("over-battery").closest("figure").querySelector("h3").append(" under ", select);
+  show();
+}
+
 function drawForecasts() {
   const names = Object.keys(DATA.forecasts);
   const kind = (label, key, color) => bars(label, names.map(plain), names.map((name) => DATA.forecasts[name][key]), color);
@@ -56,5 +73,6 @@ drawMismatch();
 const daily = SCHEMES.map((name) => overviewLine(schemeLabel(name), name, styleOf(name)));
 dayPicker(drawLoads, draw("daily", daily, { xaxis: overviewAxis(), yaxis: amounts(RMS) }));
 drawDuration();
+drawOverBattery();
 drawByHome("gains", DATA.gains, "Gain over the period", schemeLabel, styleOf);
 drawForecasts();

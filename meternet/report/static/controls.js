@@ -2,6 +2,15 @@
 
 const DAY_MS = 86400000;
 
+const NEWER_SCHEMES = { reward: { color: "#332288" }, prices: { color: "#999933" } };
+const OWN_TARIFFS = ["#882255", "#44aa99", "#aa4499", "#117733"];
+
+// A scheme has the same colour in every study. Users' tariffs take theirs in the order of `all`.
+function schemeStyle(name, all) {
+  const known = (each) => [STYLE, NEWER_SCHEMES].find((styles) => Object.hasOwn(styles, each))?.[each];
+  return known(name) ?? { color: OWN_TARIFFS[all.filter((each) => !known(each)).indexOf(name) % OWN_TARIFFS.length] };
+}
+
 function element(name, properties, ...children) {
   const made = Object.assign(document.createElement(name), properties);
   made.append(...children);

@@ -11,7 +11,7 @@ const plotted = [...DATA.plotted];
 
 function lineStyle(value, n) {
   const scheme = KEYS[chosen.lines] === "scheme" || KEYS[chosen.lines] === "tariff.kind";
-  return (scheme && STYLE[value]) || { color: LINES[n % LINES.length] };
+  return scheme ? schemeStyle(value, VALUES[chosen.lines]) : { color: LINES[n % LINES.length] };
 }
 
 // `half` is half the width of the confidence interval, or null for one run.

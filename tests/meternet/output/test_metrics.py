@@ -21,6 +21,7 @@ def test_what_follows_from_the_load():
             "mismatch_rms_kwh": math.sqrt((1 + 9 + 4 + 0) / 4),
             "mismatch_ratio": math.sqrt(3.5) / 4,
             "actual_mismatch_rms_kwh": math.sqrt(16 / 4),
+            "peak_kwh": 5,
             "peak_to_average": 5 / 2,
             "g_used": (1 + 2 + 0 + 2) / 8,
             "bought_kwh": 8,
@@ -63,6 +64,23 @@ def test_gains_are_taken_at_equal_revenue():
     }
 
 
+def test_the_utility_buys_shortfalls_and_sells_surplus_and_spill():
+    assert metrics.supply(np.array([3.0, -2, 1]), 5, 0.3, 0.1) == approx((4, 4 * 0.3 - 7 * 0.1))
+
+
+def test_a_gain_over_battery_counts_bill_wear_and_a_share_of_the_margin():
+    # The margin rises from 30 - 20 to 27 - 13, so each home's share is 2.
+    battery = metrics.Accounts(np.array([10.0, 20]), np.array([1.0, 1]), backup_kwh=8, utility_cost=20)
+    own = metrics.Accounts(np.array([5.0, 22]), np.array([3.0, 2]), backup_kwh=6, utility_cost=13)
+    assert metrics.account_metrics(["a", "b"], own, battery) == {
+        **{"backup_kwh": 6, "backup_over_battery": 0.75, "utility_cost": 13, "margin": 14, "wear": 5},
+        **{"mean_gain_over_battery": 2, "least_gain_over_battery": -1, "losers_over_battery": 1},
+        "gains_before_share": {"a": 3, "b": -3},
+        "gains_over_battery": {"a": 5, "b": -1},
+        "wear_by_home": {"a": 3, "b": 2},
+    }
+
+
 def test_a_game_from_files_to_figures(tmp_path):
     # Two half days. One home has 4 kWh spare in the first, the other needs 3 in each, and g is 1 in each.
     # The line delivers 2, and the taker draws it all. So L is 1 and 3, at prices of 0.2 and 0.2 + 2².
@@ -79,6 +97,10 @@ def test_a_game_from_files_to_figures(tmp_path):
     assert (found.mismatch_rms_kwh, found.mismatch_ratio) == approx((math.sqrt(2), math.sqrt(2) / 2))
     assert (found.shared_kwh, found.spilled_kwh, found.self_consumption) == approx((2, 0, 3 / 5))
     assert found.standing_charge == approx((6 * 0.2 - 4 * 0.05 - 12.8) / 2)
+    # The utility buys 2 kWh. Under `battery` it buys 4, and sells the 2 that reach it of the giver's 4.
+    assert (found.peak_kwh, found.backup_kwh, found.utility_cost) == approx((3, 2, 0.6))
+    share = ((12.8 - 0.6) - (1.0 - (1.2 - 0.1))) / 2
+    assert found.gains_over_battery == approx({"taker": 1.2 - 12.8 + share, "giver": -0.2 + share})
     assert (found.unsettled_days, found.incomplete_bills, found.battery_cycles) == (0, 0, None)
     assert found.mean_rounds in (2, 3)  # one more if the taker is asked before the giver has offered
 

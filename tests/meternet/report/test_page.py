@@ -66,6 +66,11 @@ def test_a_comparison_shows_every_scheme(opened, compared):
         assert curve(page, "gains", "marginal") == approx(
             [*comparison.schemes["marginal"].gains.values()], abs=0.01
         )
+        for name in ("reward", "trading"):
+            gains = comparison.schemes[name].gains_over_battery
+            if name != "reward":
+                page.get_by_label("Scheme", exact=True).select_option(name)
+            assert curve(page, "over-battery", "with its share") == approx([*gains.values()], abs=0.01)
 
 
 @pytest.mark.slow
@@ -79,6 +84,8 @@ def test_a_sweep_shows_means_and_its_values_stay_text(opened, small, tmp_path):
         page.locator("h3 select").first.select_option("Bought (kWh)")
         bought = [row["bought_kwh"] for row in rows if row["scheme"] == "battery"]
         assert curve(page, "plot-0", "plain") == approx([np.mean(bought[2:4]), np.mean(bought[:2])], rel=1e-4)
+        whiskers = page.evaluate("document.getElementById('plot-0').data[0].error_y.array")
+        assert whiskers[1] == approx(12.706 * abs(bought[0] - bought[1]) / 2, rel=1e-3)
 
 
 @pytest.mark.slow

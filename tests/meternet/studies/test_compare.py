@@ -8,7 +8,8 @@ import pytest
 from pytest import approx
 
 import meternet
-from meternet.studies.schemes import SCHEMES, game_scenario
+from meternet.output.study_records import Prices
+from meternet.studies.schemes import Scheme, game_scenario
 from meternet.verification import verify_game
 from tests.helpers.games import synthetic_game
 from tests.helpers.shared import needs_shared, tool
@@ -27,13 +28,13 @@ def test_the_folder_holds_every_scheme(compared):
     folder, comparison = compared
     stored = json.loads((folder / "comparison.json").read_text())
     assert stored["version"] == 1
-    assert tuple(stored["schemes"]) == SCHEMES
+    assert " ".join(stored["schemes"]) == "none battery sharing paper marginal trading reward planner"
     rows = list(csv.DictReader((folder / "schemes.csv").read_text().splitlines()))
     for row, (name, found) in zip(rows, stored["schemes"].items(), strict=True):
         assert row["scheme"] == name
         assert float(row["mismatch_rms_kwh"]) == approx(found["mismatch_rms_kwh"])
         assert found["mean_bill"] + found["standing_charge"] == approx(stored["schemes"]["none"]["mean_bill"])
-    assert len((folder / "bills.csv").read_text().splitlines()) == 1 + 6 * 3
+    assert len((folder / "bills.csv").read_text().splitlines()) == 1 + 7 * 3
     check_bound(comparison)
 
 
@@ -71,7 +72,11 @@ def test_no_scheme_beats_the_planner(keys):
 
 def test_a_scale_stays_with_its_own_tariff():
     scenario = meternet.Scenario().changed(tariff={"scale": 3})
-    assert [game_scenario(scenario, name).tariff.scale for name in ("paper", "sharing", "marginal")] == [
+    prices = Prices(retail_price=1, feed_in_price=0)
+    assert [
+        game_scenario(scenario, Scheme(name), prices).tariff.scale
+        for name in ("paper", "sharing", "marginal")
+    ] == [
         3,
         3,
         "auto",
@@ -98,7 +103,15 @@ def test_the_command_on_two_cores_agrees_with_one_process(commands, small, compa
 
 @pytest.mark.parametrize(
     ("keys", "message"),
-    [({"schemes": ["marginl"]}, "did you mean 'marginal'"), ({"feed_in_price": 5}, "above the retail price")],
+    [
+        ({"schemes": ["marginl"]}, "did you mean 'marginal'"),
+        ({"schemes": ["prices"]}, "gives no prices; add by_hour or file"),
+        ({"feed_in_price": 5}, "above the retail price"),
+        ({"backup_price": 0.01}, "above the backup price"),
+        ({"backup_price": float("nan")}, "--backup-price: "),
+        ({"strategy": {"nobody": print}}, "strategy: there is no household 'nobody'"),
+        ({"forecaster": "perfect"}, "forecaster: give a function"),
+    ],
 )
 def test_bad_input_is_refused_and_leaves_nothing(small, tmp_path, keys, message):
     with pytest.raises(meternet.InputError, match=message):

@@ -34,3 +34,9 @@ def test_neighbours_trade_at_the_mid_market_rate():
     assert lived.load == approx(np.array([[0, 0], [0.5, 0], [1.5, 0]]))
     seller = -(2 * 0.2) - (1 * 0.2 + 8 * 0.1)
     assert lived.bills == approx([seller, 0.5 * 0.2 + 0.5 * 0.3 + 0.2, 1.5 * 0.2 + 1.5 * 0.3])
+
+
+def test_nobody_trades_if_feeding_in_pays_more_than_buying_costs():
+    generous = flat_prices.Prices(retail_price=0.1, feed_in_price=0.2)
+    lived = flat_prices.trading(period([[-4], [1]], [0], [NO_BATTERY] * 2), generous)
+    assert lived.bills == approx([-0.8, 0.1])

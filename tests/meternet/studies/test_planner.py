@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from meter_agent.battery import Battery
+from meter_agent.battery import NO_BATTERY, Battery
 from meter_agent.household import Household
 from meternet.studies import least_squares, planner
 from meternet.studies.planner import plan
@@ -85,7 +85,7 @@ def test_the_planner_can_do_whatever_homes_can(seed, homes, groups):
 def test_merging_batteries_or_stopping_early_only_lowers_the_bound(monkeypatch):
     case = random_community(np.random.default_rng(3), homes=8)
     g = case.g[::-1] * 2
-    load, exact = plan(case, g)
+    load, exact, *_ = plan(case, g)
     assert exact == approx(math.sqrt(np.mean((load - g) ** 2)), rel=1e-4)
     monkeypatch.setattr(planner, "MOST_GROUPS", 2)
     merged = plan(case, g).mismatch_rms_kwh
@@ -99,3 +99,12 @@ def test_merging_loses_nothing_where_homes_are_alike(monkeypatch):
     monkeypatch.setattr(planner, "MOST_GROUPS", 1)
     assert plan(case, case.g).mismatch_rms_kwh == approx(exact, rel=1e-4)
     assert exact > 1
+
+
+def test_a_plan_says_what_is_spilled_and_what_each_home_buys():
+    # One plan is best. Of 10 kWh spare, 2 fill the battery and 2 reach the neighbour as 1, so 3 spill.
+    case = period([[1, 3], [-10, 2]], [0, 0], [NO_BATTERY, lossless_battery(2)], line=0.5)
+    best = plan(case, case.g)
+    assert best.spilled_kwh == approx(3, abs=0.02)
+    assert best.bought_kwh == approx([3, 0], abs=0.02)
+    assert best.released == approx(np.array([[0, 0], [0, 2]]), abs=0.02)
