@@ -12,6 +12,7 @@ from meternet.cli.groups import with_groups
 from meternet.cli.importing import import_file, read_options
 from meternet.errors import InputError
 from tests.energy_data.readers.home import AUTUMN, ZONE, hourly, slots, table
+from tests.energy_data.readers.prices.layouts import SPRING, market, nord_pool
 
 
 def run(*arguments, command=import_file):
@@ -102,3 +103,16 @@ def test_a_huge_file_is_refused_and_ten_years_are_read_in_700_mb(tmp_path):
         table("time,Import Wh", lambda n: f"{1388534400 + 900 * n},{50 + n % 2}", range(350_640))
     )
     assert "demand 17,707.320 kWh" in years.stdout
+
+
+def test_a_price_file_is_shown_and_written_per_kwh(tmp_path):
+    (tmp_path / "p.csv").write_text(nord_pool(market(*SPRING)))
+    with pytest.raises(DataError, match='--column "SE3 Price'):
+        run(tmp_path / "p.csv", "--prices")
+    assert "EUR/MWh" in run(tmp_path / "p.csv", "--prices", "--column", "SE4", "--out", tmp_path / "out.csv")
+    written = (tmp_path / "out.csv").read_text()
+    assert written.startswith("timestamp,price [EUR/kWh]\n2024-03-30T00:00:00+01:00,0.045\n")
+    with pytest.raises(InputError, match="--column: is for a price file; add --prices"):
+        run(tmp_path / "p.csv", "--column", "SE4")
+    with pytest.raises(InputError, match="--demand: is for a meter's file"):
+        run(tmp_path / "p.csv", "--prices", "--demand", "SE4")

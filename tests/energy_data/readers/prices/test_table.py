@@ -128,3 +128,13 @@ def test_no_break_spaces_between_hours_survive_a_code_page(read, page):
 
 def test_hours_that_cannot_be_read_are_not_offered_as_areas(refusal):
     assert "no times of day" in refusal(layouts.elspot(ROWS).replace("\xa0", "~"), column="DK1")
+
+
+def test_a_file_that_lists_only_changes_of_price(read):
+    changes = [
+        (f"2024-06-0{day}T{hour}:00Z", ct)
+        for day in "123"
+        for hour, ct in (("00", 12), ("07", 25), ("22", 15))
+    ]
+    series = read(layouts.text("from,ct/kWh", *(f"{at},{ct}" for at, ct in changes)), gaps="previous").series
+    assert series.per_kwh[:48].tolist() == ([0.12] * 7 + [0.25] * 15 + [0.15] * 2) * 2
