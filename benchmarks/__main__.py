@@ -10,6 +10,7 @@ MODULES = {
     name: f"benchmarks.{name}"
     for name in (
         "solver",
+        "tariffs",
         "turn",
         "latency",
         "year",

@@ -64,7 +64,8 @@ def on_message(client, userdata, message):
         client.publish(**presence("online"))
     elif kind == "call":
         demand, generation = home(asked["intervals"])
-        send("forecast", game=asked["game"], demand_kwh=demand, generation_kwh=generation)
+        tariff = {"tariff_kind": asked.get("tariff_kind")}  # with no battery, we play any tariff alike
+        send("forecast", game=asked["game"], demand_kwh=demand, generation_kwh=generation, **tariff)
     elif kind == "turn":  # we choose once and then keep it; the utility cuts any draw that no longer fits
         share = sharing(asked["net_demand_kwh"], asked["pool_kwh"])
         schedule = {"battery_kwh": [0] * len(share), "share_kwh": share}

@@ -27,7 +27,6 @@ _NODES, _MOST_NODES = 128, 512
 # The survey's error per 24 intervals, as a share of the bill's scale, above which a finer one is made.
 # Where the bill is convex in the load, an error seldom hides a better plan.
 _TRUSTED_ERROR, _TRUSTED_CONVEX_ERROR = 0.001, 0.01
-_LARGEST_KWH = 1e20
 _UNUSABLE = "net demand, rest_kwh and pool_kwh must be finite, and of a realistic size in kWh"
 
 _Kernel = Callable[..., tuple[float, float]]
@@ -51,16 +50,11 @@ def best_response(
             f"rest_kwh has {len(rest_kwh)} values and pool_kwh {len(pool_kwh)}, "
             f"but each needs {count}, one per interval of the household's day"
         )
-    day = np.empty((7, count))  # the table that `search.fill_slots` reads
-    day[0], day[1], day[6] = household.net_demand_kwh, pool_kwh, rest_kwh
-    day[2:6] = 0
-    if not float(np.abs(day).sum()) < _LARGEST_KWH:
-        raise ValueError(_UNUSABLE)
-    terms = tariff.solver_terms(day[6]) if tariff.kind in BUILT_IN else None
-    if terms is None:
+    if tariff.kind not in BUILT_IN:
         raise NotImplementedError
-    day[2], day[3], day[4], day[5] = terms[:4]
-    store, money = _store(household), _money(household, tariff, terms, day[6], usual_load_kwh)
+    terms, day = tariff.solver_terms(), np.empty((4, count))  # the table that `search.fill_slots` reads
+    day[0], day[1], day[2], day[3] = household.net_demand_kwh, pool_kwh, rest_kwh, terms.price
+    store, money = _store(household), _money(household, tariff, terms, day[2], usual_load_kwh)
     nodes = _NODES if household.battery.capacity_kwh else search.CORRIDOR_NODES
     schedule, cost, error = _search(day, store, money, nodes)
     trusted = _TRUSTED_CONVEX_ERROR if tariff.convex else _TRUSTED_ERROR
@@ -81,13 +75,13 @@ def warm_up() -> None:
 def _money(
     household: Household, tariff: Tariff, terms: BillTerms, rest: Floats, usual_load: Floats | None
 ) -> Money:
-    height, _, width = terms.bend or (0.0, rest, 0.0)
     fixed = 0.0
-    if terms.bend or tariff.feed_in_price:
-        surplus = np.maximum(-household.net_demand_kwh, 0)
-        fixed = tariff.bill(0 * rest, rest, surplus, usual_load) - height * float(np.hypot(rest, width).sum())
-    wear = household.battery.wear_per_kwh
-    return Money(tariff.typical_price, tariff.feed_in_price, wear, height, width, fixed)
+    if tariff.real_money and np.isfinite(rest).all():
+        unpaid = terms.height * float(np.hypot(rest, terms.width).sum())
+        fixed = tariff.bill(0 * rest, rest, np.maximum(-household.net_demand_kwh, 0), usual_load) - unpaid
+    return Money(
+        *terms[1:], tariff.typical_price, tariff.feed_in_price, household.battery.wear_per_kwh, fixed
+    )
 
 
 def _store(household: Household) -> Store:

@@ -18,6 +18,8 @@ SHOWN = [
     "meter_agent.best_response:best_response",
     "meter_agent.best_response:warm_up",
     "meter_agent.household:Household",
+    "meternet.verification:verify_game",
+    "meternet.verification:verify_run",
     "protocol.clock:Span",
     "protocol.home_series",
     "protocol.memory:Hub",
@@ -28,8 +30,8 @@ SHOWN = [
     "utility_broker.days:Days.script",
 ]
 EXPORTED = """Battery Broker Comparison DataError DayProfile ForecastRequest Game GameResult InputError
-LinkError Run Scenario Schedule Situation StorageError StrategyError compare history_forecaster load_game
-load_run load_scenario play run sweep"""
+LinkError Run Scenario Schedule Situation StorageError StrategyError Tariff compare history_forecaster
+load_game load_run load_scenario play run sweep"""
 
 
 @pytest.mark.parametrize("path", SHOWN)

@@ -53,7 +53,10 @@ class Store(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """One interval. The fields of its bill are those of `protocol.tariff.BillTerms`."""
+    """One interval. Its bill is the cubic `linear` l + `square` l^2 + `cube` l^3 in the load l.
+
+    Where it has a `height`, the bill is `linear` l + `height` sqrt((`offset` + l)^2 + `width_squared`).
+    """
 
     demand: float
     surplus: float
@@ -61,7 +64,7 @@ class Slot(NamedTuple):
     linear: float
     square: float
     cube: float
-    valley: float  # the load at the bill's interior minimum, or 0
+    valley: float  # the load up to which buying beats using free energy, or 0
     squeeze: float  # load given up per kWh of use beyond the charge limit, which only surplus can reach
     free_price: float  # the feed-in that free energy forgoes, plus a token price which settles ties
     wear: float  # per kWh delivered
@@ -156,13 +159,14 @@ def cheapest(slot: Slot, use: float, limit: float) -> tuple[float, float]:
     need = larger(slot.demand + use, 0.0)
     low = larger(need - slot.free, 0.0)
     wear = slot.wear * smaller(use, 0.0)
-    if slot.height > 0.0:
-        x = slot.offset + low
-        bend = slot.height * math.sqrt(x * x + slot.width_squared)
-        return low * slot.linear + bend + slot.free_price * (need - low) - wear, low
+    at_low = low * (slot.linear + low * (slot.square + low * slot.cube)) + slot.free_price * (need - low)
+    if slot.valley == 0.0:
+        if slot.height > 0.0:
+            x = slot.offset + low
+            at_low += slot.height * math.sqrt(x * x + slot.width_squared)
+        return at_low - wear, low
     high = need + smaller((limit - use) * slot.squeeze, 0.0)
     near = larger(smaller(slot.valley, high), low)
-    at_low = low * (slot.linear + low * (slot.square + low * slot.cube)) + slot.free_price * (need - low)
     at_near = near * (slot.linear + near * (slot.square + near * slot.cube)) + slot.free_price * (need - near)
     return smaller(at_low, at_near) - wear, low if at_low < at_near else near
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from meter_agent.solver.backward import Scratch, sweep
 from meter_agent.solver.forward import LOAD, SOC, USE, descend, give_back, replay
 from meter_agent.solver.interval import Store, compiled, larger, slot_at, smaller
-from meter_agent.solver.value_grid import HUGE, NEVER, Grid
+from meter_agent.solver.value_grid import NEVER, Grid
 from protocol.arrays import Floats
 
 CORRIDOR_NODES = 8
@@ -19,39 +19,55 @@ MOST_PASSES = 60
 SETTLED = 3e-5  # a pass that gains less has found nothing
 ROUNDING = 1e-4  # the most that the last step may cost
 LEAST_DIP = 2e-5
+LARGEST = 1e25
 TIE = 1e-6  # the token price of free energy, as a share of the typical price
 
 
 class Money(NamedTuple):
-    """What is the same in every interval."""
+    """What is the same in every interval. The first four are those of `protocol.tariff.BillTerms`."""
 
+    slope: float
+    curve: float
+    height: float
+    width: float
     typical_price: float
     feed_in_price: float
     wear_per_kwh: float
-    height: float
-    width: float
     fixed: float  # what the bill has besides the slots' terms
 
 
 @compiled
-def fill_slots(slots: Floats, day: Floats, store: Store, money: Money) -> bool:
-    """Write one `Slot` per row. Return whether the tariff's terms are finite and small enough to work with.
+def valley(money: Money, price: float, rest: float) -> float:
+    """The load above zero at which buying more stops being cheaper than free energy, or else 0."""
+    if money.curve > 0.0:
+        root = rest * rest - 3.0 * price / money.curve
+        return (math.sqrt(root) - 2.0 * rest) / 3.0 if root > 0.0 and rest < 0.0 else 0.0
+    if money.slope > 0.0:
+        return larger(-price / money.slope - rest, 0.0)
+    return math.inf if price < money.feed_in_price else 0.0
 
-    `day` has the rows net demand and pool, the first four of the tariff's `BillTerms`, and its bend's offset.
+
+@compiled
+def fill_slots(slots: Floats, day: Floats, store: Store, money: Money) -> bool:
+    """Write one `Slot` per row. Return whether the numbers are finite and small enough to work with.
+
+    `day` has the rows net demand, pool, the others' load less g, and the `price` of the tariff's terms.
     """
     size, inverter = 0.0, store.inverter
     for t in range(len(slots)):
-        net, row = day[0, t], slots[t]
+        net, pool, rest, price, row = day[0, t], day[1, t], day[2, t], day[3, t], slots[t]
         surplus = larger(-net, 0.0)
         row[0], row[1] = larger(net, 0.0), surplus
-        row[2] = larger(day[1, t], 0.0) if net > 0.0 else surplus / inverter
-        row[3], row[4], row[5], row[6] = day[2, t], day[3, t], day[4, t], day[5, t]
+        row[2] = larger(pool, 0.0) if net > 0.0 else surplus / inverter
+        row[3] = price + money.curve * rest * rest + money.slope * rest
+        row[4], row[5] = 2.0 * money.curve * rest + 0.5 * money.slope, money.curve
+        row[6] = valley(money, price, rest)
         row[7] = 1.0 / (1.0 - inverter) if surplus > 0.0 and inverter < 1.0 else 0.0
         row[8] = TIE * money.typical_price + money.feed_in_price * (1.0 if net > 0.0 else inverter)
         row[9] = money.wear_per_kwh / store.yield_out
-        row[10], row[11], row[12] = money.height, day[6, t], money.width * money.width
-        size += math.fabs(row[3]) + math.fabs(row[4]) + math.fabs(row[5])
-    return size < HUGE
+        row[10], row[11], row[12] = money.height, rest, money.width * money.width
+        size += math.fabs(net) + math.fabs(pool) + math.fabs(rest) + 1.0
+    return size * (money.typical_price + money.slope + money.curve) < LARGEST
 
 
 @compiled

@@ -8,7 +8,7 @@ from protocol.tariff.base import KINDS, BasePrice, Price, Tariff, TariffKind, ch
 from protocol.tariff.incentives import MarginalTariff, PaperTariff, Scale, auto_scale
 from protocol.tariff.prices import PricesTariff
 from protocol.tariff.reward import RewardTariff, Width
-from protocol.tariff.terms import Bend, BillTerms
+from protocol.tariff.terms import BillTerms
 
 BUILT_IN = tuple(KINDS)
 
@@ -20,7 +20,6 @@ __all__ = [
     "KINDS",
     "KNOWN_TO_ALL",
     "BasePrice",
-    "Bend",
     "BillTerms",
     "MarginalTariff",
     "PaperTariff",

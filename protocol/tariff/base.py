@@ -90,9 +90,9 @@ class Tariff(BaseModel):
         """The price as people read it, or nothing."""
         return ""
 
-    def solver_terms(self, rest: Floats) -> BillTerms | None:
-        """`cost` for the compiled solver, given the others' load less g. None asks for the general one."""
-        return None
+    def solver_terms(self) -> BillTerms:
+        """`cost` for the compiled solver. A user's tariff is never asked, and goes to the general one."""
+        raise NotImplementedError
 
     @classmethod
     def automatic(cls, base_price: float, generation: Floats, no_scheme_load: Floats) -> dict[str, float]:

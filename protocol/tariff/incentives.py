@@ -2,7 +2,6 @@
 
 from typing import Annotated, Literal
 
-import numpy as np
 from pydantic import Field
 from pydantic.json_schema import SkipJsonSchema
 
@@ -43,11 +42,8 @@ class PaperTariff(_ScaledTariff):
     def price(self, mismatch: Floats) -> Floats:
         return self.base_price + self.scale * (mismatch * mismatch)
 
-    def solver_terms(self, rest: Floats) -> BillTerms:
-        base, k = self.base_price, self.scale
-        root = rest * rest - 3.0 * base / k
-        valley = (np.sqrt(np.abs(root)) - 2.0 * rest) / 3.0 * ((root > 0.0) & (rest < 0.0))
-        return BillTerms(base + k * rest * rest, 2.0 * k * rest, k, valley + 0.0)
+    def solver_terms(self) -> BillTerms:
+        return BillTerms(self.base_price, curve=self.scale)
 
     @classmethod
     def automatic(cls, base_price: float, generation: Floats, no_scheme_load: Floats) -> dict[str, float]:
@@ -71,9 +67,8 @@ class MarginalTariff(_ScaledTariff):
     def rate(self, load: Floats, mismatch: Floats) -> Floats:
         return self.price(mismatch - 0.5 * load)
 
-    def solver_terms(self, rest: Floats) -> BillTerms:
-        base, k = self.base_price, self.scale
-        return BillTerms(base + k * rest, 0.5 * k, valley=np.maximum(-base / k - rest, 0.0))
+    def solver_terms(self) -> BillTerms:
+        return BillTerms(self.base_price, slope=self.scale)
 
     @classmethod
     def automatic(cls, base_price: float, generation: Floats, no_scheme_load: Floats) -> dict[str, float]:

@@ -33,9 +33,8 @@ class PricesTariff(Tariff):
         price: Floats = np.array(self.prices) + 0 * mismatch
         return price
 
-    def solver_terms(self, rest: Floats) -> BillTerms:
-        price = np.array(self.prices)
-        return BillTerms(price, valley=np.where(price < self.feed_in_price, np.inf, 0.0))
+    def solver_terms(self) -> BillTerms:
+        return BillTerms(np.array(self.prices))
 
     @property
     def typical_price(self) -> float:

@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 from protocol.arrays import Floats
 from protocol.limits import MAX_TOTAL_KWH
 from protocol.tariff.base import Price, Tariff
-from protocol.tariff.terms import Bend, BillTerms
+from protocol.tariff.terms import BillTerms
 
 _LEAST_WIDTH_KWH = 1e-6
 Width = Annotated[float, Field(ge=_LEAST_WIDTH_KWH, le=MAX_TOTAL_KWH, allow_inf_nan=False)]
@@ -70,8 +70,8 @@ class RewardTariff(Tariff):
             self.base_price * usual_load + self.cost(load - usual_load, mismatch) - self.feed_in_price * share
         )
 
-    def solver_terms(self, rest: Floats) -> BillTerms:
-        return BillTerms(self._middle, bend=Bend(self._height, rest, self.width_kwh))
+    def solver_terms(self) -> BillTerms:
+        return BillTerms(self._middle, height=self._height, width=self.width_kwh)
 
     @classmethod
     def automatic(cls, base_price: float, generation: Floats, no_scheme_load: Floats) -> dict[str, float]:

@@ -5,23 +5,16 @@ from typing import NamedTuple
 from protocol.arrays import Floats
 
 
-class Bend(NamedTuple):
-    """The term `height` sqrt((`offset` + l)^2 + `width`^2)."""
-
-    height: float
-    offset: Floats
-    width: float
-
-
 class BillTerms(NamedTuple):
-    """Up to a constant, a load l costs `linear` l + `square` l^2 + `cube` l^3, plus any `bend`.
+    """With x = L - g, a load l costs `price` l plus at most one of these, up to a constant:
 
-    A bill with a bend has no square or cube, and a kWh always costs more than the feed-in price.
+    - `slope` l (x - l / 2)
+    - `curve` l x^2
+    - `height` sqrt(x^2 + `width`^2), where a kWh must always cost more than the feed-in price
     """
 
-    linear: Floats | float
-    square: Floats | float = 0.0
-    cube: Floats | float = 0.0
-    valley: Floats | float = 0.0
-    """The load above zero at which buying more stops being cheaper than using free energy, or else 0."""
-    bend: Bend | None = None
+    price: Floats | float
+    slope: float = 0.0
+    curve: float = 0.0
+    height: float = 0.0
+    width: float = 0.0

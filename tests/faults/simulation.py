@@ -64,13 +64,20 @@ class Simulation:
             if own.random() < 0.15
         }
         self.voids = [own.random() for _ in range(own.choice([0, 0, 0, 1]))]
+        real_money = own.choice([None, None, "reward", "reward", "prices"])
+        for home in households if real_money else ():
+            home["battery"]["wear_per_kwh"] = own.choice([0, 0.04])
+        by_hour = [own.uniform(-0.1, 0.4) for _ in range(24)]
         self.world = World(
             connection_kw=45,
             seed=seed,
             start=START,
             days=days,
             intervals=rng.choice([6, 12]),
-            tariff={"kind": rng.choice(["paper", "marginal"])},
+            tariff={
+                "kind": rng.choice([real_money or "paper", real_money or "marginal"]),
+                "by_hour": by_hour,
+            },
             game={"window": rng.choice([1, 1, 3]), "max_rounds": rng.choice([4, 30])},
             households=households,
             settings={

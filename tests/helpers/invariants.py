@@ -60,6 +60,32 @@ def _pool(flows, efficiency):
     return offered, -sum(share for _, _, share in flows if share < 0)
 
 
+def _usual_loads(ledger, day, readings, estimates):
+    """By meter and interval: as read, or else as planned."""
+    query = "SELECT meter, interval, usual_load_kwh FROM {} WHERE day = ?"
+    planned, read = (
+        {(meter, t): load for meter, t, load in ledger.sql.execute(query.format(table), (day,))}
+        for table in ("usual_plans", "usual_readings")
+    )
+    expected = {(meter, t) for meter in readings for t in readings[meter]} if planned else set()
+    assert read.keys() == expected, f"{day}: the usual loads are not those of the readings"
+    return planned | {(meter, t): load for (meter, t), load in read.items() if t not in estimates[meter]}
+
+
+def _cost(tariff, t, load, mismatch, usual):
+    if tariff["kind"] == "prices":
+        return load * tariff["price"][t]
+    if tariff["kind"] == "reward":
+        backup, feed_in, width = (tariff[key] for key in ("backup_price", "feed_in_price", "width_kwh"))
+        now, as_usual = (
+            (backup + feed_in) / 2 * x + (backup - feed_in) / 2 * math.hypot(x, width)
+            for x in (mismatch, mismatch - load + usual)
+        )
+        return tariff["base_price"] * usual + now - as_usual
+    surcharge = {"paper": mismatch**2, "marginal": mismatch - load / 2}[tariff["kind"]]
+    return load * (tariff["base_price"] + tariff["scale"] * surcharge)
+
+
 def _check_day(ledger, day, outlook, complete):
     tables = ("plans", "readings", "refused_readings", "estimates")
     plans, readings, refused, estimates = (_rows(ledger, table, day) for table in tables)
@@ -79,6 +105,10 @@ def _check_day(ledger, day, outlook, complete):
         set_aside = plans[meter].keys() if meter in voided else refused[meter].keys() - readings[meter].keys()
         assert estimates[meter].keys() == set_aside, f"{meter} on {day}: estimates in the wrong intervals"
         assert not (complete and missing and meter not in voided), f"{meter} still owes readings of {day}"
+    if tariff["kind"] == "reward":
+        query = "SELECT actual_generation_kwh FROM days WHERE day = ?"
+        supply = json.loads(ledger.sql.execute(query, (day,)).fetchone()[0])
+    usual = _usual_loads(ledger, day, readings, estimates)
     settled = ledger.load(date.fromisoformat(day)).settle()
     bills = dict.fromkeys(accounts, 0.0)
     for t, g in enumerate(supply):
@@ -92,8 +122,10 @@ def _check_day(ledger, day, outlook, complete):
         mismatch = sum(loads.values()) - g
         for meter, load in loads.items():
             assert load >= -SLACK, f"{meter} sells to the grid on {day}"
-            surcharge = {"paper": mismatch**2, "marginal": mismatch - load / 2}[tariff["kind"]]
-            bills[meter] += load * (tariff["base_price"] + tariff["scale"] * surcharge)
+            net, _, share = flows[meter]
+            usual_load = min(usual.get((meter, t), 0), max(net, 0))
+            bills[meter] += _cost(tariff, t, load, mismatch, usual_load)
+            bills[meter] -= tariff.get("feed_in_price", 0) * share * (kept if share < 0 else 1)
     for meter, (amount, _) in accounts.items():
         assert math.isclose(amount, bills[meter], rel_tol=1e-7, abs_tol=SLACK), (
             f"{meter}'s bill for {day} is off"

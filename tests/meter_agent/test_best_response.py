@@ -172,8 +172,8 @@ def test_a_wrong_length_is_refused():
 
 
 def test_the_kernel_compiles_where_no_cache_can_be_kept(tmp_path, monkeypatch):
-    def quick_to_compile(day, numbers, base, slots, tables, rows, plans, answer):
-        return base, base
+    def quick_to_compile(day, numbers, prices, slots, tables, rows, plans, answer):
+        return prices[0], prices[0]
 
     (tmp_path / "file").touch()
     monkeypatch.setattr(numba.config, "CACHE_LOCATOR_CLASSES", "UserProvidedCacheLocator")

@@ -161,18 +161,8 @@ def test_the_solvers_terms_are_the_bill(kind):
     rng = np.random.default_rng(1)
     tariff = Tariff(kind=kind, base_price=0.2, scale=0.3, width_kwh=2, price=rng.normal(0.1, 0.2, 200))
     rest, load = rng.normal(0, 3, 200), rng.uniform(0, 5, 200)
-    terms = tariff.solver_terms(rest)
-    cost = load * (terms.linear + load * (terms.square + load * terms.cube))
-    if terms.bend:
-        height, offset, width = terms.bend
-        cost += height * (np.hypot(offset + load, width) - np.hypot(offset, width))
-    assert cost == pytest.approx(tariff.cost(load, rest + load))
-
-
-@pytest.mark.parametrize("kind", ["paper", "marginal"])
-def test_the_valley_is_a_local_minimum_of_the_bill(kind):
-    tariff, rest = Tariff(kind=kind, base_price=0.2, scale=0.3), np.random.default_rng(1).normal(0, 3, 200)
-    valley = tariff.solver_terms(rest).valley
-    below, at, above = (tariff.cost(valley + step, rest + valley + step) for step in (-1e-3, 0, 1e-3))
-    assert 20 < np.count_nonzero(valley) < 180
-    assert (at < np.minimum(below, above))[valley > 0].all()
+    price, slope, curve, height, width = tariff.solver_terms()
+    x = rest + load
+    cost = load * (price + slope * (x - load / 2) + curve * x**2)
+    cost += height * (np.hypot(x, width) - np.hypot(rest, width))
+    assert cost == pytest.approx(tariff.cost(load, x))
