@@ -1,0 +1,124 @@
+"""The compiled dynamic programme: back from the day's end over the charge, then forward on the exact charge.
+
+The cost of the rest of the day is a curve over the charge. It has jumps wherever the charge is just enough to
+avoid a fee, so its points are not a grid: each cell is split until it is straight.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from meter_agent.general_solver.curve import X, Y, extend
+from meter_agent.general_solver.moves import Stage, best_move
+from meter_agent.solver.interval import Store, charge_limit, compiled, gain_of, larger, smaller, soc_after
+from protocol.arrays import Floats
+
+Indices = NDArray[np.int64]
+
+MOST_POINTS = 2048  # of one curve; one that needs more is made again, with a wider tolerance
+DEPTH = 64
+SPLIT = 0.45  # off centre, since two equal fees would leave the middle of a cell in line with its ends
+NARROWEST = 2e-6  # of a curve's range
+USE, LOAD, SOC = range(3)
+
+
+@compiled
+def stage_at(day: Floats, costs: Floats, valleys: Floats, starts: Indices, t: int, later: Floats) -> Stage:
+    row, cost, lows = day[t], costs[starts[t, 0] : starts[t + 1, 0]], valleys[starts[t, 1] : starts[t + 1, 1]]
+    rises = True
+    for i in range(1, len(cost)):
+        rises &= cost[i, Y] > cost[i - 1, Y]
+    return Stage(row[0], row[1], row[2], row[3], row[4], row[5], cost, lows, not rises, later)
+
+
+@compiled
+def keep_within_reach(store: Store, day: Floats, bounds: Floats) -> None:
+    """Cut the least and the greatest charge of each time to what the battery can reach."""
+    low = high = store.start
+    for t in range(len(day)):
+        spent = smaller(smaller(day[t, 0] / store.yield_out, store.rate_out), low - store.floor)
+        low = smaller(low * store.keep, low - spent)
+        limit, surplus = charge_limit(store, high), 0.0 if day[t, 0] > 0.0 else day[t, 1] * store.inverter
+        high += gain_of(store, limit + smaller(surplus, limit) * (1.0 / store.inverter - 1.0))
+        bounds[t + 1, 0], bounds[t + 1, 2] = larger(bounds[t + 1, 0], low), smaller(bounds[t + 1, 2], high)
+
+
+@compiled
+def trace(
+    store: Store, stage: Stage, bounds: Floats, cells: int, tolerance: float, curve: Floats, stack: Floats
+) -> int:
+    """Write the curve of the charges that have a move. Return its size, or -1 if the tolerance is too fine.
+
+    The first cells are even, but for an edge at the middle one of the three `bounds`.
+    """
+    low, through, high = bounds[0], bounds[1], larger(bounds[0], bounds[2])
+    narrowest = larger(NARROWEST * (high - low), 1e-12 * store.top)
+    x, y = low, best_move(store, stage, low).cost
+    size = extend(curve, 0, x, y, 0.0) if y < math.inf else 0
+    cell, tries = 1, 0
+    while cell <= cells:
+        edge = high - (high - low) * (cells - cell) / cells
+        if x < through < edge:
+            edge = through
+        else:
+            cell += 1
+        stack[0, X], stack[0, Y], depth = edge, best_move(store, stage, edge).cost, int(edge > x)
+        while depth:
+            end, at_end = stack[depth - 1, X], stack[depth - 1, Y]
+            if end - x > narrowest and smaller(y, at_end) < math.inf:
+                tries += 1
+                if size == MOST_POINTS - 1 or tries > 8 * MOST_POINTS:
+                    return -1
+                middle = x + SPLIT * (end - x)
+                value = best_move(store, stage, middle).cost
+                if not math.fabs(y + SPLIT * (at_end - y) - value) <= tolerance + 1e-12 * math.fabs(value):
+                    stack[depth, X], stack[depth, Y] = middle, value
+                    depth += 1
+                    continue
+            x, y, depth = end, at_end, depth - 1
+            if y < math.inf and size < MOST_POINTS:
+                size = extend(curve, size, x, y, 1e-14 * math.fabs(y) + 1e-6 * tolerance)
+    return size
+
+
+def solve(
+    numbers: tuple[float, ...],
+    day: Floats,
+    costs: Floats,
+    valleys: Floats,
+    starts: Indices,
+    bounds: Floats,
+    cells: int,
+    tolerance: float,
+    curves: Floats,
+    sizes: Indices,
+    stack: Floats,
+    plan: Floats,
+) -> bool:
+    """Write the rows USE, LOAD and SOC of `plan`. Return False if no path stays within `bounds`.
+
+    `numbers` holds the fields of a `Store`, and each row of `day` the first fields of a `Stage`. `costs` and
+    `valleys` hold those of all stages end to end, from the two columns of `starts`. `bounds` has three charges
+    for each time: the least, one to lay a point on, and the greatest. The rest is room to work in.
+    """
+    store, count = Store(*numbers), len(day)
+    keep_within_reach(store, day, bounds)
+    sizes[count] = extend(curves[count], extend(curves[count], 0, -1.0, 0.0, 0.0), 2.0 * store.top, 0.0, 0.0)
+    allowed = tolerance
+    for t in range(count - 1, 0, -1):
+        stage = stage_at(day, costs, valleys, starts, t, curves[t + 1, : sizes[t + 1]])
+        sizes[t] = trace(store, stage, bounds[t], cells, allowed, curves[t], stack)
+        while sizes[t] < 0:
+            allowed *= 8.0
+            sizes[t] = trace(store, stage, bounds[t], cells, allowed, curves[t], stack)
+        if sizes[t] == 0:
+            return False
+    soc = plan[SOC, 0] = store.start
+    for t in range(count):
+        move = best_move(store, stage_at(day, costs, valleys, starts, t, curves[t + 1, : sizes[t + 1]]), soc)
+        if move.cost == math.inf:
+            return False
+        soc = soc_after(store, soc, move.use)
+        plan[USE, t], plan[LOAD, t], plan[SOC, t + 1] = move.use, move.load, soc
+    return True
