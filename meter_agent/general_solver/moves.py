@@ -70,8 +70,10 @@ def best_of_way(store: Store, stage: Stage, limit: float, way: Way, best: Move) 
     if free == 0.0:
         return best
     for load in stage.valleys:
-        most_free = smaller(free, (limit + demand - load) / weight)
-        best = best_on_line(stage, way, load - demand, load - demand + most_free, load, 0.0, best)
+        low = load - demand
+        high = low + smaller(free, (limit - low) / weight)
+        if larger(low, way.low) <= smaller(high, way.high):
+            best = best_on_line(stage, way, low, high, load, 0.0, best)
     if stage.falls:
         best = best_on_line(stage, way, -demand, limit, demand, 1.0, best)  # no free energy
         if weight < 1.0:  # at the charge limit, with surplus in place of more and more load

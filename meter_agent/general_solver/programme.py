@@ -16,9 +16,8 @@ from protocol.arrays import Floats
 
 Indices = NDArray[np.int64]
 
-MOST_POINTS = 2048  # of one curve; one that needs more is made again, with a wider tolerance
 DEPTH = 64
-SPLIT = 0.45  # off centre, since two equal fees would leave the middle of a cell in line with its ends
+SPLITS = (0.45, 0.71)  # uneven, since a stair of equal fees meets the line between its ends at even shares
 NARROWEST = 2e-6  # of a curve's range
 USE, LOAD, SOC = range(3)
 
@@ -45,10 +44,26 @@ def keep_within_reach(store: Store, day: Floats, bounds: Floats) -> None:
 
 
 @compiled
+def bends(
+    store: Store, stage: Stage, x: float, y: float, end: float, at_end: float, tolerance: float, point: Floats
+) -> bool:
+    """Whether the cost strays from the line between two points. If so, `point` is where."""
+    for share in SPLITS:
+        point[X] = x + share * (end - x)
+        point[Y] = best_move(store, stage, point[X]).cost
+        distance = math.fabs(y + share * (at_end - y) - point[Y]) - 1e-12 * math.fabs(point[Y])
+        if not distance <= tolerance:
+            return True
+        if distance < 1e-3 * tolerance:  # too close to be chance
+            break
+    return False
+
+
+@compiled
 def trace(
     store: Store, stage: Stage, bounds: Floats, cells: int, tolerance: float, curve: Floats, stack: Floats
 ) -> int:
-    """Write the curve of the charges that have a move. Return its size, or -1 if the tolerance is too fine.
+    """Write the curve of the charges that have a move. Return its size, or -1 if it needs too many points.
 
     The first cells are even, but for an edge at the middle one of the three `bounds`.
     """
@@ -68,16 +83,15 @@ def trace(
             end, at_end = stack[depth - 1, X], stack[depth - 1, Y]
             if end - x > narrowest and smaller(y, at_end) < math.inf:
                 tries += 1
-                if size == MOST_POINTS - 1 or tries > 8 * MOST_POINTS:
+                if tries > 8 * len(curve):
                     return -1
-                middle = x + SPLIT * (end - x)
-                value = best_move(store, stage, middle).cost
-                if not math.fabs(y + SPLIT * (at_end - y) - value) <= tolerance + 1e-12 * math.fabs(value):
-                    stack[depth, X], stack[depth, Y] = middle, value
+                if bends(store, stage, x, y, end, at_end, tolerance, stack[depth]):
                     depth += 1
                     continue
             x, y, depth = end, at_end, depth - 1
-            if y < math.inf and size < MOST_POINTS:
+            if y < math.inf:
+                if size == len(curve):
+                    return -1
                 size = extend(curve, size, x, y, 1e-14 * math.fabs(y) + 1e-6 * tolerance)
     return size
 
@@ -101,6 +115,7 @@ def solve(
     `numbers` holds the fields of a `Store`, and each row of `day` the first fields of a `Stage`. `costs` and
     `valleys` hold those of all stages end to end, from the two columns of `starts`. `bounds` has three charges
     for each time: the least, one to lay a point on, and the greatest. The rest is room to work in.
+    Where a curve does not fit its room, the tolerance is widened.
     """
     store, count = Store(*numbers), len(day)
     keep_within_reach(store, day, bounds)

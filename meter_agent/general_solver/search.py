@@ -11,7 +11,7 @@ import numpy as np
 
 from meter_agent.general_solver import kernels
 from meter_agent.general_solver.cost_table import tabulate
-from meter_agent.general_solver.programme import DEPTH, LOAD, MOST_POINTS, SOC, USE, Indices
+from meter_agent.general_solver.programme import DEPTH, LOAD, SOC, USE, Indices
 from meter_agent.general_solver.user_cost import UserCost
 from meter_agent.household import Household, Schedule
 from meter_agent.best_response import _store as store_of
@@ -20,10 +20,19 @@ from protocol.pool import load_of
 from protocol.tariff import Tariff
 
 # The error allowed in each of 24 intervals.
-_ROUGH, _SURVEY, _TABLE = 3e-3, 5e-5, 1e-5
-_SURVEY_CELLS, _CORRIDOR_CELLS = 32, 6
-_CORRIDORS = 5
+_ROUGH, _SURVEY, _TABLE = 5e-3, 2e-4, 1e-5
+_CORRIDORS = 4
 _TIE = 1e-6  # the token price of free energy, as a share of the base price
+
+
+class _Effort(NamedTuple):
+    """How many cells a curve over the charge starts with, and how many points it may reach."""
+
+    cells: int
+    points: int
+
+
+_WIDE, _NARROW = _Effort(32, 1024), _Effort(6, 96)
 
 
 class _Plan(NamedTuple):
@@ -52,13 +61,13 @@ def cheapest_schedule(household: Household, tariff: Tariff, rest_kwh: Floats, po
         everywhere = np.tile([0.0, household.battery.min_soc_kwh, capacity], (len(rest_kwh) + 1, 1))
         for share in (_ROUGH, _SURVEY):  # the rough pass finds the bill's scale
             tolerance = share * problem.scale(best) * problem.per_interval
-            best = problem.improved(best, problem.curves(tolerance), everywhere, _SURVEY_CELLS, tolerance)
-        curves, width = problem.curves(0.0), capacity / 16
+            best = problem.improved(best, everywhere, _WIDE, tolerance)
+        width = capacity / 16
         for _ in range(_CORRIDORS):
-            tolerance /= 16
+            tolerance /= 25
             corridor = best.charges[:, None] + [-width, 0.0, width]
-            best = problem.improved(best, curves, corridor, _CORRIDOR_CELLS, tolerance)
-            width /= 4
+            best = problem.improved(best, corridor, _NARROW, tolerance)
+            width /= 5
     problem.cost.check_separate(best.loads)
     return best.schedule
 
@@ -115,12 +124,12 @@ class _Problem:
         starts[1:, 0], starts[1:, 1] = ends, np.cumsum(valley)[ends - 1]
         return _Curves(np.column_stack([x, y, rise / run]), x[valley], starts)
 
-    def improved(self, best: _Plan, curves: _Curves, bounds: Floats, cells: int, tolerance: float) -> _Plan:
+    def improved(self, best: _Plan, bounds: Floats, effort: _Effort, tolerance: float) -> _Plan:
         """The cheaper of `best` and what one pass of the programme finds."""
-        times = len(bounds)
-        room = np.empty((times, MOST_POINTS, 3)), np.zeros(times, np.int64), np.empty((DEPTH, 2))
+        times, curves = len(bounds), self.curves(tolerance)
+        room = np.empty((times, effort.points, 3)), np.zeros(times, np.int64), np.empty((DEPTH, 2))
         plan = np.empty((3, times))
-        if not kernels.solve()(tuple(self.store), self.day, *curves, bounds.copy(), cells, tolerance, *room, plan):
+        if not kernels.solve()(tuple(self.store), self.day, *curves, bounds.copy(), effort.cells, tolerance, *room, plan):
             return best
         found = self._judged(plan[USE, :-1], plan[LOAD, :-1], plan[SOC])
         return found if found.cost < best.cost else best
