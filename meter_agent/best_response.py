@@ -14,6 +14,7 @@ from typing import cast
 import numpy as np
 from numba import njit, types
 
+from meter_agent.general_solver.search import cheapest_schedule
 from meter_agent.household import LEAST_FLOW_KWH, Household, Schedule
 from meter_agent.solver import backward, forward, interval, search, value_grid
 from meter_agent.solver.backward import Scratch
@@ -51,7 +52,7 @@ def best_response(
             f"but each needs {count}, one per interval of the household's day"
         )
     if tariff.kind not in BUILT_IN:
-        raise NotImplementedError
+        return cheapest_schedule(household, tariff, rest_kwh, pool_kwh)
     terms, day = tariff.solver_terms(), np.empty((4, count))  # the table that `search.fill_slots` reads
     day[0], day[1], day[2], day[3] = household.net_demand_kwh, pool_kwh, rest_kwh, terms.price
     store, money = _store(household), _money(household, tariff, terms, day[2], usual_load_kwh)

@@ -1,4 +1,4 @@
-"""Piecewise-linear curves for compiled code. A curve is an array with one row (x, y, slope) for each point."""
+"""Piecewise-linear curves for compiled code. A curve has one row (x, y, slope) for each point."""
 
 import math
 

@@ -1,7 +1,7 @@
 """The cheapest move of one interval from one charge, given the cost of the rest of the day.
 
 A move is a `use`, as in `meter_agent.solver.interval`, and a load. The cost of the load and the value of the
-next charge are both piecewise linear, so the best move lies on one of a few lines, at a point of either curve.
+next charge are both piecewise linear, so the best move is at a point of either, on one of a few lines.
 """
 
 import math
@@ -54,7 +54,9 @@ def best_move(store: Store, stage: Stage, soc: float) -> Move:
     limit, out = charge_limit(store, soc), store.yield_out
     deepest = smaller(stage.demand, out * smaller(store.rate_out, soc - store.floor))
     low, high = larger(-deepest, down * out), smaller(-store.least, up * out)
-    best = best_of_way(store, stage, limit, Way(soc, low, high, 1.0 / out, stage.free_price - stage.wear), best)
+    best = best_of_way(
+        store, stage, limit, Way(soc, low, high, 1.0 / out, stage.free_price - stage.wear), best
+    )
     low, high = larger(store.least, down / store.gain_in), up / store.gain_in
     return best_of_way(store, stage, limit, Way(soc, low, high, store.gain_in, stage.free_price), best)
 
@@ -83,7 +85,9 @@ def best_of_way(store: Store, stage: Stage, limit: float, way: Way, best: Move) 
 
 
 @compiled
-def best_on_line(stage: Stage, way: Way, low: float, high: float, base: float, rise: float, best: Move) -> Move:
+def best_on_line(
+    stage: Stage, way: Way, low: float, high: float, base: float, rise: float, best: Move
+) -> Move:
     """The better of `best` and the moves with a use from `low` to `high` and the load base + rise use."""
     low, high = larger(low, way.low), smaller(high, way.high)
     if low > high:

@@ -11,15 +11,25 @@ from numpy.typing import NDArray
 
 from meter_agent.general_solver.curve import X, Y, extend
 from meter_agent.general_solver.moves import Stage, best_move
-from meter_agent.solver.interval import Store, charge_limit, compiled, gain_of, larger, smaller, soc_after
+from meter_agent.solver.interval import (
+    Store,
+    charge_limit,
+    compiled,
+    gain_of,
+    larger,
+    smaller,
+    soc_after,
+    use_for,
+)
 from protocol.arrays import Floats
 
 Indices = NDArray[np.int64]
 
-DEPTH = 64
+DEPTH = 64  # of the stack of cells that wait to be split
 SPLITS = (0.45, 0.71)  # uneven, since a stair of equal fees meets the line between its ends at even shares
 NARROWEST = 2e-6  # of a curve's range
 USE, LOAD, SOC = range(3)
+DEMAND, FREE, FREE_PRICE, WEAR = 0, 1, 2, 5  # columns of `day`
 
 
 @compiled
@@ -36,9 +46,12 @@ def keep_within_reach(store: Store, day: Floats, bounds: Floats) -> None:
     """Cut the least and the greatest charge of each time to what the battery can reach."""
     low = high = store.start
     for t in range(len(day)):
-        spent = smaller(smaller(day[t, 0] / store.yield_out, store.rate_out), low - store.floor)
+        spent = smaller(smaller(day[t, DEMAND] / store.yield_out, store.rate_out), low - store.floor)
         low = smaller(low * store.keep, low - spent)
-        limit, surplus = charge_limit(store, high), 0.0 if day[t, 0] > 0.0 else day[t, 1] * store.inverter
+        limit, surplus = (
+            charge_limit(store, high),
+            0.0 if day[t, DEMAND] > 0.0 else day[t, FREE] * store.inverter,
+        )
         high += gain_of(store, limit + smaller(surplus, limit) * (1.0 / store.inverter - 1.0))
         bounds[t + 1, 0], bounds[t + 1, 2] = larger(bounds[t + 1, 0], low), smaller(bounds[t + 1, 2], high)
 
@@ -96,6 +109,30 @@ def trace(
     return size
 
 
+@compiled
+def hand_back(store: Store, day: Floats, moves: Floats) -> None:
+    """Take less free energy, at the same loads, as far as later discharges can spare the charge.
+
+    Where free energy has only its token price, the curves are not exact enough to see this.
+    """
+    spare = math.inf
+    for t in range(len(day) - 1, -1, -1):
+        use, soc, row = moves[USE, t], moves[SOC, t], day[t]
+        after = soc_after(store, soc, use)
+        if use < 0.0:
+            spare = smaller(spare, after - store.floor)
+        deepest = store.yield_out * smaller(store.rate_out, larger(soc - store.floor, 0.0))
+        least = larger(moves[LOAD, t] - row[DEMAND], -deepest if row[WEAR] < row[FREE_PRICE] else 0.0)
+        lower = larger(least, use_for(store, after - spare - soc))
+        if math.fabs(lower) < store.least:
+            lower = 0.0 if after - soc * store.keep <= spare and least <= 0.0 else store.least
+        lowered = soc_after(store, soc, lower)
+        if lower < use and lowered <= after:
+            moves[USE, t], spare = lower, spare - (after - lowered)
+            if lower < 0.0:
+                spare = smaller(spare, lowered - store.floor)
+
+
 def solve(
     numbers: tuple[float, ...],
     day: Floats,
@@ -108,13 +145,13 @@ def solve(
     curves: Floats,
     sizes: Indices,
     stack: Floats,
-    plan: Floats,
+    moves: Floats,
 ) -> bool:
-    """Write the rows USE, LOAD and SOC of `plan`. Return False if no path stays within `bounds`.
+    """Write the rows USE, LOAD and SOC of `moves`. Return False if no path stays within `bounds`.
 
     `numbers` holds the fields of a `Store`, and each row of `day` the first fields of a `Stage`. `costs` and
-    `valleys` hold those of all stages end to end, from the two columns of `starts`. `bounds` has three charges
-    for each time: the least, one to lay a point on, and the greatest. The rest is room to work in.
+    `valleys` hold those of all stages end to end, from the two columns of `starts`. `bounds` has three
+    charges for each time: the least, one to lay a point on, and the greatest. The rest is room to work in.
     Where a curve does not fit its room, the tolerance is widened.
     """
     store, count = Store(*numbers), len(day)
@@ -129,11 +166,12 @@ def solve(
             sizes[t] = trace(store, stage, bounds[t], cells, allowed, curves[t], stack)
         if sizes[t] == 0:
             return False
-    soc = plan[SOC, 0] = store.start
+    soc = store.start
     for t in range(count):
         move = best_move(store, stage_at(day, costs, valleys, starts, t, curves[t + 1, : sizes[t + 1]]), soc)
         if move.cost == math.inf:
             return False
+        moves[USE, t], moves[LOAD, t], moves[SOC, t] = move.use, move.load, soc
         soc = soc_after(store, soc, move.use)
-        plan[USE, t], plan[LOAD, t], plan[SOC, t + 1] = move.use, move.load, soc
+    hand_back(store, day, moves)
     return True

@@ -11,6 +11,7 @@ from meter_agent.battery import Battery
 from meter_agent.household import Household
 from protocol.pool import load_of
 from protocol.tariff import Tariff
+from tests.meter_agent.random_homes import random_home, random_market
 
 
 class Formula(Tariff):
@@ -44,7 +45,8 @@ def total_cost(home, tariff, rest, plan):
 
 def gap(home, tariff, rest, plan, best):
     """How far a plan's cost is above `best`, as a share of the bill's scale."""
-    cost, load = total_cost(home, tariff, rest, plan), load_of(home.net_demand_kwh, *vars(plan).values())
+    cost = total_cost(home, tariff, rest, plan)
+    load = load_of(home.net_demand_kwh, plan.battery_kwh, plan.share_kwh)
     return (cost - best) / tariff.bill_scale(cost, rest + load)
 
 
@@ -52,8 +54,12 @@ def with_wear(home, wear):
     return replace(home, battery=home.battery.model_copy(update={"wear_per_kwh": wear}))
 
 
-def rough_tariff(rng, intervals):
-    """A tariff with a kink, two jumps and a wave, which differ between intervals. It may be negative."""
+def rough_case(seed, intervals):
+    """A home, a tariff with a kink, two jumps and a wave, the rest and a pool."""
+    rng = np.random.default_rng(seed)
+    home = with_wear(random_home(rng, intervals), rng.choice([0, 0.04]))
+    home = replace(home, net_demand_kwh=home.net_demand_kwh * intervals / 12)
+    _, rest, pool = random_market(rng, intervals, size=intervals / 24)
     price, block, limit = rng.uniform([-0.1, 0, 0], [0.4, 4, 4], (intervals, 3)).T
     extra, fee, rebate, wave = rng.uniform([-0.3, 0, 0, 0], [0.5, 1, 0.2, 0.2]) * (rng.random(4) < 0.7)
 
@@ -61,7 +67,7 @@ def rough_tariff(rng, intervals):
         steps = fee * (load > limit) - rebate * load * (mismatch < 0)
         return price * load + extra * np.maximum(load - block, 0) + steps + wave * np.sin(3 * load)
 
-    return formula(cost, feed_in_price=rng.choice([0, 0.05]))
+    return home, formula(cost, feed_in_price=rng.choice([0, 0.05])), rest, pool
 
 
 def brute_force(home, tariff, rest, pool, points):
@@ -144,10 +150,15 @@ class SteppedDay:
         prices = [0, battery.wear_per_kwh, feed_in, feed_in, *self.rates, 0, *self.fees[1:]]
         most = [most_in, most_out * taker, surplus, self.pool * taker, *widths, 1, 1, 1]
         prices, most, whole = (
-            np.concatenate([np.broadcast_to(x, count) for x in row]) for row in (prices, most, [0] * 7 + [1] * 3)
+            np.concatenate([np.broadcast_to(x, count) for x in row])
+            for row in (prices, most, [0] * 7 + [1] * 3)
         )
         result = milp(
-            prices, constraints=rules, bounds=Bounds(0, most), integrality=whole, options={"mip_rel_gap": 1e-5}
+            prices,
+            constraints=rules,
+            bounds=Bounds(0, most),
+            integrality=whole,
+            options={"mip_rel_gap": 1e-5},
         )
         assert result.success
         return result.mip_dual_bound - feed_in * surplus.sum()
