@@ -1,5 +1,6 @@
 """`meternet compare`."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -68,22 +69,21 @@ def compare(
     say(f"Wrote {folder}; open {folder / REPORT}")
 
 
-def _show_metrics(comparison: "Comparison", columns: dict[str, str]) -> None:
-    from meternet.report.labels import scheme_label, shown
+def _show_metrics(comparison: "Comparison", columns: dict[str, str], label: Callable[[str], str]) -> None:
+    from meternet.report.labels import shown
 
     rows = [
-        [scheme_label(row["scheme"]), *(shown(name, row[name]) for name in columns)]
-        for row in comparison.table()
+        [label(row["scheme"]), *(shown(name, row[name]) for name in columns)] for row in comparison.table()
     ]
     study_flags.say_columns([["scheme", *columns.values()], *rows])
 
 
 def _show(comparison: "Comparison") -> None:
     from meternet.report.comparison import cautions
-    from meternet.report.labels import number
+    from meternet.report.labels import number, scheme_label
     from meternet.report.over_battery import gain_table
 
-    _show_metrics(comparison, _COLUMNS)
+    _show_metrics(comparison, _COLUMNS, scheme_label)
     say("Homes win or lose against none once the standing charge has levelled the revenue.")
     for name, cost in comparison.forecast_error.items():
         say(
@@ -93,7 +93,7 @@ def _show(comparison: "Comparison") -> None:
     backup, feed_in = comparison.prices.backup_price, comparison.prices.feed_in_price
     say("")
     say(f"The utility buys backup energy at {backup:g} and sells surplus at {feed_in:g}:")
-    _show_metrics(comparison, _UTILITY_COLUMNS)
+    _show_metrics(comparison, _UTILITY_COLUMNS, str)
     say("")
     say("Each home's gain over an ordinary battery (below zero, it loses):")
     study_flags.say_columns(gain_table(comparison, "gains_over_battery"))

@@ -37,7 +37,7 @@ LABELS = {
     "wear": "Wear of all batteries",
     "mean_gain_over_battery": "Mean gain over battery",
     "least_gain_over_battery": "Least gain over battery",
-    "losers_over_battery": "Homes worse off than under battery",
+    "losers_over_battery": "Homes that lose to battery",
 }
 SHARES = ("g_used", "self_sufficiency", "self_consumption")
 

@@ -8,7 +8,7 @@ import numpy as np
 from meternet.output.metrics import Metrics
 from meternet.output.study_records import Comparison
 from meternet.report import thinning
-from meternet.report.labels import metric_rows, number, scheme_label
+from meternet.report.labels import metric_rows, number
 from meternet.report.page import Html, figure, grid, note, section, table, tag
 
 METRICS = (
@@ -18,11 +18,14 @@ METRICS = (
 
 
 def _shown(comparison: Comparison) -> dict[str, Metrics]:
-    """`battery` gains nothing over itself, and the planner does not settle what single homes do."""
-    schemes = comparison.schemes.items()
-    return {
-        name: each for name, each in schemes if each.gains_over_battery and name not in ("battery", "planner")
-    }
+    """The scenario's own tariff and those in real money first, since a narrow screen shows few columns.
+
+    `battery` gains nothing over itself, and the planner does not settle what single homes do.
+    """
+    schemes, own = comparison.schemes, comparison.scenario.get("tariff", {}).get("kind")
+    first = [*[own] * (own != "paper"), "reward", "prices"]
+    names = [name for name in (*first, *schemes) if name in schemes and name not in ("battery", "planner")]
+    return {name: schemes[name] for name in names if schemes[name].gains_over_battery}
 
 
 def gain_table(comparison: Comparison, metric: str) -> list[list[str]]:
@@ -61,7 +64,9 @@ def sections(comparison: Comparison) -> list[Html]:
             "and its margin is the bills less that cost. The share is on no bill: homes get it only if the "
             "utility passes it on."
         ),
-        table(["", *map(scheme_label, comparison.schemes)], metric_rows(METRICS, comparison.table())),
+        table(["", *comparison.schemes], metric_rows(METRICS, comparison.table())),
+        *[note("The planner ignores money, so these figures of it are not bounds.")]
+        * ("planner" in comparison.schemes),
         grid(figure("over-battery", "Each home's gain", "Bars or lines below zero are losses.", wide=True)),
     ]
     for title, metric in tables.items():
@@ -72,11 +77,9 @@ def sections(comparison: Comparison) -> list[Html]:
 
 def data(comparison: Comparison) -> dict[str, Any]:
     """For each scheme, the homes' gains before and after their share. The first is shown at first."""
-    shown, own = _shown(comparison), comparison.scenario.get("tariff", {}).get("kind")
-    order = sorted(shown, key=lambda name: (name != own or name == "paper", name != "reward", name == "none"))
     found = {}
-    for name in order:
-        before, after = shown[name].gains_before_share or {}, shown[name].gains_over_battery or {}
+    for name, each in _shown(comparison).items():
+        before, after = each.gains_before_share or {}, each.gains_over_battery or {}
         values = {"before": np.array([*before.values()]), "after": np.array([*after.values()])}
         found[name] = thinning.by_home(list(after), values)
     return found

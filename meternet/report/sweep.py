@@ -23,7 +23,6 @@ _TABULATED = (
     "mismatch_rms_kwh",
     "mismatch_ratio",
     "self_sufficiency",
-    "shared_kwh",
     "mean_bill",
     "utility_cost",
     "mean_rounds",

@@ -96,6 +96,8 @@ plotted.forEach((metric, n) => {
     drawPlot(n);
   });
   select.ariaLabel = "Metric";
-  document.getElementById(`plot-${n}`).closest("figure").querySelector("h3").replaceChildren(select);
+  const heading = document.getElementById(`plot-${n}`).closest("figure").querySelector("h3");
+  heading.replaceChildren(select);
+  heading.style.minWidth = 0; // or the longest label widens the page on a phone
 });
 update();
