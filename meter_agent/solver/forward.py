@@ -84,8 +84,9 @@ def replay(store: Store, slots: Floats, plan: Floats) -> float:
 
 
 @compiled
-def give_back(store: Store, slots: Floats, plan: Floats) -> None:
-    """Take less free energy wherever that raises no cost, then or later. The plan needs a replay after."""
+def give_back(store: Store, slots: Floats, plan: Floats) -> bool:
+    """Take less free energy wherever that raises no cost, then or later. If any, the plan needs a replay."""
+    changed = False
     spare = NEVER  # how far the charge after interval t can fall without cutting a later discharge
     for t in range(len(slots) - 1, -1, -1):
         slot, soc, use = slot_at(slots, t), plan[SOC, t], plan[USE, t]
@@ -97,7 +98,9 @@ def give_back(store: Store, slots: Floats, plan: Floats) -> None:
             if math.fabs(less) < store.least:
                 less = 0.0 if after - soc * store.keep <= spare else 2.0 * store.least
             plan[USE, t] = use = less
+            changed = True
             spare -= after - soc_after(store, soc, use)
         if use < 0.0:
             spare = smaller(spare, soc_after(store, soc, use) - store.floor)
         spare = larger(spare, 0.0)
+    return changed

@@ -196,5 +196,7 @@ def corner(store: Store, slot: Slot, name: int) -> tuple[bool, float, float]:
         return True, 2.0 * store.least if store.keep < 1.0 else 0.0, 0.0
     if name == TRICKLE_OUT:
         return store.keep < 1.0, -2.0 * store.least, 0.0
+    if name != ALL_FREE and slot.valley == 0.0:
+        return False, 0.0, 0.0
     use = (0.0 if name == ALL_FREE else slot.valley) + (0.0 if name == VALLEY else slot.free) - slot.demand
     return low < use < high and use != 0.0, use, 0.0

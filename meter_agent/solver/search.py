@@ -164,9 +164,9 @@ def solve(
         grid = Grid(origins, tables[0], tables[1], tables[2], step, nodes, number > 0, LEAST_DIP * scale)
         sweep(store, slots, grid, scratch)
         promised = descend(store, slots, grid, trial)
-        replay(store, slots, trial)
-        give_back(store, slots, trial)
         found = replay(store, slots, trial)
+        if give_back(store, slots, trial):
+            found = replay(store, slots, trial)
         gain, moved = cost - found, adopt(trial, plan) if found < cost else 0.0
         cost = smaller(found, cost)
         scale = larger(larger(mean_price(slots, plan[LOAD]), base), math.fabs(cost + money.fixed))
