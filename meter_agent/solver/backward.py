@@ -84,16 +84,20 @@ def try_corners(store: Store, slot: Slot, grid: Grid, t: int, scratch: Scratch) 
 
 
 @compiled
-def try_shifts(here: Floats, ahead: Floats, costs: Floats, flows: Floats, room: Floats) -> None:
-    """Lower `here[i]` to the least `costs[j] + ahead[i + j]` whose `flows[j]` fits `room[i]`.
+def try_shifts(here: Floats, padded: Floats, first: int, costs: Floats, flows: Floats, room: Floats) -> None:
+    """Lower `here[i]` to the least `costs[j]` plus value `i + first + j` whose `flows[j]` fits `room[i]`.
 
     This is the hottest loop, so it takes four j at a time: their number must be a multiple of four.
     """
+    nodes = len(here)
+    ahead = padded[nodes + first :]
     for j in range(0, len(costs), 4):
+        # Jumps that leave the grid are skipped, in whole blocks so that the loop still vectorises.
+        start, stop = max(-first - j - 3, 0) & -16, nodes - (max(first + j, 0) & -16)
         j0, j1, j2, j3 = uint64(j), uint64(j + 1), uint64(j + 2), uint64(j + 3)
         c0, c1, c2, c3 = costs[j0], costs[j1], costs[j2], costs[j3]
         f0, f1, f2, f3 = flows[j0], flows[j1], flows[j2], flows[j3]
-        for i in range(uint64(len(here))):
+        for i in range(uint64(start), uint64(stop)):
             a = ahead[i + j0] + (c0 if f0 <= room[i] else NEVER)
             b = ahead[i + j1] + (c1 if f1 <= room[i] else NEVER)
             c = ahead[i + j2] + (c2 if f2 <= room[i] else NEVER)
@@ -125,7 +129,7 @@ def try_jumps(store: Store, slot: Slot, grid: Grid, t: int, scratch: Scratch) ->
                 larger(math.fabs(use - (use - load) * bypass), store.least) if use >= deepest else NEVER
             )
         room = scratch.limits if rising else scratch.depths
-        try_shifts(here, padded[nodes + first :], costs[:count], flows, room)
+        try_shifts(here, padded, first, costs[:count], flows, room)
 
 
 @compiled
