@@ -88,7 +88,7 @@ class Community:
         scenario, sources, tariff = self.scenario, self.sources, self.scenario.tariff
         tables = [t for t in [scenario.utility] * utility + [*scenario.households] * homes if t.measured]
         priced = [tariff] * (utility and tariff.gives_prices and (study or tariff.needs_prices))
-        notes = [note for table in (*tables, *priced) for note in given_values.check_lengths(table, scenario)]
+        notes = given_values.check_lengths([*tables, *priced], scenario)
         for table in tables:
             file = sources.file(table, scenario.start, scenario.intervals, scenario.utc_offset)
             notes += file.check(scenario.start, scenario.days)

@@ -1,7 +1,7 @@
 """A scenario's arrays and Series: tied to its calendar before a run, and kept as files in a run's folder."""
 
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import datetime, time, timezone
 from pathlib import Path
@@ -80,9 +80,10 @@ def timed(scenario: Scenario) -> Scenario:
     )
 
 
-def check_lengths(table: FileTable, scenario: Scenario) -> Iterator[str]:
-    """Raise DataError for an array that is not whole days, or too few, and note one that is longer."""
-    for key, values in table.values.items():
+def check_lengths(tables: Iterable[FileTable], scenario: Scenario) -> list[str]:
+    """Raise DataError for an array that is not whole days, or too few. Returns a note if any is longer."""
+    longer = []
+    for key, values in (item for table in tables for item in table.values.items()):
         if values.step is None:
             continue
         intervals = DAY // values.step
@@ -95,7 +96,9 @@ def check_lengths(table: FileTable, scenario: Scenario) -> Iterator[str]:
                 f"{scenario.days * intervals:,}; {mend}"
             )
         if days > scenario.days:
-            yield f"{has}, taken as {days} days of {intervals} intervals; the run lives {scenario.days}."
+            longer.append(f"{has}, taken as {days} days of {intervals} intervals")
+    others = f", and {len(longer)} arrays in all are longer" * (len(longer) > 1)
+    return [f"{first}; the run lives {scenario.days}{others}." for first in longer[:1]]
 
 
 def as_files(scenario: Scenario, sources: Sources, folder: Path) -> tuple[Scenario, dict[Path, str]]:

@@ -17,7 +17,7 @@ _HUNDREDTHS = re.compile(
     rf"|\b([cp]|gr) ?(?:(?:{_CODES}|dollars) )?(?:per )?[km]wh\b|^([cp])$"
 )
 _PENCE = re.compile(r"GBp\b|GBX\b")
-_ENERGY = re.compile(r"(?:\b|per|(?<=[cp])|(?<=eur))(k|m|kilo ?|mega ?|)w(?:att)? ?h(?:ours?|r)?\b")
+_ENERGY = re.compile(r"(?:\b|per|(?<=[cp])|(?<=eur))(k|m|kilo ?|mega ?|)w(?:att)? ?h(?:ours?|r|el?)?\b")
 _KWH = {"Wh": 1e-3, "kWh": 1.0, "MWh": 1e3}
 
 

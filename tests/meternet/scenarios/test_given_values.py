@@ -124,8 +124,9 @@ def test_bad_values_are_refused_with_the_mend(keys, says):
         home(**keys)
 
 
-def test_a_longer_array_is_pointed_out():
-    assert "taken as 3 days of 24 intervals" in home(1, demand_kwh=DEMAND)[0].check()[0]
+def test_longer_arrays_are_pointed_out_in_one_line():
+    (note,) = home(1, demand_kwh=DEMAND, generation_kwh=SUN)[0].check()
+    assert "taken as 3 days of 24 intervals" in note
 
 
 def test_a_series_dates_the_scenario_and_is_summed_through_a_clock_change(pd):

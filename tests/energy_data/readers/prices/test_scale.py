@@ -22,7 +22,16 @@ def in_unit(per_mwh, form="{}"):
         ),
         *(
             (h, 10)
-            for h in ("¢/kWh", "Hinta (snt/kWh)", "Rp./kWh", "EUR ct/kWh", "GBp/kWh", "rate_p_kwh", "P/K Wh")
+            for h in (
+                "¢/kWh",
+                "Hinta (snt/kWh)",
+                "Rp./kWh",
+                "EUR ct/kWh",
+                "GBp/kWh",
+                "rate_p_kwh",
+                "P/K Wh",
+                "ct/kWhe",
+            )
         ),
         *(
             (h, 1000)
