@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from meternet.watching.foreign_tariffs import WITH_FOREIGN_TARIFF
 from protocol import topics
-from protocol.codec import Refused, decode_at
+from protocol.codec import Refused, decode, decode_at
 from protocol.limits import MAX_HOMES, MAX_MESSAGE_BYTES, MAX_NAME_LENGTH
 from protocol.messages import Message
 from protocol.topics import Address, Topics
@@ -27,11 +28,20 @@ def read(packet: Packet) -> Event:
     address = topics.parse(packet.topic)
     if address is None or not packet.payload:
         return Event(packet, address)
-    limit = _MAX_BROADCAST_BYTES if address.channel == "utility" else MAX_MESSAGE_BYTES
     try:
-        return Event(packet, address, decode_at(address, packet.payload, limit))
+        return Event(packet, address, _decode(address, packet.payload))
     except Refused as refused:
         return Event(packet, address, fault=str(refused))
+
+
+def _decode(address: Address, payload: bytes) -> Message:
+    limit = _MAX_BROADCAST_BYTES if address.channel == "utility" else MAX_MESSAGE_BYTES
+    try:
+        return decode_at(address, payload, limit)
+    except Refused as refused:
+        if address.kind in WITH_FOREIGN_TARIFF and refused.detail.startswith("tariff.kind:"):
+            return decode(WITH_FOREIGN_TARIFF[address.kind], payload, limit)
+        raise
 
 
 def everything(community: str | None) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from energy_data.text import printable
+from meternet.output.wording import bill_parts, flag_words, money
 from meternet.watching.events import Event
 from protocol import messages as m
 
@@ -13,7 +14,7 @@ _LONGEST = 240
 def summary(event: Event) -> str:
     payload = event.packet.payload
     if event.message is not None:
-        text = _WRITERS[type(event.message)](event.message)
+        text = _WRITERS[event.message.kind](event.message)
     elif not payload:
         text = "cleared"
     else:
@@ -96,7 +97,7 @@ def _outcome(x: m.Outcome) -> str:
 
 
 def _plan(x: m.Plan) -> str:
-    return f"{x.day}: load {_kwh(x.load_kwh)}, expected bill {x.bill:,.2f}"
+    return f"{x.day}: load {_kwh(x.load_kwh)}, expected bill {money(x.bill)}"
 
 
 def _ready(x: m.Ready) -> str:
@@ -131,16 +132,20 @@ def _revision(revision: int) -> str:
     return f"corrected (revision {revision})" if revision > 1 else ""
 
 
+def _made_of(usual: float | None, amount: float) -> str:
+    return "" if usual is None else f" ({bill_parts(usual, usual - amount)})"
+
+
 def _bill(x: m.Bill) -> str:
-    amount = f"{x.day}: {x.amount:,.2f} for {_kwh(x.load_kwh)}"
-    flags = x.flags and f"flagged ({', '.join(flag.kind for flag in x.flags)})"
+    amount = f"{x.day}: {money(x.amount)} for {_kwh(x.load_kwh)}{_made_of(x.usual_bill, x.amount)}"
+    flags = x.flags and f"flagged ({', '.join(flag_words(flag.kind) for flag in x.flags)})"
     return _parts(amount, x.estimated and "estimated", flags, _revision(x.revision))
 
 
 def _billed(x: m.Billed) -> str:
     return _parts(
         f"{x.day}: {_count(x.homes, 'home')}",
-        f"revenue {x.revenue:,.2f}",
+        f"revenue {money(x.revenue)}{_made_of(x.usual_revenue, x.revenue)}",
         f"L - g {x.mismatch_rms_kwh:,.2f} kWh RMS ({x.no_scheme_rms_kwh:,.2f} with no scheme)",
         x.estimated and f"{x.estimated:,} estimated",
         x.flagged and f"{x.flagged:,} flagged",
@@ -152,22 +157,22 @@ def _refusal(x: m.Refusal) -> str:
     return f"{x.refused} refused ({x.reason}): {x.detail}"
 
 
-_WRITERS: dict[type[m.Message], Callable[[Any], str]] = {
-    m.Presence: _presence,
-    m.Status: _status,
-    m.Call: _call,
-    m.Forecast: _forecast,
-    m.Outlook: _outlook,
-    m.Turn: _turn,
-    m.Move: _move,
-    m.Round: _round,
-    m.Outcome: _outcome,
-    m.Plan: _plan,
-    m.Ready: _ready,
-    m.Tick: _tick,
-    m.Reading: _reading,
-    m.Lived: _lived,
-    m.Bill: _bill,
-    m.Billed: _billed,
-    m.Refusal: _refusal,
+_WRITERS: dict[str, Callable[[Any], str]] = {
+    m.Presence.kind: _presence,
+    m.Status.kind: _status,
+    m.Call.kind: _call,
+    m.Forecast.kind: _forecast,
+    m.Outlook.kind: _outlook,
+    m.Turn.kind: _turn,
+    m.Move.kind: _move,
+    m.Round.kind: _round,
+    m.Outcome.kind: _outcome,
+    m.Plan.kind: _plan,
+    m.Ready.kind: _ready,
+    m.Tick.kind: _tick,
+    m.Reading.kind: _reading,
+    m.Lived.kind: _lived,
+    m.Bill.kind: _bill,
+    m.Billed.kind: _billed,
+    m.Refusal.kind: _refusal,
 }

@@ -38,15 +38,15 @@ class RecordedCommunity(Hub):
         self.meters[meter] = wrap(Meter(self.homes[meter], TOPICS))
         self.attach(self.meters[meter])
 
-    def start_utility(self):
-        """With a new ledger. Meters that have not been started yet are started first."""
+    def start_utility(self, ledger=None, **changes):
+        """By default with a new ledger. `changes` are settings. Meters that are not running start first."""
         for meter in self.homes:
             if meter not in self.meters:
                 self.start_meter(meter)
         settings = replace(
             self._community.settings(), community="town", members=None, days=None, day_seconds=60
         )
-        self.utility = Utility(settings, self._community.plant(), Ledger())
+        self.utility = Utility(replace(settings, **changes), self._community.plant(), ledger or Ledger())
         self.attach(self.utility)
         return self
 
