@@ -10,12 +10,15 @@ import numpy as np
 from meternet.dashboard.observed_community import ObservedCommunity
 from meternet.dashboard.observed_home import DayBill, ObservedHome
 from meternet.dashboard.views import Json
+from meternet.output.wording import flag_words
 from protocol import pool
 from protocol.arrays import Floats
 from protocol.limits import MAX_HOMES
 
 PAGE = 8
 _FLAGS_SHOWN = 3
+_LEAST_LOSS = 0.005
+"""Any less is shown as 0.00."""
 
 
 @lru_cache(MAX_HOMES)
@@ -44,13 +47,37 @@ def flags(observed: ObservedCommunity) -> list[Json]:
     found = ((home, home.current_flags) for home in observed.homes.values() if home.flags)
     newest = ((home, *current[0]) for home, current in found if current)
     return [
-        {"id": home.id, "day": day, "kind": kind, "detail": detail}
+        {
+            "id": home.id,
+            "day": day,
+            "kind": kind,
+            "words": flag_words(kind).replace("_", " "),
+            "detail": detail,
+        }
         for home, day, kind, detail in islice(newest, _FLAGS_SHOWN)
     ]
 
 
+def losers(observed: ObservedCommunity) -> Json | None:
+    """How many of the newest day's bills, of those that were heard, have a negative reward."""
+    if not (billed := observed.billed):
+        return None
+    bills = (home.bills.get(billed[-1].day) for home in observed.homes.values())
+    rewards = [bill.reward for bill in bills if bill and bill.reward is not None]
+    count = sum(reward <= -_LEAST_LOSS for reward in rewards)
+    return {"day": billed[-1].day, "count": count, "of": len(rewards)} if rewards else None
+
+
+def _reward(home: ObservedHome) -> float:
+    bill = home.last_bill
+    return np.inf if bill is None or bill.reward is None else bill.reward
+
+
 def listing(observed: ObservedCommunity, *, search: str, state: str, order: str, page: int) -> Json:
-    """`state` keeps the homes in that state, or those `flagged`. `order` is `bill`, dearest first, or id."""
+    """`state` keeps the homes in that state, or those `flagged`.
+
+    `order` is `bill`, dearest first, `reward`, lowest first, or else by id.
+    """
     wanted = search.casefold()
     found = [
         home
@@ -61,6 +88,8 @@ def listing(observed: ObservedCommunity, *, search: str, state: str, order: str,
     found.sort(key=lambda home: _natural(home.id))
     if order == "bill":
         found.sort(key=lambda home: -bill.amount if (bill := home.last_bill) else np.inf)
+    elif order == "reward":
+        found.sort(key=_reward)
     page = max(0, min(page, (len(found) - 1) // PAGE))
     return {
         "states": Counter(map(observed.state_of, observed.homes.values())),

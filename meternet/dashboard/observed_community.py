@@ -18,6 +18,7 @@ from protocol.limits import MAX_HOMES, MAX_INTERVALS
 from protocol.messages import (
     Billed,
     Call,
+    Forecast,
     FromMeter,
     Lived,
     Message,
@@ -113,6 +114,17 @@ class ObservedCommunity:
             home.heard |= live and address.channel == "from"
             if isinstance(message, Move):
                 self._frozen.discard(home.id)
+            elif isinstance(message, Forecast):
+                self._check_tariff(home, message)
+
+    def _check_tariff(self, home: ObservedHome, forecast: Forecast) -> None:
+        """The utility's flag comes only with the bill, a day after the meter is seen to be frozen."""
+        call = self.newest(Call)
+        if call and call.game == forecast.game and call.tariff_kind not in (None, forecast.tariff_kind):
+            detail = (
+                f"Its battery is planned as idle, and it is billed under {call.tariff_kind!r} all the same."
+            )
+            home.flag(call.day, "tariff_unknown", detail)
 
     def _home(self, event: Event, meter: str) -> ObservedHome | None:
         """A meter that has been removed may still be sent a last bill, which must not bring it back."""

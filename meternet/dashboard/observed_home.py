@@ -28,6 +28,8 @@ class DayBill(NamedTuple):
     revision: int
     amount: float
     estimated: bool
+    usual_bill: float | None
+    reward: float | None
 
 
 def _rows(*rows: Sequence[float]) -> Floats | None:
@@ -99,9 +101,12 @@ class ObservedHome:
         elif isinstance(message, Refusal) and message.estimated_day:
             self._take_refusal(message, message.estimated_day)
 
+    def flag(self, day: date, kind: str, detail: str) -> None:
+        """Until the day's bill comes, with the utility's own flags."""
+        self._set_flags(day, dict([*self.flags.get(day, {}).items()][-5:]) | {kind: detail[:1000]})
+
     def _take_refusal(self, refusal: Refusal, day: date) -> None:
-        kind = f"{refusal.refused[:20]}_refused"
-        self._set_flags(day, dict([*self.flags.get(day, {}).items()][-5:]) | {kind: refusal.detail[:1000]})
+        self.flag(day, f"{refusal.refused[:20]}_refused", refusal.detail)
         if refusal.refused == Reading.kind and self.reading_day == day:
             self.readings[:, self._last_read], self.charge_kwh = np.nan, None  # they would dwarf the rest
 
@@ -137,7 +142,7 @@ class ObservedHome:
     def _take_bill(self, bill: Bill) -> None:
         known = self.bills.get(bill.day)
         if known is None or bill.revision >= known.revision:
-            self.bills[bill.day] = DayBill(bill.day, bill.revision, bill.amount, bill.estimated)
+            self.bills[bill.day] = DayBill(*(getattr(bill, name) for name in DayBill._fields))
             self._set_flags(bill.day, {flag.kind: flag.detail for flag in bill.flags or ()})
         if len(self.bills) > BILLS_KEPT:
             del self.bills[min(self.bills)]

@@ -24,6 +24,7 @@ def sections(observed: ObservedCommunity, asked: Mapping[str, str]) -> views.Jso
         "game": views.game(observed),
         "living": views.living(observed),
         "billed": observed.billed,
+        "losers": home_views.losers(observed),
         "flags": home_views.flags(observed),
         "homes": homes,
         "home": home_views.detail(observed, asked.get("home") or first),

@@ -8,6 +8,7 @@ import numpy as np
 from meternet.dashboard.observed_community import ROUNDS_KEPT, ObservedCommunity
 from protocol.arrays import rms
 from protocol.messages import Call, Lived, Outcome, Outlook, Round, Status, Totals
+from protocol.tariff import Tariff
 
 Json = dict[str, Any]
 G = TypeVar("G", Round, Outcome)
@@ -48,6 +49,13 @@ def _of(outlook: Outlook, message: G | None) -> G | None:
     return message if message and message.game == outlook.game else None
 
 
+def _tariff(tariff: Tariff) -> Json:
+    return tariff.model_dump(include={"kind", "feed_in_price"}) | {
+        "formula": tariff.formula(),
+        "on_actual_generation": tariff.bills_actual_generation,
+    }
+
+
 def game(observed: ObservedCommunity) -> Json | None:
     """Today's game: what it started from, where it stands, and how it got there."""
     outlook = observed.newest(Outlook)
@@ -60,7 +68,7 @@ def game(observed: ObservedCommunity) -> Json | None:
         "day": outlook.day,
         "utc_offset": outlook.utc_offset,
         "homes": outlook.homes,
-        "tariff": outlook.tariff.model_dump() | {"formula": outlook.tariff.formula()},
+        "tariff": _tariff(outlook.tariff),
         "generation_kwh": generation,
         "no_scheme_kwh": outlook.no_scheme_load_kwh,
         "no_scheme_rms_kwh": _mismatch(outlook.no_scheme_load_kwh, generation),

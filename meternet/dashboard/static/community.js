@@ -4,6 +4,7 @@ import { write } from "./dom.js";
 import { Figure } from "./figure.js";
 import { amount, clock, count, day, energyUnit, list, number, sum } from "./format.js";
 import { dayAxis, rowAxis, spliced } from "./plot.js";
+import { isProvisional } from "./reward.js";
 
 const figures = Object.fromEntries(
   ["game", "convergence", "movers", "actual", "price", "pool"].map((id) => [id, new Figure(id)]),
@@ -89,7 +90,8 @@ function showActual(living) {
   });
 }
 
-function showPriceAndPool(game, living) {
+function showPriceAndPool(view) {
+  const { game, living } = view;
   if (!game?.plan) {
     for (const id of ["price", "pool"]) nothing("This follows from the first round.", id);
     return;
@@ -98,18 +100,21 @@ function showPriceAndPool(game, living) {
   const actual = game.outcome && living?.actual;
   const intervals = game.generation_kwh.length;
   const shared = { axis: dayAxis(intervals), now: hourNow(actual, intervals) };
-  write("price-note", [tariff.formula, `the ${tariff.kind} tariff`].filter(Boolean).join(", "));
+  const named = [tariff.formula, `the ${tariff.kind} tariff`].filter(Boolean).join(", ");
+  const paid = tariff.kind === "prices" && plan.price.some((price) => price < 0) && "below zero, a home is paid to buy";
+  write("price-note", list(named, paid, tariff.on_actual_generation && "final when the day is billed, on the actual g"));
   figures.price.show({
     ...shared,
     unit: "Price per kWh",
     series: [
       { name: "Planned", colour: "price", style: "dashed", y: plan.price },
-      { name: "Actual", colour: "price", style: "line", y: actual?.price },
+      { name: isProvisional(view) ? "Provisional" : "Actual", colour: "price", style: "line", y: actual?.price },
     ],
   });
   const [offered, drawn] = ["pool_kwh", "drawn_kwh"].map((key) => spliced(plan[key], actual?.[key]));
   const totals = `${amount(sum(drawn.y))} of ${amount(sum(offered.y))} kWh drawn`;
-  write("pool-note", list(totals, drawn.pale.includes(true) && "pale bars are planned"));
+  const feedIn = tariff.feed_in_price && `an offer earns ${number(tariff.feed_in_price, 3)} per kWh, and a draw costs that`;
+  write("pool-note", list(totals, feedIn, drawn.pale.includes(true) && "pale bars are planned"));
   figures.pool.show({
     ...shared,
     unit: energyUnit(intervals),
@@ -120,9 +125,9 @@ function showPriceAndPool(game, living) {
   });
 }
 
-export function showCommunity({ game, living }) {
-  showGame(game);
-  showConvergence(game);
-  showActual(living);
-  showPriceAndPool(game, living);
+export function showCommunity(view) {
+  showGame(view.game);
+  showConvergence(view.game);
+  showActual(view.living);
+  showPriceAndPool(view);
 }

@@ -1,10 +1,10 @@
-// Meters whose values the utility refused or doubts.
+// Meters whose values the utility refused or doubts, or that do not know the tariff.
 
 import { byId, element, whenChanged } from "./dom.js";
 import { count, day } from "./format.js";
 
 function line(flag) {
-  const what = `, ${flag.kind.replaceAll("_", " ")} on ${day(flag.day, {})}: ${flag.detail}`;
+  const what = `, ${flag.words} on ${day(flag.day, {})}: ${flag.detail}`;
   return element("li", "", element("strong", "", element("bdi", "", flag.id)), what);
 }
 

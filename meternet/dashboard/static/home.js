@@ -1,11 +1,12 @@
 // One household: its flows, its battery and its bills.
 
-import { write } from "./dom.js";
+import { byId, write } from "./dom.js";
 import { Figure } from "./figure.js";
 import { billRemark, day, energyUnit, list, number } from "./format.js";
 import { dayAxis, rowAxis, spliced } from "./plot.js";
+import { hasParts, isLoss } from "./reward.js";
 
-const [flows, charge, bills] = ["flows", "charge", "home-bills"].map((id) => new Figure(id));
+const [flows, charge, bills, rewards] = ["flows", "charge", "home-bills", "home-rewards"].map((id) => new Figure(id));
 
 function showFlows({ plan, actual }) {
   if (!plan) return flows.show("It has no schedule yet. A meter plays from the next game on.");
@@ -41,25 +42,50 @@ function showCharge({ plan, actual, flagged }) {
   });
 }
 
+const billAxis = (days) => rowAxis("Day", days.map((bill) => day(bill.day, {})), 4, 4);
+
+/** A series with a gap for each null, or none if it has only gaps. */
+const ifAny = (y) => (y.some(Number.isFinite) ? y : []);
+
 function showBills(days) {
   if (!days.length) return bills.show("No bill has been heard yet.");
-  const amounts = (remark) => {
-    const y = days.map((bill) => (billRemark(bill) === remark ? bill.amount : null));
-    return y.some(Number.isFinite) ? y : [];
-  };
+  const amounts = (remark) => ifAny(days.map((bill) => (billRemark(bill) === remark ? bill.amount : null)));
   bills.show({
-    axis: rowAxis("Day", days.map((bill) => day(bill.day, {})), 4, 4),
+    axis: billAxis(days),
     unit: "Bill per day",
     series: [
       { name: "Bill", colour: "price", style: "bars", y: amounts("") },
       { name: "Estimated", colour: "price", style: "pale", y: amounts("estimated") },
       { name: "Corrected", colour: "generation", style: "bars", y: amounts("corrected") },
+      { name: "Usual bill", colour: "baseline", style: "dashed", dots: true, y: ifAny(days.map((bill) => bill.usual_bill)) },
+    ],
+  });
+}
+
+function showRewards(days) {
+  const last = days.findLast(hasParts);
+  byId("home-parts").hidden = !last;
+  if (!last) return;
+  write("parts-day", `Its bill for ${day(last.day, {})}`);
+  write("parts-usual", number(last.usual_bill));
+  write("parts-reward", number(last.reward));
+  write("parts-bill", number(last.amount));
+  byId("parts-reward").classList.toggle("loss", isLoss(last.reward));
+  write("parts-note", isLoss(last.reward) ? "It cost the utility more than usual" : "");
+  const only = (loss) => ifAny(days.map((bill) => (isLoss(bill.reward) === loss ? bill.reward : null)));
+  rewards.show({
+    axis: billAxis(days),
+    unit: "Reward per day",
+    series: [
+      { name: "Reward", colour: "good", style: "bars", y: only(false) },
+      { name: "Negative reward", colour: "bad", style: "bars", y: only(true) },
     ],
   });
 }
 
 export function showHome(home) {
   write("home-name", home?.name || home?.id || "One household");
+  showRewards(home?.bills ?? []);
   if (!home) {
     write("home-note", "");
     flows.show("Choose a home in the list to see its flows, battery and bills.");

@@ -2,6 +2,7 @@
 
 import { byId, element, write } from "./dom.js";
 import { billRemark, list, number } from "./format.js";
+import { isLoss } from "./reward.js";
 import { ask } from "./source.js";
 
 const STATES = { online: "Online", frozen: "Frozen", offline: "Offline", left: "Left" };
@@ -12,7 +13,9 @@ function newRow() {
   const cells = [
     element("td", "", element("button")),
     element("td", "", element("span", "state"), element("small")),
-    element("td", "number"),
+    element("td", "number charge"),
+    element("td", "number part"),
+    element("td", "number part"),
     element("td", "number", element("span"), element("small")),
   ];
   const row = element("tr", "", ...cells);
@@ -24,7 +27,7 @@ function newRow() {
 }
 
 function fill(row, home, chosen) {
-  const [name, state, charge, bill] = row.cells;
+  const [name, state, charge, usual, reward, bill] = row.cells;
   row.dataset.id = name.title = home.id;
   write(name.firstChild, home.name || home.id);
   name.firstChild.setAttribute("aria-pressed", home.id === chosen);
@@ -32,6 +35,9 @@ function fill(row, home, chosen) {
   state.firstChild.dataset.state = home.state;
   write(state.lastChild, home.flagged ? "flagged" : "");
   write(charge, number(home.charge_kwh, 1));
+  write(usual, number(home.bill?.usual_bill));
+  write(reward, number(home.bill?.reward));
+  reward.classList.toggle("loss", isLoss(home.bill?.reward));
   write(bill.firstChild, number(home.bill?.amount));
   write(bill.lastChild, home.bill ? billRemark(home.bill) : "");
 }

@@ -4,6 +4,7 @@ import { showFeed } from "./feed.js";
 import { showFlags } from "./flags.js";
 import { showHome } from "./home.js";
 import { showHomes } from "./homes.js";
+import { showRewardParts } from "./reward.js";
 import { follow } from "./source.js";
 import { showCondition, showHeadlines } from "./status.js";
 
@@ -11,10 +12,11 @@ follow((view) => {
   showCondition(view);
   if (!view) return;
   showFlags(view.flags, view.state.meters_flagged);
+  showRewardParts(view);
   showHeadlines(view);
   showCommunity(view);
   showHomes(view.homes, view.home?.id);
   showHome(view.home);
-  showBills(view.billed, view.state.days_billed);
+  showBills(view.billed, view.state.days_billed, view.losers);
   showFeed(view.feed, view.messages);
 });

@@ -2,6 +2,7 @@
 
 import { byId, write } from "./dom.js";
 import { amount, clock, count, day, list, number, span, sum } from "./format.js";
+import { inWords, isProvisional, meanParts } from "./reward.js";
 
 const OLD = "Anything below is the last that was heard.";
 
@@ -66,17 +67,23 @@ function showMismatch(game) {
   figure("mismatch", `${amount(game.rms_kwh)} kWh`, Number.isFinite(change) && note);
 }
 
-function showPrice(living) {
+function showPrice(view) {
+  const { living } = view;
   const prices = living?.actual?.price;
   if (!prices?.length) return figure("price-now", "–");
   const when = span(prices.length - 1, living.plan.load_kwh.length);
-  figure("price-now", number(prices.at(-1), 3), list(day(living.day, {}), when));
+  figure("price-now", number(prices.at(-1), 3), list(day(living.day, {}), when, isProvisional(view) && "provisional"));
+}
+
+function showDaysBilled(days, last) {
+  const parts = last && meanParts(last);
+  const note = last && `last mean bill ${number(last.revenue / last.homes)}${parts ? `: ${inWords(parts)}` : ""}`;
+  figure("days-billed", number(days, 0), note);
 }
 
 export function showHeadlines(view) {
-  const { state, game, living } = view;
+  const { state, game } = view;
   const [today, doing, lived] = phase(view);
-  const last = view.billed.at(-1);
   document.title = list(state.community, "meternet");
   write("community", state.community ?? "");
   write("synthetic", synthetic(view));
@@ -88,6 +95,6 @@ export function showHeadlines(view) {
   if (state.broker_connected) figure("online", number(state.meters_online, 0), list(state.meters && `of ${number(state.meters, 0)}`, frozen));
   else figure("online", "–", "unknown");
   showMismatch(game);
-  showPrice(living);
-  figure("days-billed", number(state.days_billed, 0), last && `last mean bill ${number(last.revenue / last.homes)}`);
+  showPrice(view);
+  showDaysBilled(state.days_billed, view.billed.at(-1));
 }

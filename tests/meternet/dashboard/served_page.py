@@ -2,11 +2,13 @@
 
 import asyncio
 import json
+import re
 import threading
 import urllib.error
 import urllib.request
 from contextlib import contextmanager, suppress
 
+import pytest
 from paho.mqtt.publish import multiple
 
 from meternet.dashboard import serve
@@ -44,6 +46,17 @@ def get(url, **headers):
 def state(url):
     response = get(f"{url}api/state")
     return json.loads(response.body) if response else {}
+
+
+def sees(page, selector, text):
+    page.locator(selector).filter(has_text=re.compile(re.escape(text))).first.wait_for()
+
+
+def plotted(page, figure, name, values):
+    """Wait until a figure's series holds exactly these values."""
+    script = "(plot, name) => plot.data.find((series) => series.name === name)?.y"
+    plot = page.locator(f"#{figure} .js-plotly-plot")
+    wait_until(lambda: plot.evaluate(script, name) == pytest.approx(values, abs=1e-4), f"{name} in {figure}")
 
 
 @contextmanager

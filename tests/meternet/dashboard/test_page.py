@@ -14,7 +14,7 @@ from tests.helpers import bad_packets
 from tests.helpers.browser import chromium, open_page
 from tests.helpers.processes import require, wait_until
 from tests.helpers.recorded_community import HTML, RecordedCommunity
-from tests.meternet.dashboard.served_page import dashboard, get, publish, relay, state
+from tests.meternet.dashboard.served_page import dashboard, get, plotted, publish, relay, sees, state
 
 
 @pytest.fixture(scope="module")
@@ -33,17 +33,6 @@ def url(mosquitto):
 @pytest.fixture
 def town():
     return RecordedCommunity().start_utility()
-
-
-def sees(page, selector, text):
-    page.locator(selector).filter(has_text=re.compile(re.escape(text))).first.wait_for()
-
-
-def plotted(page, figure, name, values):
-    """Wait until a figure's series holds exactly these values."""
-    script = "(plot, name) => plot.data.find((series) => series.name === name)?.y"
-    plot = page.locator(f"#{figure} .js-plotly-plot")
-    wait_until(lambda: plot.evaluate(script, name) == pytest.approx(values, abs=1e-4), f"{name} in {figure}")
 
 
 def test_a_day_from_the_empty_page_to_a_corrected_bill(browser, mosquitto, url, town):
