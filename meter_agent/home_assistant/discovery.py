@@ -38,11 +38,17 @@ _SENSORS = {
     "price": _Sensor("Price", "{currency}/kWh", None, "measurement", 3),
     "bill": _Sensor("Latest bill", "{currency}", "monetary", None),
     "cost": _Sensor("Total billed", "{currency}", "monetary", "total"),
+    "usual_bill": _Sensor("Latest usual bill", "{currency}", "monetary", None),
+    "reward": _Sensor("Latest reward", "{currency}", "monetary", None),
+    "usual_cost": _Sensor("Total of usual bills", "{currency}", "monetary", "total"),
+    "rewards": _Sensor("Total of rewards", "{currency}", "monetary", "total"),
 }
+BILL_PARTS = {"usual_bill": "usual_cost", "reward": "rewards"}
+"""The fields that a bill has under `reward`, each with its total. Each is announced with its value."""
 _OF_THE_BATTERY = ("charge", "battery")
 
 
-def _config_topic(meter: str, key: str) -> str:
+def config_topic(meter: str, key: str) -> str:
     return f"homeassistant/sensor/{level(meter)}/{key}/config"
 
 
@@ -52,7 +58,7 @@ def state_topic(topics: Topics, meter: str, key: str) -> str:
 
 def retained_topics(topics: Topics, meter: str) -> list[str]:
     """Every topic on which discovery may retain something for a meter. Clearing them removes the device."""
-    return [t for key in _SENSORS for t in (_config_topic(meter, key), state_topic(topics, meter, key))]
+    return [t for key in _SENSORS for t in (config_topic(meter, key), state_topic(topics, meter, key))]
 
 
 def check(meter: str, currency: str) -> None:
@@ -96,5 +102,5 @@ def _config(topics: Topics, spec: "HomeSpec", currency: str, key: str) -> bytes:
 
 
 def configs(topics: Topics, spec: "HomeSpec", currency: str) -> dict[str, bytes]:
-    """The discovery messages of a home, by topic."""
-    return {_config_topic(spec.id, key): _config(topics, spec, currency, key) for key in _SENSORS}
+    """The discovery messages of a home, by sensor."""
+    return {key: _config(topics, spec, currency, key) for key in _SENSORS}

@@ -9,7 +9,7 @@ import math
 from datetime import date
 
 from meter_agent.agent import Meter
-from meter_agent.home_assistant.discovery import configs, state_topic
+from meter_agent.home_assistant.discovery import BILL_PARTS, config_topic, configs, state_topic
 from meter_agent.home_assistant.totals import Totals
 from meter_agent.state import DayRecord
 from protocol import pool
@@ -83,20 +83,30 @@ class WithSensors(Wrapper):
 
     def _news(self) -> list[Packet]:
         self._count_readings()
-        meter = self._meter
-        states = {state_topic(meter.topics, meter.id, key): state for key, state in self._states().items()}
-        news = {t: new for t, new in (self._configs | states).items() if self._published.get(t) != new}
+        meter, states = self._meter, self._states()
+        retained = {config_topic(meter.id, key): config for key, config in self._announced(states).items()}
+        retained |= {state_topic(meter.topics, meter.id, key): state for key, state in states.items()}
+        news = {topic: new for topic, new in retained.items() if self._published.get(topic) != new}
         self._published |= news
         return [Packet(topic, payload, retain=True) for topic, payload in news.items()]
 
+    def _announced(self, states: dict[str, bytes]) -> dict[str, bytes]:
+        """A part of the bill is announced once it has a state, and is removed with that state."""
+        parts = {*BILL_PARTS, *BILL_PARTS.values()}
+        always = {key: config for key, config in self._configs.items() if key not in parts}
+        return always | {key: state and self._configs[key] for key, state in states.items() if key in parts}
+
     def _states(self) -> dict[str, bytes]:
-        now = self._measurements() | {"price": self._price, "bill": self._bill and self._bill[1].amount}
+        """Empty for a part that earlier bills had and the latest has not."""
+        bill, totals = self._bill[1] if self._bill else None, self._totals.all()
+        parts = {part: getattr(bill, part) for part, total in BILL_PARTS.items() if bill and total in totals}
+        now = self._measurements() | {"price": self._price, "bill": bill.amount if bill else None} | parts
         states: dict[str, dict[str, object]] = {
-            key: {"value": round(value, 6)} for key, value in now.items() if value is not None
+            key: {"value": round(value, 6) + 0.0} for key, value in now.items() if value is not None
         }
-        for key, (value, since) in self._totals.all().items():
+        for key, (value, since) in totals.items():
             states[key] = {"value": round(value, 6) + 0.0, "since": since}
-        return {key: json.dumps(state).encode() for key, state in states.items()}
+        return dict.fromkeys(parts, b"") | {key: json.dumps(state).encode() for key, state in states.items()}
 
     def _measurements(self) -> dict[str, float | None]:
         """The mean load in the last interval that was lived, and the charge at its end."""
@@ -127,7 +137,8 @@ class WithSensors(Wrapper):
         record = state.records.get(bill.day)
         if retained and not (record and record.lived == state.calendar.intervals):
             return
-        figures = {"cost": bill.amount}
+        parts = {total: getattr(bill, part) for part, total in BILL_PARTS.items()}
+        figures = {"cost": bill.amount} | {key: value for key, value in parts.items() if value is not None}
         if not bill.estimated:  # settling may have cut its draws
             figures |= _energies(bill.load_kwh, bill.share_kwh)
         if not all(abs(figure) < _LARGEST_FIGURE for figure in figures.values()):
