@@ -14,6 +14,7 @@ from meternet.cli import groups
 from meternet.cli.printing import mismatch_row, network_row, say, say_table
 
 if TYPE_CHECKING:
+    from meternet.report.bill_totals import BillTotals
     from meternet.runner.launch import LaunchOptions
     from meternet.scenarios.schema import Scenario
     from protocol.messages import Message
@@ -55,6 +56,7 @@ def run(
     network: dict[str, Any],
 ) -> None:
     """Run a community, day after day, and write its folder."""
+    from meternet.report.bill_totals import BillTotals
     from meternet.runner.run_scenario import refuse_to_overwrite, running, write_folder
     from meternet.scenarios.community import Community
 
@@ -80,11 +82,12 @@ def run(
                 day_seconds=day_seconds,
             ) as ledger,
         ):
-            summary = write_folder(ledger, folder, save_games=save_games)
+            bills = BillTotals(ledger)
+            summary = write_folder(ledger, folder, bills.add, save_games=save_games)
     except KeyboardInterrupt:
         say(f"Stopped. To finish: meternet run --resume --out {shlex.quote(str(folder))}", error=True)
         raise
-    say_table(_headlines(summary))
+    say_table(_headlines(summary, bills))
     say(f"Wrote {folder}")
 
 
@@ -148,11 +151,33 @@ def _progress(days: int) -> Iterator[Callable[["Message"], None]]:
         yield listen
 
 
-def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    from meternet.output.summary import describe_flag
+def _bill_rows(summary: dict[str, Any], bills: "BillTotals") -> Iterator[tuple[str, str]]:
+    from meternet.output.wording import money
+    from meternet.report.run_bills import who_lost
+    from meternet.report.tariff_words import tariff_words
+
+    def spread(name: str) -> str:
+        sums = bills.sums[name]
+        return f"{money(sums.mean())} per home ({money(sums.min())} to {money(sums.max())})"
+
+    if "reward" in bills.sums:
+        yield "Usual bills", f"{spread('usual_bill')}, had each battery only stored its own surplus"
+        yield "Rewards", f"{spread('reward')} for what each saved the utility, or cost it"
+        yield "Bills", f"{spread('bill')}: the usual bill less the reward"
+    else:
+        yield "Bills", f"{spread('bill')}; {money(summary['no_scheme_mean_bill'])} with no scheme"
+    if remark := tariff_words(bills.tariffs).terminal:
+        yield "", remark
+    if "wear" in bills.sums:
+        yield "Battery wear", f"{spread('wear')}, which is on no bill"
+    yield from zip(itertools.chain(["Losers"], itertools.repeat("")), who_lost(bills), strict=False)
+
+
+def _headlines(summary: dict[str, Any], bills: "BillTotals") -> Iterator[tuple[str, str]]:
+    from meternet.output.wording import flag_line
     from utility_broker.messenger import short_list
 
-    bills, games = summary["bills"].values(), summary["games"]
+    games = summary["games"]
     yield "Data", "synthetic, in whole or in part" if summary["synthetic"] else "measured"
     yield "Games", f"{summary['equilibria']} of {summary['days']} in equilibrium"
     rounds = f"{summary['mean_rounds']:.1f} on average, {max(game['rounds'] for game in games)} at most"
@@ -160,9 +185,7 @@ def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Rounds", rounds + ("" if seconds is None else f"; {seconds:,.2f} s to equilibrium")
     yield mismatch_row(summary["mismatch_rms_kwh"], summary["no_scheme_rms_kwh"])
     yield "Energy shared", f"{summary['shared_kwh']:,.1f} kWh, and {summary['spilled_kwh']:,.1f} kWh spilled"
-    spread = f"{summary['mean_bill']:,.2f} per home ({min(bills):,.2f} to {max(bills):,.2f})"
-    yield "Bills", f"{spread}; {summary['no_scheme_mean_bill']:,.2f} with no scheme"
-    yield "", "Prices grow with the mismatch, so bills are incentives and not retail bills."
+    yield from _bill_rows(summary, bills)
     if summary["scenario"]["tariff"]["kind"] == "paper" and (summary["mismatch_ratio"] or 0) > 1:
         yield "", 'The paper\'s tariff can do worse than no scheme; try kind = "marginal" under [tariff].'
     if summary["estimated_bills"]:
@@ -171,7 +194,7 @@ def _headlines(summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
             f"{summary['estimated_bills']} daily bills lack readings, or had some refused or voided",
         )
     for flag in summary["flags"][:_MOST_FLAGS]:
-        yield "Flagged", describe_flag(flag)
+        yield "Flagged", flag_line(flag)
     if len(summary["flags"]) > _MOST_FLAGS:
         yield "", f"summary.json lists {len(summary['flags']) - _MOST_FLAGS:,} more."
     if frozen := sorted({meter for game in games for meter in game["frozen"]}):

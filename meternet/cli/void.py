@@ -33,6 +33,7 @@ def void(
 ) -> None:
     """Set a meter's readings of a day aside, and bill that day again. The utility may be running."""
     from meternet.output.run_folder import LEDGER
+    from meternet.output.wording import bill_parts, money
     from meternet.service.voiding import void_day
 
     try:
@@ -53,11 +54,14 @@ def void(
         return
     say(f"{meter} on {when}: {after.flags[meter]['voided']} The originals stay in the ledger.")
     say(f"The day's bills, at revision {after.revision}:")
-    old, new = (book.settle().cost.sum(axis=1).tolist() for book in (before, after))
+    settled = after.settle()
+    old, new = (lived.cost.sum(axis=1).tolist() for lived in (before.settle(), settled))
     rows = sorted(zip(after.meters, old, new, strict=True), key=lambda row: row[0] != meter)[:_MOST_LINES]
     width = max(len(name) for name, _, _ in rows)
     for name, was, now in rows:
-        say(f"  {name:<{width}}  {now:>10,.2f}, was {was:,.2f}")
+        usual = None if settled.usual_cost is None else settled.usual_cost[after.rows[name]].sum()
+        parts = "" if usual is None else f" ({bill_parts(usual, usual - now)})"
+        say(f"  {name:<{width}}  {money(now):>10}{parts}, was {money(was)}")
     if len(old) > len(rows):
         say(f"  and {len(old) - len(rows):,} more")
     say("The utility has sent them." if sent else "A utility that starts on this ledger will send them.")

@@ -78,10 +78,11 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Html:
     return tag("div", tag("table", head, tag("tbody", *body)), class_="table")
 
 
-def repeating(version: str, scenario: Mapping[str, Any], command: str) -> Html:
+def repeating(version: str, scenario: Mapping[str, Any], command: str, *cautions: str) -> Html:
     """All that it takes to get the same results again."""
     return section(
         "To repeat this",
+        *map(warning, cautions),
         tag("p", f"With meternet {version}, save the scenario below as scenario.toml and run:"),
         tag("pre", command, id="command"),
         toml_block(scenario),

@@ -9,7 +9,8 @@ import numpy as np
 from meternet.files import write_text
 from meternet.output import metrics
 from meternet.output.run_folder import equipment
-from meternet.output.summary import describe_flag, network_counts
+from meternet.output.summary import network_counts
+from meternet.output.wording import flag_line
 from meternet.report import thinning
 from meternet.report.labels import LABELS, metric_rows, number
 from meternet.report.page import (
@@ -27,21 +28,15 @@ from meternet.report.page import (
     toml_block,
     warning,
 )
+from meternet.report.run_bills import bill_cards, bills_data, bills_section
 from meternet.report.run_data import RunData
+from meternet.report.tariff_words import tariff_words
 from protocol.arrays import rms
 from protocol.messages import Outcome
+from protocol.tariff import BUILT_IN
 from utility_broker.ledger import Ledger
 
 _MOST_ROUNDS = 40
-_HOME_COLUMNS = {
-    "demand": "Demand (kWh)",
-    "generation": "Generation (kWh)",
-    "load": "Bought (kWh)",
-    "offered": "Offered (kWh)",
-    "drawn": "Drawn (kWh)",
-    "bill": "Bill",
-    "no_scheme_bill": "Bill, all idle",
-}
 _FORECASTS = {
     "Homes' demand": ("forecast_demand", "demand"),
     "Homes' generation": ("forecast_generation", "generation"),
@@ -58,14 +53,14 @@ def write_report(run: RunData, ledger: Ledger, folder: Path) -> None:
         cards(_headlines(run, found)),
         *_cautions(run),
         *_flags(run),
-        _day_by_day(),
+        _day_by_day(run),
         _whole_period(found, run),
-        _bills(run),
+        bills_section(run),
         section(
             "Network",
             table(["The utility and the emulated links", "Total"], _network_rows(network_counts(ledger))),
         ),
-        repeating(version, scenario, "meternet run scenario.toml")
+        repeating(version, scenario, "meternet run scenario.toml", *_own_tariffs(run))
         if equipment(ledger)
         else _live(version, scenario),
     ]
@@ -78,6 +73,14 @@ def write_report(run: RunData, ledger: Ledger, folder: Path) -> None:
         parts=parts,
     )
     write_text(folder / REPORT, text)
+
+
+def _own_tariffs(run: RunData) -> Iterator[str]:
+    for kind in run.bills.tariffs.keys() - BUILT_IN:
+        yield (
+            f"The tariff “{kind}” is a Python class of your own, which the command below does not know. "
+            'In its place, define the class and call meternet.run("scenario.toml").'
+        )
 
 
 def _live(version: str | None, scenario: dict[str, Any] | None) -> Html:
@@ -107,7 +110,8 @@ def _metrics(run: RunData, ledger: Ledger) -> dict[str, Any]:
         found["battery_cycles"] = metrics.battery_cycles(
             run.totals["battery"][:, None], efficiencies, capacities
         )
-    return found | {"revenue": total["bill"], "mean_bill": total["bill"] / len(run.households)}
+    bills = run.bills.sums["bill"]
+    return found | {"revenue": float(bills.sum()), "mean_bill": float(bills.mean())}
 
 
 def _headlines(run: RunData, found: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
@@ -120,8 +124,7 @@ def _headlines(run: RunData, found: dict[str, Any]) -> Iterator[tuple[str, str, 
     )
     yield "Games in equilibrium", f"{settled:,} of {len(run.days):,}", f"{rounds:.1f} rounds on average"
     yield "Shared", f"{number(found['shared_kwh'])} kWh", f"{number(found['spilled_kwh'])} kWh spilled"
-    bills = run.totals["bill"]
-    yield "Mean bill", number(found["mean_bill"]), f"from {number(bills.min())} to {number(bills.max())}"
+    yield from bill_cards(run.bills)
 
 
 def _cautions(run: RunData) -> Iterator[Html]:
@@ -131,9 +134,9 @@ def _cautions(run: RunData) -> Iterator[Html]:
             "Estimates stand in for those throughout."
         )
     if frozen := sum(bool(outcome.frozen) for outcome in run.outcomes):
-        yield warning(
-            f"In {frozen:,} of the games some meters gave no usable answer, so their schedules were frozen."
-        )
+        unknown = any(flag["kind"] == "tariff_unknown" for flag in run.flags.rows())
+        why = "did not know the tariff or " * unknown + "gave no usable answer"
+        yield warning(f"In {frozen:,} of the games some meters {why}, so their schedules were frozen.")
 
 
 def _flags(run: RunData) -> Iterator[Html]:
@@ -141,22 +144,19 @@ def _flags(run: RunData) -> Iterator[Html]:
         more = len(flags) - thinning.MOST_NAMED_HOMES
         yield section(
             "Flagged meters",
-            note("One home's values set everyone's price, so check these before you use the figures."),
-            *(warning(describe_flag(flag)) for flag in flags[: thinning.MOST_NAMED_HOMES]),
+            note(tariff_words(run.bills.tariffs).flags),
+            *(warning(flag_line(flag)) for flag in flags[: thinning.MOST_NAMED_HOMES]),
             *([note(f"summary.json lists {more:,} more.")] if more > 0 else []),
         )
 
 
-def _day_by_day() -> Html:
+def _day_by_day(run: RunData) -> Html:
+    words = tariff_words(run.bills.tariffs)
     return section(
         "Day by day",
         controls("days"),
         grid(
-            figure(
-                "generation",
-                "Generation",
-                "The utility's forecast g, which prices follow, and what it went on to generate.",
-            ),
+            figure("generation", "Generation", words.generation),
             figure(
                 "demand",
                 "Demand",
@@ -178,7 +178,7 @@ def _day_by_day() -> Html:
                 "Sharing",
                 "Surplus that homes offer, less line losses, is drawn by neighbours or spilled.",
             ),
-            figure("price", "Price", "The tariff's price at the load as it was lived."),
+            figure("price", "Price", words.price),
             figure("convergence", "Convergence", "The chosen day's game, round by round, on forecasts."),
             figure(
                 "forecasts",
@@ -203,34 +203,23 @@ def _whole_period(found: dict[str, Any], run: RunData) -> Html:
                 "Forecast error",
                 "Each day's RMS of the forecast less what came, for the community as a whole.",
             ),
-            table(["Metric", "Value"], metric_rows(list(LABELS), [found])),
+            table(["Metric", "Value"], _metric_rows(found, run)),
             table(["Forecast (kWh per interval)", "RMS error", "Mean error", "Mean value"], _error_rows(run)),
         ),
     )
+
+
+def _metric_rows(found: dict[str, Any], run: RunData) -> Iterator[list[str]]:
+    names = [name for name in LABELS if name not in metrics.LATER_COLUMNS]
+    for label, value in metric_rows(names, [found]):
+        net = label == LABELS["revenue"] and any(run.bills.feed_in_prices)
+        yield [label + ", less the feed-in that it pays" * net, value]
 
 
 def _error_rows(run: RunData) -> Iterator[list[str]]:
     for label, (forecast, truth) in _FORECASTS.items():
         error = run.curves[forecast] - run.curves[truth]
         yield [label, *map(number, (rms(error), error.mean(), run.curves[truth].mean()))]
-
-
-def _bills(run: RunData) -> Html:
-    rows = (
-        [meter, *(number(run.totals[name][row]) for name in _HOME_COLUMNS)]
-        for row, meter in enumerate(run.households)
-    )
-    caption = (
-        "“All idle” is the same tariff with no battery used and nothing shared. The utility's revenue "
-        "differs between the two; meternet compare levels it."
-    )
-    return section(
-        "Bills",
-        grid(figure("bills", "Bills for the period", caption, wide=True)),
-        table(["Home", *_HOME_COLUMNS.values()], rows)
-        if len(run.households) <= thinning.MOST_NAMED_HOMES
-        else note("Every home's daily bills are in bills.csv."),
-    )
 
 
 def _network_rows(counts: dict[str, Any]) -> Iterator[list[str]]:
@@ -258,9 +247,8 @@ def _data(run: RunData) -> dict[str, Any]:
         "overview": thinning.overview(run.days, daily),
         "errors": thinning.overview(run.days, errors, thinning.MOST_DAYS_IN_HALF_WIDTH),
         "games": [_game(run.outcomes[day]) for day in thinning.detailed_days(*curves["g"].shape)],
-        "bills": thinning.by_home(
-            run.households, {name: run.totals[name] for name in ("bill", "no_scheme_bill")}
-        ),
+        "actual_g_billed": any(tariff.bills_actual_generation for tariff in run.bills.tariffs.values()),
+        **bills_data(run.bills),
     }
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from meternet.output.summary import FlagSummary
+from meternet.report.bill_totals import BillTotals
 from protocol.arrays import Floats
 from protocol.home_series import DEMAND, GENERATION
 from protocol.messages import Outcome
@@ -22,7 +23,8 @@ class RunData:
         self.curves: dict[str, Floats] = {}
         """The community's sums, as days by intervals. A small one has each home's `need/ID` and `soc/ID`."""
         self.totals: dict[str, Floats] = {}
-        """Each home's sums over the days of its membership."""
+        """Each home's energies, summed over the days of its membership."""
+        self.bills = BillTotals(ledger)
         self.estimated_bills, self.flags = 0, FlagSummary()
         self._rows = {meter: row for row, meter in enumerate(self.households)}
 
@@ -36,11 +38,12 @@ class RunData:
                 self.curves[name] = np.full((len(self.days), book.intervals), np.nan)
             self.curves[name][len(self.outcomes)] = values
         members = [self._rows[meter] for meter in book.meters]
-        for name, values in _by_home(book, lived).items():
+        for name, values in _by_home(lived).items():
             self.totals.setdefault(name, np.zeros(len(self.households)))[members] += values.sum(axis=1)
         self.outcomes.append(book.outcome)
         self.estimated_bills += int(book.estimated.sum())
         self.flags.add(book)
+        self.bills.add(book, lived)
 
 
 def _curves(book: Book, lived: Settlement) -> dict[str, Floats]:
@@ -62,7 +65,7 @@ def _curves(book: Book, lived: Settlement) -> dict[str, Floats]:
     }
 
 
-def _by_home(book: Book, lived: Settlement) -> dict[str, Floats]:
+def _by_home(lived: Settlement) -> dict[str, Floats]:
     return {
         "demand": lived.demand,
         "generation": lived.generation,
@@ -70,6 +73,4 @@ def _by_home(book: Book, lived: Settlement) -> dict[str, Floats]:
         "offered": np.maximum(lived.share, 0),
         "drawn": np.maximum(-lived.share, 0),
         "battery": np.minimum(lived.battery, 0),
-        "bill": lived.cost,
-        "no_scheme_bill": book.idle_cost(lived),
     }

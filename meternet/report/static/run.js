@@ -27,7 +27,8 @@ function drawDay(view) {
   draw("generation", [band("generated", x, view.curve("actual_g"), "#c4e8dc"), g()], structuredClone(alike));
   draw("demand", [...homeBands(view, x, "need", "no_scheme"), none()], { ...alike, ...beside });
   const planned = differs("planned", "load") ? [curve("L, as planned", "planned", STYLE.planned)] : [];
-  draw("outcome", [...planned, curve("L, as lived", "load", STYLE.load), none(), g()], timed(`Energy (${energy()})`));
+  const generated = DATA.actual_g_billed ? [curve("g, as generated", "actual_g", STYLE.actual_g)] : [];
+  draw("outcome", [...planned, curve("L, as lived", "load", STYLE.load), none(), g(), ...generated], timed(`Energy (${energy()})`));
 
   const reported = CURVES.soc.some((value) => value > 0);
   draw("charge", reported ? homeBands(view, view.ends, "soc", "soc") : [], { ...timed("Charge (kWh)"), ...beside });
@@ -81,10 +82,15 @@ function drawPeriod() {
 }
 
 dayPicker(drawDay, drawPeriod());
-drawByHome(
-  "bills",
-  DATA.bills,
-  "Bill",
-  (name) => (name === "bill" ? "as lived" : "all idle"),
-  (name) => (name === "bill" ? STYLE.load : { ...STYLE.none, color: "#98a1ad" }),
-);
+const GREY = { ...STYLE.none, color: "#98a1ad" };
+const SUMS = {
+  bill: ["as lived", STYLE.load],
+  no_scheme_bill: ["all idle", GREY],
+  usual_bill: ["usual bill", GREY],
+  reward: ["reward", { color: STYLE.g.color }],
+  gain_over_usual: ["gain after wear", { color: ORANGE }],
+  gain_over_idle: ["gain over all idle", { color: STYLE.g.color }],
+};
+for (const [id, title] of [["bills", "Bill"], ["gains", "Gain"]]) {
+  if (DATA[id]) drawByHome(id, DATA[id], title, (name) => SUMS[name][0], (name) => SUMS[name][1]);
+}
