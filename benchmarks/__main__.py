@@ -10,6 +10,7 @@ MODULES = {
     name: f"benchmarks.{name}"
     for name in (
         "solver",
+        "own_tariff",
         "tariffs",
         "turn",
         "latency",
