@@ -28,6 +28,6 @@ class CapacityTariff(meternet.Tariff):
 if __name__ == "__main__":
     for fee in (0, 0.25):
         tariff = CapacityTariff(limit_kw=1, fee_per_hour=fee, feed_in_price=0.05)
-        run = meternet.run({"days": 1, "forecast": "perfect", "tariff": tariff})
+        run = meternet.run({"start": "2025-01-06", "days": 1, "forecast": "perfect", "tariff": tariff})
         above, bills = (run.load_kwh > 1).sum(), run.cost.sum()
         print(f"With a fee of {fee:.2f}, homes spend {above} hours above 1 kW and pay {bills:.2f} in all.")

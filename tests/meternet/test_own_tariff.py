@@ -12,7 +12,13 @@ from tests.helpers.games import small_game
 from tests.helpers.own_tariffs import brute_force
 from tests.helpers.shared import ROOT
 
-SMALL = {"days": 2, "intervals": 12, "forecast": "perfect", "households": [{"id": "m", "count": 3}]}
+SMALL = {
+    "start": "2025-01-06",
+    "days": 2,
+    "intervals": 12,
+    "forecast": "perfect",
+    "households": [{"id": "m", "count": 3}],
+}
 EXAMPLE = ROOT / "examples/capacity_tariff.py"
 
 
@@ -48,13 +54,13 @@ def test_a_game_ends_where_brute_force_finds_no_gain(capacity, broker):
 @pytest.mark.parametrize("policy", ["follow", "hold"])
 def test_homes_that_plan_up_to_a_limit_are_not_billed_its_fee(capacity, policy):
     def lived(fee):
-        return meternet.run(SMALL | {"policy": policy, "tariff": capacity(limit_kw=0.3, fee_per_hour=fee)})
+        return meternet.run(SMALL | {"policy": policy, "tariff": capacity(limit_kw=0.5, fee_per_hour=fee)})
 
     run = lived(0.25)
-    at_limit = np.abs(run.load_kwh - 0.6) < 1e-5
+    at_limit = np.abs(run.load_kwh - 1) < 1e-5
     assert at_limit.sum() > 5
     assert run.cost[at_limit] == pytest.approx((run.load_kwh * run.price)[at_limit])
-    assert (run.load_kwh > 0.6).sum() < (lived(0).load_kwh > 0.6).sum()
+    assert (run.load_kwh > 1).sum() < (lived(0).load_kwh > 1).sum()
 
 
 def test_a_run_is_billed_saved_reopened_and_resumed_and_is_the_same_over_mqtt(capacity, tmp_path):
