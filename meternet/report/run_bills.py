@@ -85,8 +85,8 @@ def bills_section(run: RunData) -> Html:
     figures = [figure("bills", "Bills for the period", caption, wide=True)]
     if _gains(bills):
         figures.append(figure("gains", "Who gained and who lost", _gain_caption(bills), wide=True))
-    paragraphs = (" ".join(_explanation(bills)), " ".join(who_lost(bills)))
-    return section("Bills", *(tag("p", text) for text in paragraphs if text), grid(*figures), *_tables(run))
+    paragraphs = (*_explanation(bills), *who_lost(bills))
+    return section("Bills", *(tag("p", text) for text in paragraphs), grid(*figures), *_tables(run))
 
 
 def _explanation(bills: BillTotals) -> Iterator[str]:
@@ -106,8 +106,8 @@ def _explanation(bills: BillTotals) -> Iterator[str]:
 
 def _gain_caption(bills: BillTotals) -> str:
     if "reward" not in bills.sums:
-        wear = ", and less the wear" if "wear" in bills.sums else ""
-        return f"The gain is the bill with all idle, less the bill{wear}. Below zero, a home lost."
+        wear = " and the wear" if "wear" in bills.sums else ""
+        return f"The gain is the “all idle” bill, less the bill as lived{wear}. Below zero, a home lost."
     wear = " The gain after wear is the reward, less the wear beyond the usual." * ("wear" in bills.sums)
     return f"Below zero, a home did worse than its usual self.{wear}"
 
