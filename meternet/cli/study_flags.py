@@ -48,7 +48,7 @@ def community_of(path: Path | None, **keys: int | None) -> "Community":
     from meternet.scenarios.schema import Scenario, load_scenario
 
     community = Community((load_scenario(path) if path else Scenario()).changed(**given(**keys)))
-    for line in community.check():
+    for line in community.check(study=True):
         say(line)
     return community
 

@@ -50,7 +50,7 @@ def compare(
     A scheme is a name, or a class or an instance of `Tariff`. The prices take the place of the scenario's.
     `forecaster` and `strategy` are as in `run`, and hold in every game. `jobs` limits the processes.
     """
-    community = checked_community(scenario, days)
+    community = checked_community(scenario, days, study=True)
     prices = prices_for(community.scenario.tariff, GivenPrices(retail_price, feed_in_price, backup_price))
     folder, code = None if out is None else Path(out), UserCode(forecaster, strategy)
     return run_comparison(community, chosen(community.scenario, schemes), prices, code, folder, jobs)
@@ -107,8 +107,9 @@ def run_comparison(
         period = period_of(community)
         work(jobs, code.workers(workers), keep)
         own = {name: results[name, as_given] for name, _ in schemes}
+        recorded = community.kept_in(folder) if folder else community
         comparison = Comparison(
-            **community.provenance() | {"description": described(community)},
+            **recorded.provenance() | {"description": described(community)},
             user_code=code.names(),
             tariffs={name: dict(keys) for name, keys in schemes if keys},
             prices=prices,

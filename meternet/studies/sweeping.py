@@ -8,7 +8,7 @@ import hashlib
 import math
 import os
 from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -59,7 +59,7 @@ def sweep(
     """
     if out is None and resume:
         raise InputError("resume needs a folder; give out")
-    community, code = checked_community(scenario, days), UserCode(forecaster, strategy)
+    community, code = checked_community(scenario, days, study=True), UserCode(forecaster, strategy)
     prices = GivenPrices(retail_price, feed_in_price, backup_price)
     planned = plan_sweep(community, (vary or {}).items(), seeds, prices, code)
     return run_sweep(planned, code, None if out is None else Path(out), jobs, resume=resume)
@@ -143,10 +143,12 @@ def run_sweep(
     resume: bool = False,
 ) -> list[dict[str, Any]]:
     code = _with_tariffs(planned, code)
-    with (
-        claimed(folder, resume=resume) if folder else nullcontext(),
-        under_way(planned, code, folder) if folder else nullcontext(dict[int, Point]()) as points,
-    ):
+    points: dict[int, Point] = {}
+    with ExitStack() as stack:
+        if folder:
+            stack.enter_context(claimed(folder, resume=resume))
+            planned = _kept_in(folder, planned, code)
+            points = stack.enter_context(under_way(planned, code, folder))
         base, runs = Scenario.model_validate(planned.scenario), list(planned.runs())
         jobs = {
             number: partial(_run, *_job(planned, base, setting, seed), code)
@@ -165,6 +167,15 @@ def run_sweep(
         if folder:
             publish_sweep(folder)
     return planned.table(points)
+
+
+def _kept_in(folder: Path, planned: Sweep, code: UserCode) -> Sweep:
+    """The same sweep, with its scenario's arrays as files in the folder."""
+    scenario = Scenario.model_validate(planned.scenario)
+    if not any(table.values for table in (scenario.tariff, *scenario.data_tables())):
+        return planned
+    kept = Community(scenario).kept_in(folder).scenario
+    return checked(planned.model_copy(update={"scenario": kept.given()}), code)
 
 
 def _with_tariffs(planned: Sweep, code: UserCode) -> UserCode:
