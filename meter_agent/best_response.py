@@ -4,24 +4,24 @@ Of equally cheap schedules, a giver takes the one that offers more and a taker t
 The answer depends on the arguments alone. Solving releases the GIL, and threads may solve at once.
 """
 
-import hashlib
-import inspect
 import math
 from collections.abc import Callable
 from functools import cache
 from typing import cast
 
 import numpy as np
-from numba import njit, types
+from numba import types
 
 from meter_agent.general_solver.search import cheapest_schedule
-from meter_agent.household import LEAST_FLOW_KWH, Household, Schedule
+from meter_agent.household import Household, Schedule
 from meter_agent.solver import backward, forward, interval, search, value_grid
 from meter_agent.solver.backward import Scratch
-from meter_agent.solver.interval import OPTIONS, Slot, Store
+from meter_agent.solver.compiling import compile_entry
+from meter_agent.solver.interval import Slot, Store
 from meter_agent.solver.search import Money
+from meter_agent.solver.store import store_of
 from protocol.arrays import Floats
-from protocol.tariff import BUILT_IN, BillTerms, Tariff
+from protocol.tariff import BillTerms, Tariff
 
 _NODES, _MOST_NODES = 128, 512
 
@@ -51,11 +51,11 @@ def best_response(
             f"rest_kwh has {len(rest_kwh)} values and pool_kwh {len(pool_kwh)}, "
             f"but each needs {count}, one per interval of the household's day"
         )
-    if tariff.kind not in BUILT_IN:
+    if not tariff.built_in:
         return cheapest_schedule(household, tariff, rest_kwh, pool_kwh)
     terms, day = tariff.solver_terms(), np.empty((4, count))  # the table that `search.fill_slots` reads
     day[0], day[1], day[2], day[3] = household.net_demand_kwh, pool_kwh, rest_kwh, terms.price
-    store, money = _store(household), _money(household, tariff, terms, day[2], usual_load_kwh)
+    store, money = store_of(household), _money(household, tariff, terms, day[2], usual_load_kwh)
     nodes = _NODES if household.battery.capacity_kwh else search.CORRIDOR_NODES
     schedule, cost, error = _search(day, store, money, nodes)
     trusted = _TRUSTED_CONVEX_ERROR if tariff.convex else _TRUSTED_ERROR
@@ -85,24 +85,6 @@ def _money(
     )
 
 
-def _store(household: Household) -> Store:
-    hours = household.span.hours
-    battery, inverter = household.battery, float(household.inverter_efficiency)
-    return Store(
-        start=float(household.soc_kwh),
-        floor=battery.min_soc_kwh,
-        knee=battery.cv_from_kwh,
-        top=battery.capacity_kwh,
-        rate_in=battery.charge_kw * hours,
-        rate_out=battery.discharge_kw * hours,
-        inverter=inverter,
-        gain_in=inverter * battery.charge_efficiency,
-        yield_out=inverter * battery.discharge_efficiency,
-        keep=(1 - battery.self_discharge_per_hour) ** hours,
-        least=LEAST_FLOW_KWH / inverter,
-    )
-
-
 def _search(day: Floats, store: Store, money: Money, nodes: int) -> tuple[Schedule, float, float]:
     """The schedule that a survey of so many nodes leads to, its cost, and the survey's error."""
     count = day.shape[1]
@@ -124,14 +106,7 @@ def _search(day: Floats, store: Store, money: Money, nodes: int) -> tuple[Schedu
 
 @cache
 def _kernel() -> _Kernel:
-    """The kernel for its one signature: from numba's cache, or uncached where none can be kept."""
     real = types.float64
     numbers, table, stack = types.UniTuple(real, len(Store._fields)), real[:, ::1], real[:, :, ::1]
     signature = (table, numbers, types.UniTuple(real, len(Money._fields)), table, stack, table, stack, table)
-    try:
-        # numba notices a change only in the entry point's own file, so the others go into the cache's name.
-        sources = "".join(map(inspect.getsource, (value_grid, interval, forward, backward)))
-        search.solve.__qualname__ = f"solve_{hashlib.sha256(sources.encode()).hexdigest()[:12]}"
-        return cast(_Kernel, njit(signature, cache=True, nogil=True, **OPTIONS)(search.solve))
-    except (RuntimeError, OSError):
-        return cast(_Kernel, njit(signature, nogil=True, **OPTIONS)(search.solve))
+    return cast(_Kernel, compile_entry(search.solve, signature, (value_grid, interval, forward, backward)))

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from meternet.studies.comparing import compare
     from meternet.studies.sweeping import sweep
     from protocol.database import StorageError
-    from protocol.tariff import Tariff
+    from protocol.tariff import Tariff, TariffError
     from protocol.transport.broker import Broker
     from protocol.transport.endpoint import LinkError
 
@@ -36,7 +36,7 @@ _HOMES = {
     "meternet.studies.comparing": ("compare",),
     "meternet.output.study_records": ("Comparison",),
     "meternet.studies.sweeping": ("sweep",),
-    "protocol.tariff": ("Tariff",),
+    "protocol.tariff": ("Tariff", "TariffError"),
     "protocol.transport.broker": ("Broker",),
     "protocol.database": ("StorageError",),
     "protocol.transport.endpoint": ("LinkError",),
@@ -60,6 +60,7 @@ __all__ = [
     "StorageError",
     "StrategyError",
     "Tariff",
+    "TariffError",
     "compare",
     "history_forecaster",
     "load_game",

@@ -9,8 +9,8 @@ from meter_agent.general_solver import kernels
 from meter_agent.general_solver.cost_table import tabulate
 from meter_agent.general_solver.programme import Indices
 from meter_agent.general_solver.user_tariff import CheckedTariff
-from meter_agent.household import LEAST_FLOW_KWH, Household, Schedule
-from meter_agent.solver.interval import Store
+from meter_agent.household import Household, Schedule
+from meter_agent.solver.store import store_of
 from protocol.arrays import Floats
 from protocol.pool import load_of
 from protocol.tariff import Tariff
@@ -29,7 +29,7 @@ class Plan(NamedTuple):
 class Problem:
     def __init__(self, household: Household, tariff: Tariff, rest: Floats, pool: Floats) -> None:
         self._household, self._tariff, self._rest = household, tariff, rest
-        self.store = store = _store(household)
+        self.store = store = store_of(household)
         battery, hours, net = household.battery, household.span.hours, household.net_demand_kwh
         self._taker, self._demand, self._surplus = net > 0, np.maximum(net, 0.0), np.maximum(0.0 - net, 0.0)
         self._free = np.where(self._taker, np.maximum(pool, 0.0), self._surplus / store.inverter)
@@ -87,20 +87,3 @@ class Problem:
         loads = load_of(home.net_demand_kwh, battery, share)
         costs = self.checked.cost(loads) - self._share_price * share + home.battery.wear(battery, inverter)
         return Plan(float(costs.sum()), Schedule(battery, share), loads)
-
-
-def _store(household: Household) -> Store:
-    battery, hours, inverter = household.battery, household.span.hours, float(household.inverter_efficiency)
-    return Store(
-        start=float(household.soc_kwh),
-        floor=battery.min_soc_kwh,
-        knee=battery.cv_from_kwh,
-        top=battery.capacity_kwh,
-        rate_in=battery.charge_kw * hours,
-        rate_out=battery.discharge_kw * hours,
-        inverter=inverter,
-        gain_in=inverter * battery.charge_efficiency,
-        yield_out=inverter * battery.discharge_efficiency,
-        keep=(1 - battery.self_discharge_per_hour) ** hours,
-        least=LEAST_FLOW_KWH / inverter,
-    )

@@ -6,14 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from protocol.arrays import Floats
-from protocol.tariff import Tariff
+from protocol.tariff import Tariff, TariffError
 
 _LARGEST = 1e25
 _LEVELS, _MIXED_DAYS = 5, 12
-
-
-class TariffError(ValueError):
-    """A user's tariff gave something that the model does not allow."""
 
 
 class CheckedTariff:

@@ -4,7 +4,16 @@ A tariff is one subclass of `Tariff`. The default of its `kind` field is its nam
 all that it takes for scenarios, messages, the solver and the bills to know it.
 """
 
-from protocol.tariff.base import KINDS, BasePrice, Price, Tariff, TariffKind, check_kind, register
+from protocol.tariff.base import (
+    KINDS,
+    BasePrice,
+    Price,
+    Tariff,
+    TariffError,
+    TariffKind,
+    check_kind,
+    register,
+)
 from protocol.tariff.incentives import MarginalTariff, PaperTariff, Scale, auto_scale
 from protocol.tariff.prices import PricesTariff
 from protocol.tariff.reward import RewardTariff, Width
@@ -28,6 +37,7 @@ __all__ = [
     "RewardTariff",
     "Scale",
     "Tariff",
+    "TariffError",
     "TariffKind",
     "Width",
     "auto_scale",

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self, cast
 
+import numpy as np
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -23,6 +24,10 @@ KINDS: dict[str, type["Tariff"]] = {}
 _OTHER_SCHEMES = ("none", "battery", "sharing", "trading", "planner")
 
 
+class TariffError(ValueError):
+    """A user's tariff gave something that the model does not allow."""
+
+
 def check_kind(kind: str) -> str:
     if kind not in KINDS:
         *others, last = map(repr, KINDS)
@@ -38,7 +43,7 @@ def register(tariff: type["Tariff"]) -> None:
     if not re.fullmatch(r"[\w-]{1,64}", kind):
         raise TypeError(f"{name}: its kind must be up to 64 letters, digits, - and _, not {kind[:80]!r}")
     old = KINDS.get(kind)
-    taken = old not in (None, tariff) and (issubclass(tariff, old) or old.__module__.startswith(__package__))
+    taken = old not in (None, tariff) and (issubclass(tariff, old) or old.built_in)
     if taken or kind in _OTHER_SCHEMES:
         raise TypeError(
             f'{name}: the name {kind!r} is taken; give the class its own, as in kind: str = "mine"'
@@ -66,6 +71,8 @@ class Tariff(BaseModel):
     feed_in_price: Price = 0
     """What an offer to the pool earns per kWh, and what a draw from it costs."""
 
+    built_in: ClassVar[bool] = True
+    """False for a user's class, even one that is made from a built-in one."""
     default_policy: ClassVar[Literal["follow", "hold"]] = "follow"
     """How homes live with forecast errors unless they are told."""
     convex: ClassVar[bool] = False
@@ -103,7 +110,11 @@ class Tariff(BaseModel):
         self, load: Floats, share: Floats, mismatch: Floats, usual_load: Floats | None = None
     ) -> Floats:
         """A home's whole bill in each interval."""
-        cost = self.cost(load, mismatch)
+        if load.ndim == 1 or self.built_in:
+            cost = self.cost(load, mismatch)
+        else:  # a user's cost may be written for one home's day
+            days = zip(*np.broadcast_arrays(load, mismatch), strict=True)
+            cost = np.array([self.cost(*map(np.array, day)) for day in days], dtype=np.float64)
         return cost - self.feed_in_price * share if self.feed_in_price else cost
 
     def bill(
@@ -125,6 +136,7 @@ class Tariff(BaseModel):
 
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        cls.built_in = cls.__module__.startswith(f"{__package__}.")
         register(cls)
 
     def __new__(cls, /, **fields: Any) -> Self:
@@ -135,7 +147,7 @@ class Tariff(BaseModel):
     def _as_its_kind(cls, data: Any, handler: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
         if cls is not Tariff or (chosen := _class_for(data)) is Tariff:
             return handler(data)
-        if info.mode == "json" and not chosen.__module__.startswith(__package__):
+        if info.mode == "json" and not chosen.built_in:
             return chosen.model_validate(data)  # a user's fields may have types that JSON lacks
         return chosen.model_validate(data, strict=info.mode == "json")
 

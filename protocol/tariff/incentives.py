@@ -29,7 +29,7 @@ class _ScaledTariff(Tariff):
     def bill(
         self, load: Floats, mismatch: Floats, share: Floats | None = None, usual_load: Floats | None = None
     ) -> float:
-        if self.__class__.__module__ != __name__:  # a user's subclass may have a cost of its own
+        if not self.built_in:  # a user's subclass may have a cost of its own
             return super().bill(load, mismatch, share, usual_load)
         return float(load.dot(self.rate(load, mismatch)))
 

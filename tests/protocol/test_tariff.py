@@ -166,3 +166,20 @@ def test_the_solvers_terms_are_the_bill(kind):
     cost = load * (price + slope * (x - load / 2) + curve * x**2)
     cost += height * (np.hypot(x, width) - np.hypot(rest, width))
     assert cost == pytest.approx(tariff.cost(load, x))
+
+
+def test_a_cost_that_is_written_for_one_day_is_billed_rightly_for_many_homes():
+    class OneDay(Tariff):
+        kind: str = "one-day"
+
+        def price(self, mismatch):
+            return np.full_like(mismatch, 0.2)
+
+        def cost(self, load, mismatch):
+            return load * 24 / len(load) + np.array([0.1 if x > 0 else 0 for x in mismatch])
+
+    try:
+        charged = OneDay().charge(np.ones((3, 2)), np.zeros((3, 2)), np.array([1.0, -1]))
+    finally:
+        del KINDS["one-day"]
+    assert charged == pytest.approx(np.array([[12.1, 12]] * 3))

@@ -5,8 +5,8 @@ import pytest
 
 from meter_agent.battery import Battery
 from meter_agent.general_solver.search import cheapest_schedule
-from meter_agent.general_solver.user_tariff import TariffError
 from meter_agent.household import Household
+from meternet import TariffError
 from tests.helpers.own_tariffs import Formula, formula
 
 HOME = Household(np.array([1.0, -2, 0.5, 3]), Battery(capacity_kwh=5), 1, 0.96)
