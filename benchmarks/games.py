@@ -1,9 +1,10 @@
-"""180 games, and spoilt copies of 30 results, judged by `meternet verify` and by the referee, if present.
+"""300 games, and spoilt copies of 50 results, judged by `meternet verify` and by the referee, if present.
 
 Exit 1 if a judge fails a game as it was played, if under 98 % settle, or if the judges disagree, unless that
 is because verify found a cheaper schedule that the referee missed. Such a schedule was replayed, and is real.
 """
 
+import argparse
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -18,7 +19,13 @@ from tests.helpers.spoiling import SPOILERS
 
 SEEDS, SPOILT_SEEDS = range(30), range(5)
 TOLERANCE = 0.003
-TARIFFS = {"paper": {}, "paper, scale 1": {"literal": True}, "marginal": {"tariff": "marginal"}}
+TARIFFS = {
+    "reward": {"tariff": "reward"},
+    "prices": {"tariff": "prices"},
+    "paper": {},
+    "paper, scale 1": {"literal": True},
+    "marginal": {"tariff": "marginal"},
+}
 PLAYED = "as played"
 
 
@@ -58,9 +65,11 @@ def judged(homes: int, tariff: dict, seed: int) -> Judged:
     result = meternet.play(game).model_dump()
     spoilers = SPOILERS if seed in SPOILT_SEEDS else ()
     copies = {PLAYED: result} | {spoil.__name__.replace("_", " "): spoil(game, result) for spoil in spoilers}
-    verdicts = {
-        name: [judge(game, copy) for judge in JUDGES.values()] for name, copy in copies.items() if copy
-    }
+    verdicts: dict[str, list[Verdict]] = {}
+    for name, copy in copies.items():
+        if copy:
+            same = verdicts and all(copy[key] == result[key] for key in ("status", "price", "households"))
+            verdicts[name] = verdicts[PLAYED] if same else [judge(game, copy) for judge in JUDGES.values()]
     return Judged(result["status"] == "equilibrium", result["rounds"], result["restarts"], verdicts)
 
 
@@ -73,6 +82,13 @@ def show_batch(label: str, batch: list[Judged]) -> None:
         + ", ".join(f"{gain:.3%} by {name}" for name, gain in zip(JUDGES, gains, strict=True)),
         flush=True,
     )
+    for seed, game in zip(SEEDS, batch, strict=True):
+        failed = [name for name, each in zip(JUDGES, game.verdicts[PLAYED], strict=True) if not each.sound]
+        if failed or not game.settled:
+            print(
+                f"  seed {seed}: " + (f"rejected by {' and '.join(failed)}" if failed else "unsettled"),
+                flush=True,
+            )
 
 
 def show_agreement(games: list[Judged]) -> int:
@@ -91,11 +107,14 @@ def show_agreement(games: list[Judged]) -> int:
 
 
 def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--processes", type=int, help="without it, one for each core")
+    processes = parser.parse_args().processes
     print(GAME_DATA)
     games = []
-    with ProcessPoolExecutor() as pool:
-        for homes in (4, 8):
-            for name, tariff in TARIFFS.items():
+    with ProcessPoolExecutor(processes) as pool:
+        for name, tariff in TARIFFS.items():
+            for homes in (4, 8):
                 batch = list(pool.map(partial(judged, homes, tariff), SEEDS))
                 show_batch(f"{homes} homes, {name}", batch)
                 games += batch

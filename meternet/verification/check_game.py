@@ -1,33 +1,52 @@
 """Checks a result against its game."""
 
 from collections import Counter
+from collections.abc import Mapping
 
 import numpy as np
 
 from meternet.verification.equilibrium import DEFAULT_EPSILON, SOLVER_MARGIN, Plan, count, search_homes
 from meternet.verification.findings import DayCheck, Fault, Report, differs
 from meternet.verification.game_files import Game, Result, ResultHome, Source, name_of, read_game, read_result
+from meternet.verification.inputs import Floats
+from meternet.verification.own_tariff import OwnTariff, tariff_of
 from meternet.verification.replay import Day, check_batteries, check_sharing
 from meternet.verification.storage import NO_BATTERY, Storage
-from meternet.verification.tariffs import read_tariff
+from meternet.verification.tariffs import Tariff
+from meternet.verification.usual import check_usual_loads_of_a_game, check_usual_range
+
+_OTHER_USUAL = (
+    "Usual loads that are possible, but start from a charge that the game does not give: {:,}. "
+    "For a saved game, verify its run."
+)
 
 
 def verify_game(
-    game: Source, result: Source, *, epsilon: float | None = None, sample: int | None = None
+    game: Source,
+    result: Source,
+    *,
+    epsilon: float | None = None,
+    sample: int | None = None,
+    tariff: OwnTariff = None,
 ) -> Report:
     """Replay a result, and search its homes for a cheaper schedule. Raises InputError or DataError.
 
     `epsilon` is the game's; without it, the result's own or else the default. `sample` limits the homes
-    that are searched.
+    that are searched. `tariff` is the class or an instance of a tariff that is not built in.
     """
     given, stated, source = read_game(game), read_result(result), name_of(result, "the result")
     epsilon = next(value for value in (epsilon, stated.epsilon, DEFAULT_EPSILON) if value is not None)
     report = Report(days=1, homes=len(given.households), allowed_gain=epsilon + SOLVER_MARGIN)
+    if tariff is None and isinstance(game, Mapping) and hasattr(game["tariff"], "cost"):
+        tariff = game["tariff"]
     try:
-        plan = replay_result(given, stated, name_of(game, "the game"), source)
+        plan = replay_result(given, stated, name_of(game, "the game"), source, tariff)
         check = DayCheck(source, plan.day.homes)
+        if others := check_usual_loads_of_a_game(plan.day, check):
+            report.not_checked.append(_OTHER_USUAL.format(others))
+        check.finish()
         count(plan, check, report)
-        if frozen := report.homes - report.schedules:
+        if frozen := report.homes - len(plan.players()):
             report.not_checked.append(f"Frozen homes did not play, and were not searched: {frozen:,}.")
         search_homes(plan, check, report, sample)
     except Fault as fault:
@@ -35,13 +54,13 @@ def verify_game(
     return report
 
 
-def replay_result(game: Game, result: Result, game_name: str, source: str) -> Plan:
-    """Everything but the search. Raises Fault."""
+def replay_result(game: Game, result: Result, game_name: str, source: str, own: OwnTariff) -> Plan:
+    """Everything but the search and the usual battery. Raises Fault."""
     homes, generation = game.households, np.array(game.utility_generation_kwh)
     net = np.array(
         [np.array(h.demand_kwh) - h.inverter_efficiency * np.array(h.dc_generation_kwh) for h in homes]
     )
-    tariff = read_tariff(game.tariff, generation, np.maximum(net, 0).sum(axis=0), game_name)
+    tariff = tariff_of(game.tariff, generation, np.maximum(net, 0).sum(axis=0), game_name, own)
     entries = _entries(game, result, source)
     storage = [Storage(h.battery or NO_BATTERY, h.inverter_efficiency, 24 / len(generation)) for h in homes]
     day = Day(
@@ -53,6 +72,7 @@ def replay_result(game: Game, result: Result, game_name: str, source: str) -> Pl
         net=net,
         use=np.array([entry.battery_kwh for entry in entries]),
         share=np.array([entry.share_kwh for entry in entries]),
+        usual=_usual_loads(entries, tariff, source),
     )
     start = np.array([each.sheet.initial_soc_kwh for each in storage])
     charges, stated = day.charge_paths(start), np.array([entry.soc_kwh for entry in entries])
@@ -60,6 +80,7 @@ def replay_result(game: Game, result: Result, game_name: str, source: str) -> Pl
     check.same("the first soc_kwh", stated[:, :1], charges[:, :1], basis="the game")
     check_sharing(day, check)
     check_batteries(day, charges, check)
+    check_usual_range(day, check)
     check.same("load_kwh", np.array([entry.load_kwh for entry in entries]), day.load)
     check.same("soc_kwh at the interval's end", stated[:, 1:], charges[:, 1:])
     check.same("price", np.array(result.price), day.price, day.price_leeway)
@@ -74,6 +95,15 @@ def replay_result(game: Game, result: Result, game_name: str, source: str) -> Pl
     return Plan(day, start, result.status == "equilibrium", set(result.frozen))
 
 
+def _usual_loads(entries: list[ResultHome], tariff: Tariff, source: str) -> Floats | None:
+    if not tariff.has_usual_load:
+        return None
+    for entry in entries:
+        if entry.usual_load_kwh is None:
+            raise Fault(source, "usual_load_kwh is missing, and this tariff's bill rests on it", entry.id)
+    return np.array([entry.usual_load_kwh for entry in entries])
+
+
 def _entries(game: Game, result: Result, source: str) -> list[ResultHome]:
     """The result's households in the game's order, if they are the same ones and have whole days."""
     intervals = len(game.utility_generation_kwh)
@@ -85,9 +115,9 @@ def _entries(game: Game, result: Result, source: str) -> list[ResultHome]:
     if len(result.price) != intervals:
         raise Fault(source, f"price has {len(result.price)} values, and should have {intervals}")
     for entry in result.households:
-        for key in ("battery_kwh", "share_kwh", "load_kwh", "soc_kwh"):
-            has, needs = len(getattr(entry, key)), intervals + (key == "soc_kwh")
-            if has != needs:
-                raise Fault(source, f"{key} has {has} values, and should have {needs}", entry.id)
+        for key in ("battery_kwh", "share_kwh", "load_kwh", "soc_kwh", "usual_load_kwh"):
+            values, needs = getattr(entry, key), intervals + (key == "soc_kwh")
+            if values is not None and len(values) != needs:
+                raise Fault(source, f"{key} has {len(values)} values, and should have {needs}", entry.id)
     by_id = {entry.id: entry for entry in result.households}
     return [by_id[home] for home in wanted]

@@ -190,7 +190,10 @@ class _Replay:
         game, result = (self._folder / "games" / f"{billed.date}.{kind}.json" for kind in ("game", "result"))
         if not (game.exists() or result.exists()):
             return
-        saved, plan = replay_result(read_game(game), read_result(result), str(game), str(result)), billed.plan
+        saved, plan = (
+            replay_result(read_game(game), read_result(result), str(game), str(result), None),
+            billed.plan,
+        )
         for what, same in (
             ("households", list(saved.day.homes) == plan.day.homes and saved.frozen == plan.frozen),
             ("intervals", saved.day.net.shape == plan.day.net.shape),

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BaseModel, Field, field_validator, model_validator
 
 from energy_data.text import read_text
 from meternet.errors import InputError
@@ -44,6 +44,11 @@ class Game(Record):
     utility_generation_kwh: list[Amount] = Field(min_length=1)
     households: list[GameHome] = Field(min_length=1)
 
+    @field_validator("tariff", mode="before")
+    @classmethod
+    def _fields_of_an_instance(cls, tariff: Any) -> Any:
+        return tariff.model_dump() if isinstance(tariff, BaseModel) else tariff
+
     @model_validator(mode="after")
     def _one_day(self) -> Self:
         intervals = len(self.utility_generation_kwh)
@@ -66,6 +71,7 @@ class ResultHome(Record):
     load_kwh: list[Number]
     soc_kwh: list[Number]
     bill: Number
+    usual_load_kwh: list[Number] | None = None
 
 
 class Result(Record):

@@ -22,7 +22,7 @@ from meternet.verification.tariffs import read_tariff
 
 LEDGER = "ledger.sqlite"
 _APPLICATION_ID = int.from_bytes(b"MNLG")
-_NEWEST_FORMAT = 2
+_NEWEST_FORMAT = 3
 
 
 class _Rules(Record):

@@ -28,6 +28,8 @@ class Day:
     net: Floats
     use: Floats
     share: Floats
+    usual: Floats | None = None
+    """The usual load, under a tariff that has one."""
 
     @cached_property
     def taker(self) -> Flags:
@@ -69,7 +71,7 @@ class Day:
 
     @cached_property
     def cost(self) -> Floats:
-        return self.tariff.cost(self.load, self.share, self.mismatch - self.load)
+        return self.tariff.bill(self.load, self.share, self.mismatch - self.load, self.usual)
 
     @cached_property
     def rounding(self) -> Floats:
@@ -78,15 +80,22 @@ class Day:
 
     @cached_property
     def price_leeway(self) -> Floats:
-        """A steep tariff magnifies that rounding."""
-        return abs(self.tariff.price(self.mismatch + self.rounding.sum(axis=0)) - self.price)
+        """A steep tariff magnifies that rounding. One with a step may do so on one side only."""
+        shift = self.rounding.sum(axis=0)
+        up, down = (abs(self.tariff.price(self.mismatch + each) - self.price) for each in (shift, -shift))
+        return np.asarray(np.maximum(up, down))
 
     @cached_property
     def cost_leeway(self) -> Floats:
-        load, others = self.load, self.mismatch - self.load
-        own = self.tariff.cost(load + self.rounding, self.share, others)
-        theirs = self.tariff.cost(load, self.share, others + self.rounding.sum(axis=0))
-        return abs(own - self.cost) + abs(theirs - self.cost)
+        def change(own: Floats | float, theirs: Floats | float) -> Floats:
+            others = self.mismatch - self.load + theirs
+            return abs(self.tariff.bill(self.load + own, self.share, others, self.usual) - self.cost)
+
+        own, theirs = self.rounding, self.rounding.sum(axis=0)
+        lower = np.minimum(own, np.maximum(self.load, 0))  # a user's cost need not take a load below zero
+        return np.asarray(
+            np.maximum(change(own, 0) + change(0, theirs), change(-lower, 0) + change(0, -theirs))
+        )
 
     @property
     def bills(self) -> Floats:

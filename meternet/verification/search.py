@@ -1,4 +1,4 @@
-"""A slow and plain search for a home's cheapest schedule, which knows a tariff only by trying it.
+"""A slow and plain search for a home's least bill plus wear, which knows a tariff only by trying it.
 
 The search walks forward through the day with a set of partial schedules, each with its exact charge and its
 cost so far. In each interval it extends every one by many moves, sorts the results into bins by their charge,
@@ -23,7 +23,7 @@ from meternet.verification.tariffs import Tariff
 _FIRST_BINS_PER_INTERVAL, _LEAST_FIRST_BINS, _LATER_BINS = 2, 80, 24
 _LATER_WALKS, _NARROWING = 8, 0.5
 _FIRST_FLOWS, _LATER_FLOWS = np.linspace(0, 1, 25), np.linspace(-1, 1, 13)
-_LOADS_SCANNED = 400
+_LOADS_SCANNED, _MOST_DIPS = 400, 8
 _LEAST_FLOW_KWH = 1e-6
 """Anything less is left idle, well clear of the model's own threshold."""
 
@@ -42,6 +42,8 @@ class Problem:
     """L - g without this home's load."""
     pool: Floats
     """The most that it may draw."""
+    usual: Floats | None = None
+    """Its usual load, which adds a constant to the bill. The search leaves that out."""
 
 
 class Found(NamedTuple):
@@ -88,11 +90,13 @@ def _promising_loads(problem: Problem, t: int) -> Floats:
     most = max(problem.net[t], 0) + float(problem.storage.most_in(np.zeros(())))
     loads = np.linspace(0, most, _LOADS_SCANNED)
     cost = np.concatenate([[np.inf], costs(loads), [np.inf]])
-    bottoms = []
-    for dip in np.flatnonzero((cost[1:-1] < cost[:-2]) & (cost[1:-1] <= cost[2:])).tolist():
+    dips = np.flatnonzero((cost[1:-1] < cost[:-2]) & (cost[1:-1] <= cost[2:]))
+    # Surplus bypasses the inverter, so a giver may do better to store it even where the grid is cheaper.
+    bottoms = [0.0] if problem.net[t] < 0 else []
+    for dip in dips[cost[dips + 1].argsort()[:_MOST_DIPS]].tolist():  # rounding dents a flat cost all over
         closer = np.linspace(loads[max(dip - 1, 0)], loads[min(dip + 1, len(loads) - 1)], _LOADS_SCANNED)
         bottoms.append(closer[costs(closer).argmin()])
-    return np.array(bottoms)
+    return np.unique(bottoms)
 
 
 def _walk(
@@ -107,6 +111,8 @@ def _walk(
         flow, use, stored, load, share = _moves(problem, t, soc, flows(t), loads[t])
         after = problem.storage.after(soc[:, None], use, stored).ravel()
         total = (cost[:, None] + problem.tariff.cost(load, share, problem.others[t], t)).ravel()
+        if problem.storage.sheet.wear_per_kwh:
+            total += problem.storage.wear(use).ravel()
         near = np.arange(len(after))
         if corridor:
             distance = abs(after - corridor[0][t])

@@ -25,6 +25,7 @@ class DataSheet(Record):
     charge_efficiency: Efficiency = 0.958
     discharge_efficiency: Efficiency = 0.958
     self_discharge_per_hour: Annotated[float, Field(ge=0, lt=1)] = 0.00004
+    wear_per_kwh: Amount = 0
 
     @model_validator(mode="after")
     def _within_capacity(self) -> Self:
@@ -75,6 +76,10 @@ class Storage:
             use > 0, inverter * sheet.charge_efficiency, 1 / (inverter * sheet.discharge_efficiency)
         )
         return use * per_kwh + stored * sheet.charge_efficiency
+
+    def wear(self, use: Floats) -> Floats:
+        """The owner's cost for the energy that leaves the cells."""
+        return self.sheet.wear_per_kwh * np.maximum(-self.rise(use, 0 * use), 0)
 
     @property
     def kept_when_idle(self) -> float:

@@ -1,24 +1,47 @@
-"""The tariffs. To add one, write a class with its price and its cost, and list it in KINDS.
+"""The built-in tariffs. To add one, write a class with its price and its cost, and list it in KINDS.
 
 The search needs nothing more of a tariff. L is the community's load and g the utility's generation.
 """
 
 from abc import abstractmethod
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple, Self
 
-from pydantic import ConfigDict, Field, ValidationInfo, field_validator
+import numpy as np
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator, model_validator
 
 from meternet.errors import InputError
-from meternet.verification.inputs import Floats, Positive, Record, parsed
+from meternet.verification.inputs import Amount, Floats, Number, Positive, Record, parsed
 
 WHOLE_DAY = slice(None)
+_TINY_KWH = 1e-6
+
+
+class Forecast(NamedTuple):
+    """What "auto" follows: the utility's generation, and the community's load with no scheme."""
+
+    generation: Floats
+    need: Floats
 
 
 class Tariff(Record):
-    model_config = ConfigDict(extra="forbid")
+    model_config = ConfigDict(extra="forbid", validate_default=True)
 
     base_price: Positive = 0.2
+
+    @property
+    def least_scale(self) -> float:
+        """Gains are measured against this much money at least."""
+        return self.base_price
+
+    @property
+    def has_usual_load(self) -> bool:
+        return False
+
+    @property
+    def on_actual_generation(self) -> bool:
+        """Whether a lived day is billed on what the utility generated, and not on what it broadcast."""
+        return False
 
     @abstractmethod
     def price(self, mismatch: Floats) -> Floats:
@@ -26,11 +49,17 @@ class Tariff(Record):
 
     @abstractmethod
     def cost(self, load: Floats, share: Floats, others: Floats, at: int | slice = WHOLE_DAY) -> Floats:
-        """What a home pays in the intervals `at`. `others` is L - g without the home's own load."""
+        """What a home with no usual load pays in the intervals `at`. `others` is L - g without its load."""
+
+    def bill(self, load: Floats, share: Floats, others: Floats, usual: Floats | None) -> Floats:
+        """What a home pays in each interval. A usual load is bought at the base price, whatever happens."""
+        if usual is None or not self.has_usual_load:
+            return self.cost(load, share, others)
+        return self.base_price * usual + self.cost(load - usual, share, others + usual)
 
 
 class _Scaled(Tariff):
-    scale: Positive = Field(default="auto", validate_default=True)
+    scale: Positive = Field(default="auto")
 
     @staticmethod
     @abstractmethod
@@ -39,8 +68,10 @@ class _Scaled(Tariff):
     @field_validator("scale", mode="before")
     @classmethod
     def _resolve_auto(cls, scale: Any, info: ValidationInfo) -> Any:
+        """It follows the mean of g or, on a day without any, that of the homes' need."""
         if scale == "auto" and "base_price" in info.data and info.context:
-            return cls.auto_scale(info.data["base_price"], info.context)
+            means = (float(curve.mean()) for curve in info.context)
+            return cls.auto_scale(info.data["base_price"], next((m for m in means if m > _TINY_KWH), 1.0))
         return scale
 
 
@@ -72,15 +103,88 @@ class Marginal(_Scaled):
         return self.base_price * load + self.scale * load * (others + load / 2)
 
 
-KINDS: dict[str, type[Tariff]] = {"paper": Paper, "marginal": Marginal}
+class Prices(Tariff):
+    """Each interval has a given price. An offer earns the feed-in price, and a draw costs it."""
+
+    given: list[Number] = Field(alias="price")
+    feed_in_price: Amount = 0.05
+
+    @field_validator("given")
+    @classmethod
+    def _one_for_each_interval(cls, given: list[float], info: ValidationInfo) -> list[float]:
+        if info.context and len(given) != (intervals := len(info.context.generation)):
+            raise ValueError(f"has {len(given)} values; give {intervals}, one for each interval")
+        return given
+
+    @property
+    def least_scale(self) -> float:
+        """There is no base price. This only keeps a day that is free from dividing by zero."""
+        return 1e-9
+
+    def price(self, mismatch: Floats) -> Floats:
+        return np.array(self.given)
+
+    def cost(self, load: Floats, share: Floats, others: Floats, at: int | slice = WHOLE_DAY) -> Floats:
+        return load * np.asarray(self.given[at]) - self.feed_in_price * share
+
+
+class Reward(Tariff):
+    """A home pays for its usual load, plus what its departure from that load costs the utility.
+
+    The utility sells L - g at the feed-in price, and pays the gap to the backup price on a shortfall. Here
+    the shortfall is a smooth max(L - g, 0), which makes this the model's C.
+    """
+
+    feed_in_price: Amount = 0.05
+    backup_price: Amount = 0.3
+    width_kwh: Positive = Field(default="auto")
+
+    @field_validator("width_kwh", mode="before")
+    @classmethod
+    def _resolve_auto(cls, width: Any, info: ValidationInfo) -> Any:
+        if width == "auto" and info.context:
+            return max(float(info.context.need.mean()) / 2, _TINY_KWH)
+        return width
+
+    @model_validator(mode="after")
+    def _backup_is_dearer(self) -> Self:
+        if self.backup_price < self.feed_in_price:
+            raise ValueError("backup_price must not be below feed_in_price")
+        return self
+
+    @property
+    def has_usual_load(self) -> bool:
+        return True
+
+    @property
+    def on_actual_generation(self) -> bool:
+        return True
+
+    def _shortfall(self, mismatch: Floats) -> Floats:
+        return (mismatch + np.sqrt(mismatch * mismatch + self.width_kwh**2)) / 2
+
+    def price(self, mismatch: Floats) -> Floats:
+        short, spare = self._shortfall(mismatch), self._shortfall(-mismatch)
+        return (self.backup_price * short + self.feed_in_price * spare) / (short + spare)
+
+    def cost(self, load: Floats, share: Floats, others: Floats, at: int | slice = WHOLE_DAY) -> Floats:
+        added = self._shortfall(others + load) - self._shortfall(others)
+        return self.feed_in_price * (load - share) + (self.backup_price - self.feed_in_price) * added
+
+
+KINDS: dict[str, type[Tariff]] = {"paper": Paper, "marginal": Marginal, "prices": Prices, "reward": Reward}
+
+
+def _keys(tariff: type[Tariff]) -> set[str]:
+    return {field.alias or name for name, field in tariff.model_fields.items()}
 
 
 def read_tariff(terms: Mapping[str, Any], generation: Floats, need: Floats, source: str) -> Tariff:
-    """A day's tariff. "auto" follows the mean of g or, on a day without any, that of the homes' `need`."""
-    terms = dict(terms)
-    kind = terms.pop("kind", "paper")
+    """A day's built-in tariff. A key of another kind is passed over, as it is when the game is played."""
+    kind = terms.get("kind", "paper")
     if not isinstance(kind, str) or kind not in KINDS:
         known = " or ".join(map(repr, KINDS))
         raise InputError(f"{source}: tariff.kind: should be {known}, not {kind!r:.80}")
-    means = [mean for mean in (float(generation.mean()), float(need.mean())) if mean > 1e-6]
-    return parsed(KINDS[kind], terms, f"{source}: tariff", context=means[0] if means else 1.0)
+    unused = {"kind", "parameters"}.union(*map(_keys, KINDS.values())) - _keys(KINDS[kind])
+    used = {key: value for key, value in terms.items() if key not in unused and value is not None}
+    return parsed(KINDS[kind], used, f"{source}: tariff", context=Forecast(generation, need))

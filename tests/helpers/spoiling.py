@@ -11,6 +11,7 @@ import numpy as np
 import meternet
 from protocol.arrays import rms
 from protocol.pool import load_of
+from tests.helpers.games import REAL_MONEY
 
 
 def restated(game, result, row, use, share):
@@ -21,10 +22,13 @@ def restated(game, result, row, use, share):
     net = np.array([home.net_demand_kwh for home in homes])
     uses, shares = columns(result, "battery_kwh"), columns(result, "share_kwh")
     loads = load_of(net, uses, shares)
-    tariff, mismatch = game.tariff.for_day(g, np.maximum(net, 0).sum(axis=0)), loads.sum(axis=0) - g
+    prices = game.tariff.price and np.array(game.tariff.price)
+    tariff, mismatch = game.tariff.for_day(g, np.maximum(net, 0).sum(axis=0), prices), loads.sum(axis=0) - g
     for entry, home, load, *plan in zip(result["households"], homes, loads, uses, shares, strict=True):
         soc = home.charge_path(meternet.Schedule(*plan))
-        entry.update(load_kwh=load.tolist(), soc_kwh=soc.tolist(), bill=tariff.bill(load, mismatch))
+        usual = np.array(entry["usual_load_kwh"]) if "usual_load_kwh" in entry else None
+        bill = tariff.bill(load, mismatch, plan[1], usual)
+        entry.update(load_kwh=load.tolist(), soc_kwh=soc.tolist(), bill=bill)
     return result | {"price": tariff.price(mismatch).tolist(), "mismatch_rms_kwh": rms(mismatch)}
 
 
@@ -80,6 +84,35 @@ def stopped_early(game, result):
     return meternet.play(game, max_rounds=3).model_dump() | {"status": "equilibrium"}
 
 
+def changed_usual_load(game, result):
+    """The largest usual load is halved."""
+    if "usual_load_kwh" not in result["households"][0]:
+        return None
+    result, usual = copy.deepcopy(result), columns(result, "usual_load_kwh")
+    row, t = np.unravel_index(usual.argmax(), usual.shape)
+    result["households"][row]["usual_load_kwh"][t] /= 2
+    return result
+
+
+def missing_feed_in(game, result):
+    """The home that offers most is not paid for it."""
+    offered = np.maximum(columns(result, "share_kwh"), 0).sum(axis=1)
+    if game["tariff"]["kind"] not in REAL_MONEY or offered.max() < 0.01:
+        return None
+    result = copy.deepcopy(result)
+    result["households"][offered.argmax()]["bill"] += (
+        game["tariff"].get("feed_in_price", 0.05) * offered.max()
+    )
+    return result
+
+
+def ignored_wear(game, result):
+    """The game is played as if batteries did not wear, which may or may not change much."""
+    game = copy.deepcopy(game)
+    worn = [(home.get("battery") or {}).pop("wear_per_kwh", 0) for home in game["households"]]
+    return meternet.play(game).model_dump() if any(worn) else None
+
+
 SPOILERS = (
     changed_bill,
     changed_price,
@@ -88,4 +121,7 @@ SPOILERS = (
     overcharged_battery,
     idle_battery,
     stopped_early,
+    changed_usual_load,
+    missing_feed_in,
+    ignored_wear,
 )

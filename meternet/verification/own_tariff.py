@@ -1,0 +1,119 @@
+"""A tariff that is not built in. It is known through the user's own `price` and `cost`, or not at all."""
+
+import re
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Any, Protocol
+
+import numpy as np
+from pydantic import ValidationError
+
+from meternet.errors import InputError
+from meternet.verification.inputs import Amount, Floats, parsed
+from meternet.verification.tariffs import KINDS, WHOLE_DAY, Tariff, read_tariff
+
+
+class UserTariff(Protocol):
+    """The last axis of each array is the day's intervals, and `mismatch` is L - g with the load in it."""
+
+    def price(self, mismatch: Floats) -> Floats: ...
+
+    def cost(self, load: Floats, mismatch: Floats) -> Floats: ...
+
+
+OwnTariff = UserTariff | type[UserTariff] | None
+"""A class is given each day's recorded fields. An instance is taken as it is."""
+
+
+class Unknown(Tariff):
+    """Its figures are NaN, which disagrees with nothing."""
+
+    kind: str
+
+    @property
+    def note(self) -> str:
+        near = "".join(f" Did you mean {kind!r}?" for kind in get_close_matches(self.kind, KINDS, 1, 0.8))
+        return (
+            f"The tariff {self.kind!r} is not built in, so its prices, bills and equilibria were not checked."
+            + (near or " To check them, give its class as `tariff` to verify_run or verify_game in Python.")
+        )
+
+    def price(self, mismatch: Floats) -> Floats:
+        return mismatch * np.nan
+
+    def cost(self, load: Floats, share: Floats, others: Floats, at: int | slice = WHOLE_DAY) -> Floats:
+        return load * np.nan
+
+
+class _Borrowed(Tariff):
+    feed_in_price: Amount = 0
+    rule: Any
+    intervals: int
+
+    @property
+    def least_scale(self) -> float:
+        return float(getattr(self.rule, "typical_price", self.base_price))
+
+    @property
+    def has_usual_load(self) -> bool:
+        return bool(getattr(self.rule, "uses_usual_load", False))
+
+    @property
+    def on_actual_generation(self) -> bool:
+        return bool(getattr(self.rule, "bills_actual_generation", False))
+
+    def price(self, mismatch: Floats) -> Floats:
+        return self._ask("price", mismatch)
+
+    def cost(self, load: Floats, share: Floats, others: Floats, at: int | slice = WHOLE_DAY) -> Floats:
+        if at != WHOLE_DAY:  # the user's methods take whole days, so each load is tried in every interval
+            load = np.repeat(load[..., None], self.intervals, axis=-1)
+        return self._ask("cost", load, others + load)[..., at] - self.feed_in_price * share
+
+    def _ask(self, method: str, *arrays: Floats) -> Floats:
+        answer = np.asarray(getattr(self.rule, method)(*(each.copy() for each in arrays)), dtype=np.float64)
+        shape = arrays[0].shape
+        if answer.shape != shape[len(shape) - answer.ndim :] or not np.isfinite(answer).all():
+            raise InputError(
+                f"{type(self.rule).__name__}.{method}: should return a finite number for each value it is given"
+            )
+        return np.broadcast_to(answer, shape)
+
+
+def tariff_of(
+    terms: Mapping[str, Any], generation: Floats, need: Floats, source: str, own: OwnTariff = None
+) -> Tariff:
+    """The tariff that a file names. A built-in one is always this check's own, whatever is given."""
+    kind = terms.get("kind", "paper")
+    if not isinstance(kind, str) or kind in KINDS or not re.fullmatch(r"[\w-]{1,64}", kind):
+        return read_tariff(terms, generation, need, source)
+    if own is None:
+        return Unknown(kind=kind)
+    if not all(callable(getattr(own, method, None)) for method in ("price", "cost")):
+        raise InputError(f"tariff: should be a subclass of meternet.Tariff or an instance, not {own!r:.80}")
+    if (name := _kind_of(own)) not in (kind, None):
+        raise InputError(
+            f"{source}: the tariff is {kind!r}, but the one given is {name!r}; give its own class"
+        )
+    rule = _made(own, terms, source) if isinstance(own, type) else own
+    rates = {key: getattr(rule, key) for key in ("base_price", "feed_in_price") if hasattr(rule, key)}
+    return parsed(_Borrowed, rates | {"rule": rule, "intervals": len(generation)}, f"{source}: tariff")
+
+
+def _kind_of(own: Any) -> Any:
+    field = getattr(own, "model_fields", {}).get("kind") if isinstance(own, type) else None
+    return field.default if field else getattr(own, "kind", None)
+
+
+def _made(own: type[UserTariff], terms: Mapping[str, Any], source: str) -> UserTariff:
+    """A game file may keep the class's own fields under `parameters`."""
+    fields = {key: value for key, value in terms.items() if key != "parameters" and value is not None}
+    try:
+        return own(**fields | (terms.get("parameters") or {}))
+    except (ValueError, TypeError) as error:
+        why = str(error)
+        if isinstance(error, ValidationError):
+            why = ": ".join([*map(str, error.errors()[0]["loc"]), error.errors()[0]["msg"]])
+        raise InputError(
+            f"{source}: tariff: these fields make no {own.__name__} ({why}); give an instance of it"
+        ) from None
