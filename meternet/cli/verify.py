@@ -55,7 +55,7 @@ def verify(
     if report.fault:
         say(f"Not sound: {report.fault}")
         raise typer.Exit(1)
-    say(f"Sound: {result or path}")
+    say(f"Sound{', but only partly checked' if report.unknown_tariffs else ''}: {result or path}")
     say_table(_rows(report))
 
 
@@ -64,6 +64,8 @@ def _rows(report: "Report") -> list[tuple[str, str]]:
         return f"{count:,} {one if count == 1 else many}"
 
     games = f"{several(report.equilibria, 'equilibrium', 'equilibria')}, {report.unsettled:,} unsettled"
+    if report.unknown_tariffs:
+        games += ", as the files say"
     rows = [
         ("Replayed", f"{several(report.days, 'day', 'days')} of {several(report.homes, 'home', 'homes')}"),
         ("Games", games),

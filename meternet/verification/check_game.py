@@ -9,7 +9,7 @@ from meternet.verification.equilibrium import DEFAULT_EPSILON, SOLVER_MARGIN, Pl
 from meternet.verification.findings import DayCheck, Fault, Report, differs
 from meternet.verification.game_files import Game, Result, ResultHome, Source, name_of, read_game, read_result
 from meternet.verification.inputs import Floats
-from meternet.verification.own_tariff import OwnTariff, tariff_of
+from meternet.verification.own_tariff import OwnTariff, Unknown, tariff_of
 from meternet.verification.replay import Day, check_batteries, check_sharing
 from meternet.verification.storage import NO_BATTERY, Storage
 from meternet.verification.tariffs import Tariff
@@ -96,7 +96,8 @@ def replay_result(game: Game, result: Result, game_name: str, source: str, own: 
 
 
 def _usual_loads(entries: list[ResultHome], tariff: Tariff, source: str) -> Floats | None:
-    if not tariff.has_usual_load:
+    given = all(entry.usual_load_kwh is not None for entry in entries)
+    if not (tariff.has_usual_load or (given and isinstance(tariff, Unknown))):
         return None
     for entry in entries:
         if entry.usual_load_kwh is None:

@@ -44,7 +44,8 @@ def count(plan: Plan, check: DayCheck, report: Report) -> None:
     report.unsettled += not plan.settled
     if not isinstance(tariff := plan.day.tariff, Unknown):
         report.schedules += len(plan.players())
-    elif tariff.note not in report.not_checked:
+    elif tariff.kind not in report.unknown_tariffs:
+        report.unknown_tariffs.append(tariff.kind)
         report.not_checked.append(tariff.note)
 
 
@@ -66,7 +67,7 @@ def search_homes(plan: Plan, check: DayCheck, report: Report, sample: int | None
         problem = Problem(storage, float(plan.start_soc[row]), day.net[row], day.tariff, others, pool, usual)
         found = cheapest_schedule(problem)
         cost = replayed_cost(problem, found.use, found.share)
-        now = day.cost[row] + storage.wear(day.use[row])
+        now = day.cost[row] + day.wear[row]
         gain = float(now.sum() - cost.sum()) / max(abs(float(day.cost[row].sum())), price_of_a_kwh)
         report.searched += 1
         if not plan.settled:
@@ -78,7 +79,8 @@ def search_homes(plan: Plan, check: DayCheck, report: Report, sample: int | None
             raise check.fault(
                 f"this is no equilibrium: the home can lower its {what} from {now.sum():.6g} to "
                 f"{cost.sum():.6g}, and saves the most in this interval. That is a gain of {gain:.2%}, and "
-                f"{report.allowed_gain:.2%} is allowed. A home that played your own strategy may rightly pay more",
+                f"{report.allowed_gain:.2%} is allowed. "
+                "A home that played your own strategy may rightly pay more",
                 row,
                 int((now - cost).argmax()),
             )

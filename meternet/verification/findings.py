@@ -53,6 +53,8 @@ class Report:
     """The most that a home of an equilibrium could save, as a share of its bill."""
     largest_unsettled_gain: float = 0
     allowed_gain: float = 0
+    unknown_tariffs: list[str] = field(default_factory=list)
+    """The kinds, neither built in nor given, whose prices, bills and equilibria were not checked."""
     not_checked: list[str] = field(default_factory=list)
 
     @property

@@ -75,7 +75,7 @@ class _Borrowed(Tariff):
         shape = arrays[0].shape
         if answer.shape != shape[len(shape) - answer.ndim :] or not np.isfinite(answer).all():
             raise InputError(
-                f"{type(self.rule).__name__}.{method}: should return a finite number for each value it is given"
+                f"{type(self.rule).__name__}.{method}: should return a finite number for each interval"
             )
         return np.broadcast_to(answer, shape)
 

@@ -74,6 +74,11 @@ class Day:
         return self.tariff.bill(self.load, self.share, self.mismatch - self.load, self.usual)
 
     @cached_property
+    def wear(self) -> Floats:
+        rows = zip(self.storage, self.use, strict=True)
+        return np.array([storage.wear(use) if storage else use * np.nan for storage, use in rows])
+
+    @cached_property
     def rounding(self) -> Floats:
         """How far the rounding of the numbers that it was worked out from could have moved each load."""
         return ROUNDING * (1 + abs(self.net) + abs(self.use) + abs(self.share))
@@ -83,7 +88,7 @@ class Day:
         """A steep tariff magnifies that rounding. One with a step may do so on one side only."""
         shift = self.rounding.sum(axis=0)
         up, down = (abs(self.tariff.price(self.mismatch + each) - self.price) for each in (shift, -shift))
-        return np.asarray(np.maximum(up, down))
+        return np.nan_to_num(np.maximum(up, down))
 
     @cached_property
     def cost_leeway(self) -> Floats:
@@ -93,7 +98,7 @@ class Day:
 
         own, theirs = self.rounding, self.rounding.sum(axis=0)
         lower = np.minimum(own, np.maximum(self.load, 0))  # a user's cost need not take a load below zero
-        return np.asarray(
+        return np.nan_to_num(
             np.maximum(change(own, 0) + change(0, theirs), change(-lower, 0) + change(0, -theirs))
         )
 

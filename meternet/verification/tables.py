@@ -69,14 +69,19 @@ class Table:
     """Rows by `columns`."""
 
 
-def read_table(path: Path, key_columns: Sequence[str], readers: Mapping[str, CellReader]) -> Table:
-    """The named columns, wherever they stand. Other columns and empty rows are passed over."""
+def read_table(
+    path: Path, key_columns: Sequence[str], readers: Mapping[str, CellReader], optional: Sequence[str] = ()
+) -> Table:
+    """The named columns, wherever they stand. Other columns and empty rows are passed over.
+
+    An `optional` column holds numbers or empty cells, and counts as empty if the file does not have it.
+    """
     if not path.exists():
         raise InputError(f"{path}: no such file; `meternet report` writes it from the ledger")
-    names = [*key_columns, *readers]
+    names, readers = [*key_columns, *readers], {**readers, **dict.fromkeys(optional, number_or_empty)}
     labels: list[dict[str, int]] = [{} for _ in key_columns]
     keys, lines, values = [array("q") for _ in key_columns], array("q"), array("d")
-    for line, cells in _rows(path, names):
+    for line, cells in _rows(path, names, optional):
         lines.append(line)
         for seen, column, cell in zip(labels, keys, cells, strict=False):
             column.append(seen.setdefault(cell.strip(), len(seen)))
@@ -91,13 +96,14 @@ def read_table(path: Path, key_columns: Sequence[str], readers: Mapping[str, Cel
     return Table(path, list(readers), [list(seen) for seen in labels], list(keys), lines, table)
 
 
-def _rows(path: Path, names: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
-    """Each row's line number, and its cells in the order of `names`."""
+def _rows(path: Path, names: Sequence[str], optional: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
+    """Each row's line number, and its cells in the order of `names` and `optional`."""
     # No spreadsheet holds a larger file, so that one is as meternet wrote it, and is read a line at a time.
     large = path.stat().st_size > MAX_BYTES
     with path.open(encoding="utf-8-sig", errors="replace") if large else io.StringIO(read_text(path)) as file:
-        skipped, delimiter, header = _find_header(path, file, names)
+        skipped, delimiter, header = _find_header(path, file, names, optional)
         places = [header.index(name) for name in names]
+        extras = [header.index(name) if name in header else None for name in optional]
         reader = csv.reader(file, delimiter=delimiter, skipinitialspace=True)
         try:
             for cells in reader:
@@ -109,13 +115,16 @@ def _rows(path: Path, names: Sequence[str]) -> Iterator[tuple[int, list[str]]]:
                         f"{path}: line {line} has {len(cells)} cells and the header has {len(header)}; "
                         "mend the line, or write the file again with `meternet report`"
                     )
-                yield line, [cells[place] for place in places]
+                more = ["" if place is None or place >= len(cells) else cells[place] for place in extras]
+                yield line, [cells[place] for place in places] + more
         except csv.Error as error:
             line = skipped + reader.line_num
             raise InputError(f"{path}: line {line} is not valid CSV ({error}); check its quotes") from None
 
 
-def _find_header(path: Path, file: Iterator[str], names: Sequence[str]) -> tuple[int, str, list[str]]:
+def _find_header(
+    path: Path, file: Iterator[str], names: Sequence[str], optional: Sequence[str]
+) -> tuple[int, str, list[str]]:
     """The header's line number, the delimiter, and the names of the columns."""
     missing = list(names)
     for line, text in enumerate(islice(file, _LINES_BEFORE_HEADER), 1):
@@ -123,7 +132,7 @@ def _find_header(path: Path, file: Iterator[str], names: Sequence[str]) -> tuple
             header = [cell.strip().strip('"').strip().lower() for cell in text.split(delimiter)]
             missing = min(missing, [name for name in names if name not in header], key=len)
             if not missing:
-                if twice := [name for name in names if header.count(name) > 1]:
+                if twice := [name for name in (*names, *optional) if header.count(name) > 1]:
                     raise InputError(f"{path}: line {line}: two columns are called {twice[0]}; remove one")
                 return line, delimiter, header
     raise InputError(

@@ -25,7 +25,7 @@ class Forecast(NamedTuple):
 
 
 class Tariff(Record):
-    model_config = ConfigDict(extra="forbid", validate_default=True)
+    model_config = ConfigDict(extra="forbid")
 
     base_price: Positive = 0.2
 
@@ -59,7 +59,7 @@ class Tariff(Record):
 
 
 class _Scaled(Tariff):
-    scale: Positive = Field(default="auto")
+    scale: Positive = Field(default="auto", validate_default=True)
 
     @staticmethod
     @abstractmethod
@@ -125,7 +125,7 @@ class Prices(Tariff):
         return np.array(self.given)
 
     def cost(self, load: Floats, share: Floats, others: Floats, at: int | slice = WHOLE_DAY) -> Floats:
-        return load * np.asarray(self.given[at]) - self.feed_in_price * share
+        return np.asarray(load * self.given[at] - self.feed_in_price * share)
 
 
 class Reward(Tariff):
@@ -137,7 +137,7 @@ class Reward(Tariff):
 
     feed_in_price: Amount = 0.05
     backup_price: Amount = 0.3
-    width_kwh: Positive = Field(default="auto")
+    width_kwh: Positive = Field(default="auto", validate_default=True)
 
     @field_validator("width_kwh", mode="before")
     @classmethod

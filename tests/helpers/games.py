@@ -57,7 +57,7 @@ def small_game(homes=4, intervals=24, kind="paper", seed=0):
 def synthetic_game(homes, seed, intervals=24, tariff="paper", literal=False):
     """A seeded day of synthetic homes, where the utility generates about what they need.
 
-    `literal` sets the tariff's scale to 1, as the paper writes it. Under a tariff in real money, batteries wear.
+    `literal` sets the tariff's scale to 1, as the paper writes it. Under `REAL_MONEY`, batteries wear.
     """
     rng, weather = np.random.default_rng(seed), Weather(seed, 40, intervals)
     day = date(2025, 1, 1) + timedelta(int(rng.integers(365)))

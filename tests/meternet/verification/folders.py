@@ -4,7 +4,9 @@ import csv
 import sqlite3
 from contextlib import closing, contextmanager
 
+from meternet.output.run_folder import write_tables
 from meternet.verification import verify_run
+from utility_broker.ledger import Ledger
 
 HOMES = ["007", '=1+1, "x"', "flat", "müller"]
 SCENARIO = {
@@ -48,6 +50,11 @@ def add(row, column, amount):
 def change_ledger(folder, script):
     with closing(sqlite3.connect(folder / "ledger.sqlite")) as sql:
         sql.executescript(script)
+
+
+def report_again(folder):
+    with Ledger(folder / "ledger.sqlite", read_only=True) as ledger:
+        write_tables(ledger, folder)
 
 
 def replayed(folder):

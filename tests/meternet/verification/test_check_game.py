@@ -12,7 +12,7 @@ from tests.helpers.shared import ROOT, needs_shared
 from tests.helpers.spoiling import columns, restated
 
 
-@pytest.fixture(scope="module", params=["paper", "marginal"])
+@pytest.fixture(scope="module", params=["paper", "marginal", "reward", "prices"])
 def played(request):
     game = small_game(intervals=12, kind=request.param)
     return game, meternet.play(game).model_dump()
@@ -151,9 +151,9 @@ def test_a_sample_limits_the_search_but_not_the_replay(played):
     assert not verify_game(played[0], spoiling.changed_bill(*played), sample=0).sound
 
 
-@pytest.mark.parametrize("kind", ["paper", "marginal"])
+@pytest.mark.parametrize("kind", ["paper", "marginal", "reward"])
 @pytest.mark.parametrize(("generation", "demand"), [(3, 2), (0, 2), (0, 0)])
-def test_defaults_and_the_automatic_scale_are_those_of_play(kind, generation, demand):
+def test_defaults_and_the_automatic_values_are_those_of_play(kind, generation, demand):
     home = {"id": 7, "demand_kwh": [0, 4 * demand] * 12, "dc_generation_kwh": [1, 0] * 12}
     game = {
         "tariff": {"kind": kind},
@@ -172,7 +172,13 @@ def test_a_version_1_game_and_result_are_sound():
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda g, r: g["tariff"].update(kind="flat"), "the game: tariff.kind: should be .*, not 'flat'"),
+        (lambda g, r: g["tariff"].update(kind="a b"), "the game: tariff.kind: should be .*, not 'a b'"),
+        (lambda g, r: g["tariff"].update(kind="prices"), "tariff: price: is missing"),
+        (lambda g, r: g["tariff"].update(kind="prices", price=[1]), "price: has 1 values; give 2"),
+        (
+            lambda g, r: g["tariff"].update(kind="reward", backup_price=0.01),
+            "must not be below feed_in_price",
+        ),
         (lambda g, r: g["tariff"].update(kind=["paper"]), "tariff.kind: should be"),
         (lambda g, r: g["tariff"].update(scale=0), "tariff: scale: should be greater than 0"),
         (lambda g, r: g["tariff"].update(vat=0.2), "tariff: vat: is not a key"),
@@ -211,7 +217,9 @@ def test_files_in_any_encoding_are_read_and_files_in_the_wrong_order_are_refused
 
 @needs_shared
 @pytest.mark.slow
-@pytest.mark.parametrize("tariff", [{}, {"literal": True}, {"tariff": "marginal"}])
+@pytest.mark.parametrize(
+    "tariff", [{}, {"literal": True}, *({"tariff": kind} for kind in ("marginal", "reward", "prices"))]
+)
 def test_the_referee_gives_the_same_verdicts(tariff):
     from benchmarks.games import PLAYED, judged
 

@@ -19,6 +19,7 @@ from tests.meternet.verification.folders import (
     editing,
     fault_of,
     replayed,
+    report_again,
     row_of,
 )
 from utility_broker.ledger import Ledger
@@ -27,11 +28,6 @@ COMMUNITY_COLUMNS = (
     *("utility_generation_kwh", "actual_utility_generation_kwh", "no_scheme_load_kwh", "planned_load_kwh"),
     *("load_kwh", "pool_kwh", "drawn_kwh", "price"),
 )
-
-
-def report_again(folder):
-    with Ledger(folder / "ledger.sqlite", read_only=True) as ledger:
-        write_tables(ledger, folder)
 
 
 def test_a_run_is_sound_with_or_without_its_saved_games_and_nothing_is_written(folder):
@@ -256,8 +252,8 @@ def test_a_stored_run_is_sound(stored, tmp_path):
     ("script", "message"),
     [
         (
-            "UPDATE days SET outlook = json_set(outlook, '$.tariff.kind', 'flat')",
-            "tariff.kind: .* not 'flat'",
+            "UPDATE days SET outlook = json_set(outlook, '$.tariff.kind', 7)",
+            "tariff.kind: .* not 7",
         ),
         ("PRAGMA user_version = 99", "format 99; upgrade meternet"),
         ("PRAGMA application_id = 1", "not a meternet ledger"),
