@@ -47,7 +47,7 @@ class DayRecord:
     readings: Floats
     """The series of `READING`, by the intervals lived so far."""
     usual_start_soc: float
-    """The charge that its battery would have had at midnight with no scheme."""
+    """The charge that its battery would have had at midnight, had it always acted as usual."""
     plan: StandingPlan | None = None
     agreed: bool = False
     """Whether the plan is the game's outcome, and not only the last schedule that the meter knew of."""

@@ -54,7 +54,7 @@ class Situation:
     outlook: Outlook | None = None
     """The community's summed forecasts, unless that broadcast was lost."""
     usual_load_kwh: Floats | None = None
-    """What the home would buy with no scheme, if the tariff uses that."""
+    """What the home would usually buy, if the tariff uses that."""
 
     def load(self, schedule: Schedule) -> Floats:
         """What the home would buy from the grid."""

@@ -1,4 +1,4 @@
-"""What a home would do with no scheme: its battery stores its own surplus, and covers its own demand.
+"""What a home would usually do: its battery stores its own surplus, and covers its own demand.
 
 The `reward` tariff measures a home against this. The charge is an imagined one, which the meter follows from
 day to day beside the real one.

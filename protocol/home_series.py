@@ -16,7 +16,7 @@ SCHEDULE = ("net_demand_kwh", READING[BATTERY], READING[SHARE])
 """What a turn and a plan tell a meter about itself."""
 
 USUAL = ("usual_load_kwh", "usual_share_kwh")
-"""What a home would buy and offer with no scheme. A meter adds these where the tariff uses them."""
+"""What a home would usually buy and offer. A meter adds these where the tariff uses them."""
 
 MOVE = SCHEDULE[1:]
 """What a meter chooses."""

@@ -316,7 +316,7 @@ class Bill(Message):
     share_kwh: Curve = Field(description="As settled.")
     price: Curve
     flags: list[Flag] | None = Field(default=None, max_length=32)
-    usual_bill: float | None = Field(default=None, description="Under reward: the bill with no scheme.")
+    usual_bill: float | None = Field(default=None, description="Under reward: the bill for its usual load.")
     reward: float | None = Field(default=None, description="Under reward: usual_bill less amount.")
 
 

@@ -46,6 +46,7 @@ def git_url(source):
 
 
 @pytest.mark.parametrize("package", [wheel, git_url])
+@pytest.mark.slow
 def test_an_installed_copy_runs(tmp_path, package):
     source, environment = tmp_path / "source", tmp_path / "environment"
     for name in SHIPPED:

@@ -51,7 +51,7 @@ class Settlement:
     pool: Floats
     usual_load: Floats | None = None
     usual_cost: Floats | None = None
-    """What each home would have bought and paid with no scheme, if the tariff uses that."""
+    """What each home would have bought and paid as usual, if the tariff uses that."""
 
     @property
     def no_scheme_load(self) -> Floats:

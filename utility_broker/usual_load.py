@@ -1,4 +1,4 @@
-"""What homes say that they would do with no scheme. Arrays hold the series of `USUAL`.
+"""What homes say that they would usually buy and offer. Arrays hold the series of `USUAL`.
 
 The utility cannot check these, beyond this: a usual load is at most the home's net demand, and a usual offer
 at most its surplus. They change only that home's own bill.

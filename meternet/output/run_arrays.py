@@ -66,7 +66,7 @@ class Run:
     price: Floats
     usual_load_kwh: Floats | None = None
     usual_cost: Floats | None = None
-    """Under `reward`, what each household would have bought and paid with no scheme, by steps."""
+    """Under `reward`, what each household would have bought and paid as usual, by steps."""
 
     def __repr__(self) -> str:
         return f"<Run of {len(self.households)} households over {len(self.days)} days>"

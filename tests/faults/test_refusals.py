@@ -173,6 +173,7 @@ def mutated(draw, payload):
     return json.dumps(message).encode()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["presence", "forecast", "move", "ready", "reading"])
 @settings(max_examples=40)
 @given(data=st.data())
@@ -185,6 +186,7 @@ def test_no_message_kills_the_utility_or_unbalances_its_books(kind, data):
     assert check_ledger(world.ledger) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["status", "call", "outlook", "turn", "plan", "tick", "bill", "presence"])
 @settings(max_examples=60)
 @given(data=st.data())

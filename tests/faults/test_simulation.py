@@ -9,7 +9,9 @@ from utility_broker.billing import Billing
 CORRECT = Billing.correct
 
 
-@pytest.mark.parametrize("first", range(0, 100, 10))
+@pytest.mark.parametrize(
+    "first", [0, 10, *(pytest.param(n, marks=pytest.mark.slow) for n in range(20, 100, 10))]
+)
 def test_random_fault_schedules_keep_every_invariant(first):
     happened = [simulate(seed) for seed in range(first, first + 10)]
     assert any(each["days corrected"] for each in happened)

@@ -34,6 +34,7 @@ def test_new_names_keep_the_same_ca(locked, registry):
     assert trusted(locked.tls_port, ca, "192.0.2.1")
 
 
+@pytest.mark.slow
 def test_a_users_own_certificate_outlasts_a_restart_until_it_is_uninstalled(
     locked, registry, commands, tmp_path
 ):

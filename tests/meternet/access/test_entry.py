@@ -78,6 +78,7 @@ def test_a_replica_stopped_while_its_command_loads_exits_quietly(registry, regis
     assert not child.is_running()
 
 
+@pytest.mark.slow
 def test_a_command_that_has_finished_is_not_run_again(registrar_port, entry, tmp_path):
     process = entry("meter", "--help", port=registrar_port)
     wait_until(lambda: "the meter has finished" in process.output(), "the end")
@@ -89,10 +90,12 @@ def test_a_command_that_has_finished_is_not_run_again(registrar_port, entry, tmp
     assert process.output().count("Usage:") == process.output().count("has finished") == 1
 
 
+@pytest.mark.slow
 def test_a_one_off_container_ends_with_its_command(entry):
     assert entry("utility", "--help", NOT_IN_SERVICE="utility").wait(60) == 0
 
 
+@pytest.mark.slow
 def test_a_command_that_fails_ends_the_container_with_its_code(entry, tmp_path):
     (tmp_path / "finished").touch()
     process = entry("utility", "missing.toml")

@@ -2,6 +2,8 @@
 
 import sys
 
+import pytest
+
 from tests.helpers.invariants import check_ledger
 from tests.helpers.processes import wait_until
 from tests.helpers.shared import ROOT
@@ -15,6 +17,7 @@ def retained_for(port, meter):
         return {topic.rpartition("/")[2] for topic in client.retained() if f"/{meter}/" in topic}
 
 
+@pytest.mark.slow
 def test_the_example_plays_by_the_rules_and_is_removed_for_good(mosquitto, commands, tmp_path):
     example = commands.start("--port", mosquitto.port, program=[sys.executable, EXAMPLE])
     commands.run("utility", "--broker", mosquitto, "--days", 2, "--day-seconds", 0, "--out", ".")
@@ -37,6 +40,7 @@ def test_the_example_is_short_and_stands_alone():
     assert imported - sys.stdlib_module_names == {"paho"}
 
 
+@pytest.mark.slow
 def test_a_removal_that_the_broker_denies_is_not_called_done(locked, registry, commands):
     password = registry.enrol(["observer"], "read-only", even_if_revoked=True)["observer"]
     login = {"METERNET_USERNAME": "observer", "METERNET_PASSWORD": password}

@@ -36,6 +36,7 @@ def test_a_fleet_gets_the_logins_of_its_shard_alone(registrar):
         registrar.admit("demo-fleet-6", 6)
 
 
+@pytest.mark.slow
 def test_a_fleet_runs_without_a_home_that_was_revoked(locked, registry, registrar, commands, tmp_path):
     registrar.admit("demo-fleet-1", 2)
     registry.revoke("flat-3")

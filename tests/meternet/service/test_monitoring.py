@@ -18,3 +18,5 @@ async def test_a_service_is_healthy_only_while_its_subscriptions_stand(mosquitto
         link.stop()
         await task
         assert get(port, "/healthz")[0] == 503
+        link.endpoint.done = True  # as a fleet's meter is, once its file has ended
+        assert get(port, "/healthz")[0] == 200
