@@ -30,6 +30,7 @@ def get(port, path):
         return None, ""
 
 
+@pytest.mark.slow
 def test_four_processes_play_and_bill_a_day_and_mosquitto_sub_shows_each_step(commands, mosquitto):
     env, watcher = {"METERNET_BROKER": str(mosquitto)}, overhear(commands, mosquitto.port)
     demand = write_series(commands.folder / "mine.csv")
@@ -55,6 +56,7 @@ def test_four_processes_play_and_bill_a_day_and_mosquitto_sub_shows_each_step(co
     check_ledger(commands.folder / "u/ledger.sqlite", complete=True)
 
 
+@pytest.mark.slow
 def test_sharded_fleets_give_the_result_of_one_run(commands, mosquitto):
     env = {"METERNET_BROKER": str(mosquitto)}
     (commands.folder / "s.toml").write_text(
@@ -71,6 +73,7 @@ def test_sharded_fleets_give_the_result_of_one_run(commands, mosquitto):
     )
 
 
+@pytest.mark.slow
 def test_seconds_are_refused_while_the_firsts_carry_on(commands, mosquitto):
     env, port = {"METERNET_BROKER": str(mosquitto)}, free_port()
     utility = commands.start("utility", "--day-seconds", 1, "--metrics-port", port, env=env)
@@ -95,6 +98,7 @@ def test_seconds_are_refused_while_the_firsts_carry_on(commands, mosquitto):
     wait_until(lambda: "one has left" in utility.output(), "the goodbye")
 
 
+@pytest.mark.slow
 def test_everything_survives_kill_9_and_starting_before_the_broker(commands):
     program, port, health = require(find_mosquitto(), "Mosquitto"), free_port(), free_port()
     (commands.folder / "m.conf").write_text(
