@@ -63,9 +63,8 @@ def on_message(client, userdata, message):
     if kind == "status" and asked["state"] == "waiting":
         client.publish(**presence("online"))
     elif kind == "call":
-        demand, generation = home(asked["intervals"])
-        tariff = {"tariff_kind": asked.get("tariff_kind")}  # with no battery, we play any tariff alike
-        send("forecast", game=asked["game"], demand_kwh=demand, generation_kwh=generation, **tariff)
+        flows = dict(zip(("demand_kwh", "generation_kwh"), home(asked["intervals"]), strict=True))
+        send("forecast", game=asked["game"], tariff_kind=asked.get("tariff_kind"), **flows)  # any suits us
     elif kind == "turn":  # we choose once and then keep it; the utility cuts any draw that no longer fits
         share = sharing(asked["net_demand_kwh"], asked["pool_kwh"])
         schedule = {"battery_kwh": [0] * len(share), "share_kwh": share}

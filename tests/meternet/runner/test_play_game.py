@@ -187,7 +187,7 @@ def test_the_command_writes_the_result_and_leaves_a_shared_broker_clean(commands
         ),
         (
             lambda g: g["tariff"].update(kind="flat"),
-            "tariff.kind: should be 'paper' or 'marginal', not 'flat'",
+            "tariff.kind: should be 'paper', 'marginal', 'prices' or 'reward', not 'flat'",
         ),
         (lambda g: g["tariff"].update(scale=0), "tariff.scale: "),
         (lambda g: g.update(households=[]), "households: .*at least 1"),
