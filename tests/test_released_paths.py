@@ -18,6 +18,7 @@ SHOWN = [
     "meter_agent.best_response:best_response",
     "meter_agent.best_response:warm_up",
     "meter_agent.household:Household",
+    "meternet.studies:means_over_seeds",
     "meternet.verification:verify_game",
     "meternet.verification:verify_run",
     "protocol.clock:Span",

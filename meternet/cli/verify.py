@@ -55,8 +55,15 @@ def verify(
     if report.fault:
         say(f"Not sound: {report.fault}")
         raise typer.Exit(1)
-    say(f"Sound{', but only partly checked' if report.unknown_tariffs else ''}: {result or path}")
+    say(f"{'Only partly checked' if report.unknown_tariffs else 'Sound'}: {result or path}")
     say_table(_rows(report))
+    if report.unknown_tariffs:
+        say(
+            f"{path}: the tariff {report.unknown_tariffs[0]!r:.80} is unknown. If it is your own, give its "
+            "class to verify_run or verify_game in Python.",
+            error=True,
+        )
+        raise typer.Exit(2)
 
 
 def _rows(report: "Report") -> list[tuple[str, str]]:

@@ -39,8 +39,9 @@ def own_run(evening, tmp_path_factory):
 
 def test_the_command_says_what_it_could_not_check(own_run):
     saved = [own_run / f"games/2025-06-05.{kind}.json" for kind in ("game", "result")]
-    for said in (verify(own_run), verify(*saved)):
-        assert said.startswith("Sound, but only partly checked: ")
+    for said in (verify(own_run, expect=2), verify(*saved, expect=2)):
+        assert said.startswith("Only partly checked: ")
+        assert "the tariff 'evening' is unknown" in said
         assert said.count("'evening' is not built in, so its prices, bills and equilibria were not") == 1
         assert "Searched" not in said
 
