@@ -5,6 +5,9 @@ INSTALLED_DEV := .venv/.installed-dev
 WARM_UP := $(BIN)/python -c "from meter_agent.best_response import warm_up; warm_up()"
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
+# Packages are installed uncompiled, so without a cache every process would compile them again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: run test test-slow test-stack lint bench schemas base-images clean
 
 run: $(INSTALLED)  ## Run the built-in community; pass flags with ARGS="--dashboard"
