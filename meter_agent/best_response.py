@@ -75,24 +75,23 @@ def warm_up() -> None:
 
 def _money(
     household: Household, tariff: Tariff, terms: BillTerms, rest: Floats, usual_load: Floats | None
-) -> Money:
+) -> tuple[float, ...]:
+    """The fields of a `Money`."""
     fixed = 0.0
     if tariff.real_money and np.isfinite(rest).all():
         unpaid = terms.height * float(np.hypot(rest, terms.width).sum())
         fixed = tariff.bill(0 * rest, rest, np.maximum(-household.net_demand_kwh, 0), usual_load) - unpaid
-    return Money(
-        *terms[1:], tariff.typical_price, tariff.feed_in_price, household.battery.wear_per_kwh, fixed
-    )
+    return (*terms[1:], tariff.typical_price, tariff.feed_in_price, household.battery.wear_per_kwh, fixed)
 
 
-def _search(day: Floats, store: Store, money: Money, nodes: int) -> tuple[Schedule, float, float]:
+def _search(day: Floats, store: Store, money: tuple[float, ...], nodes: int) -> tuple[Schedule, float, float]:
     """The schedule that a survey of so many nodes leads to, its cost, and the survey's error."""
     count = day.shape[1]
     answer = np.empty((2, count))
     cost, error = _kernel()(
         day,
         tuple(store),
-        tuple(money),
+        money,
         np.empty((count, len(Slot._fields))),
         np.empty((3, count + 1, nodes)),
         np.empty((len(Scratch._fields), 3 * nodes)),

@@ -71,10 +71,12 @@ def try_corners(store: Store, slot: Slot, grid: Grid, t: int, scratch: Scratch) 
     idle_is_a_jump = not grid.corridor and (1.0 - store.keep) * store.top < 0.02 * grid.step
     for name in range(ALL_GRID if idle_is_a_jump else IDLE, SWEPT):
         exists, fixed, share = corner(store, slot, name)
+        if not exists:
+            continue
         use = feasible(store, slot, socs[last], limits[last], fixed + share * limits[last])
         landing = place_of(grid, t + 1, soc_after(store, socs[last], use))
-        if not exists or (grid.corridor and not -0.5 <= landing < 2.0 * grid.nodes):
-            continue  # no such corner, or it leaves the corridor from every node
+        if grid.corridor and not -0.5 <= landing < 2.0 * grid.nodes:
+            continue  # it leaves the corridor from every node
         for i in range(count):
             use = feasible(store, slot, socs[i], limits[i], fixed + share * limits[i])
             costs[i] = cheapest(slot, use, limits[i])[0]
@@ -174,12 +176,14 @@ def find_kinks(store: Store, slot: Slot, grid: Grid, t: int, scratch: Scratch) -
         target = store.floor if node < 0 else point_at(grid, t + 1, node, node >= 0)[0]
         for name in range(FULLEST, TRACED):
             exists, fixed, _ = corner(store, slot, name)
+            if not exists:
+                continue
             soc = (
                 fullest_from(store, slot, grid, scratch, target)
                 if name == FULLEST
                 else target - gain_of(store, fixed)
             )
-            if exists and 0.0 < place_of(grid, t, soc) < grid.nodes - 1.0:
+            if 0.0 < place_of(grid, t, soc) < grid.nodes - 1.0:
                 limit = charge_limit(store, soc)
                 use = feasible(store, slot, soc, limit, fixed)
                 ahead = value_at(grid, t + 1, place_of(grid, t + 1, soc_after(store, soc, use)))

@@ -52,9 +52,10 @@ def best_move(store: Store, slot: Slot, grid: Grid, t: int, soc: float) -> tuple
         for kink in range(2 if dips[uint64(node)] > 0.0 else 1):
             target, value = point_at(grid, t + 1, node, kink == 1)
             use = use_for(store, target - soc)
-            total = cheapest(slot, use, limit)[0] + value
-            if total < best and low <= use <= high and math.fabs(use) >= store.least:
-                best, best_use = total, use
+            if low <= use <= high and math.fabs(use) >= store.least:
+                total = cheapest(slot, use, limit)[0] + value
+                if total < best:
+                    best, best_use = total, use
     return best, best_use
 
 
