@@ -45,6 +45,7 @@ def _household(
     battery_kwh: Annotated[float | None, _home("The battery's capacity; 0 for none.")] = None,
     battery_kw: Annotated[float | None, _home("Its charge and discharge rate.")] = None,
     initial_soc_kwh: Annotated[float | None, _home("Its charge when the meter first starts.")] = None,
+    wear_per_kwh: Annotated[float | None, _home("What each kWh that leaves its cells costs you.")] = None,
     policy: Annotated[str | None, _home("How it lives with forecast errors.", metavar="follow|hold")] = None,
 ) -> dict[str, Any]:
     """The keys of a scenario's household table that were given as flags."""
@@ -53,6 +54,7 @@ def _household(
         charge_kw=battery_kw,
         discharge_kw=battery_kw,
         initial_soc_kwh=initial_soc_kwh,
+        wear_per_kwh=wear_per_kwh,
     )
     return groups.given(
         name=name,

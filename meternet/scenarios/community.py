@@ -6,7 +6,6 @@ import random
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from datetime import datetime, timedelta
 from functools import partial
 from importlib.metadata import version
 from pathlib import Path
@@ -66,9 +65,7 @@ class Community:
         table = next((table for table in _with_times(scenario) if not given_values.lacks_zone(table)), None)
         if table is None or "utc_offset" in scenario.model_fields_set:
             return scenario
-        series = self.sources.series(table)
-        then = datetime.fromtimestamp(series.start, series.zone)
-        standard = (then.utcoffset() or timedelta()) - (then.dst() or timedelta())
+        standard = self.sources.series(table).zone.utcoffset(None)
         return scenario.changed(utc_offset=format_offset(standard))
 
     def _dated_by_files(self, scenario: Scenario) -> Scenario:

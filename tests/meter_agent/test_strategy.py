@@ -113,3 +113,8 @@ def test_with_no_strategy_a_meter_buys_what_the_others_leave_of_g():
         others_load_kwh=np.array([1.0]),
     )
     assert turn.load(decide(turn, None, 0.001).schedule) == approx([2], abs=1e-3)
+
+
+def test_a_meter_that_must_give_up_a_draw_invents_no_own_cost_and_no_gain():
+    dearer = drawing(0.5)
+    assert decide(situation(drawn=1, pool=0.5), lambda _: dearer, 0.001) == (dearer, 0, 0, 0)

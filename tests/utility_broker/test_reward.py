@@ -111,6 +111,8 @@ def test_a_usual_load_that_is_missing_or_impossible_is_the_net_demand_and_harms_
     world.check()
     lived = world.books()[0].settle()
     assert lived.usual_load[1] == approx(np.maximum(lived.demand - lived.generation, 0)[1])
+    net = (lived.demand - lived.generation)[1]
+    assert lived.usual_cost[1] == approx(np.where(net > 0, 0.2, 0.05) * net)
     assert lived.usual_load[1].sum() > clean.usual_load[1].sum() + 1
     assert lived.cost[[0, 2]] == approx(clean.cost[[0, 2]])
 

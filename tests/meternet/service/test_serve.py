@@ -135,6 +135,7 @@ def test_everything_survives_kill_9_and_starting_before_the_broker(commands):
     ("arguments", "message"),
     [
         (["utility", "--connect-seconds", 0], "cannot reach the broker at mqtt://127.0.0.1:"),
+        (["meter", "--id", "a", "--battery-kwh", 5, "--wear-per-kwh", -1], "--wear-per-kwh: should be great"),
         (["meter", "--id", "a", "--battery-kwh", -1], "--battery-kwh: should be greater than or equal to 0"),
         (["fleet", "--shard", "0/2"], "--shard: '0/2' is not K/N"),
     ],
