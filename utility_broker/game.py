@@ -25,7 +25,7 @@ from utility_broker.judge import Proposal, Verdict, judge
 from utility_broker.messenger import Messenger
 from utility_broker.pace import Pace
 from utility_broker.profile import Profile, View
-from utility_broker.restlessness import Restlessness
+from utility_broker.restlessness import OwnCosts, Restlessness
 from utility_broker.waits import Script
 from utility_broker.window import Window
 
@@ -43,7 +43,7 @@ class _Answer(NamedTuple):
     view: View
     proposal: Proposal | None
     gain: float
-    own_saving: float
+    own_costs: OwnCosts
 
 
 @dataclass
@@ -196,13 +196,13 @@ class Game:
                 lawful = pool.checked_schedule if values is sent else pool.nearest_lawful
                 proposal = Proposal(*lawful(self._profile.net[row], values[0], values[1], view.pool_left))
         self._freezing.note_answer(row, usable=usable)
-        own_saving = (move.accepted_own_cost or 0) - (move.own_cost or 0) if proposal else 0
-        return _Answer(row, view, proposal, move.gain if usable else 0, own_saving)
+        own_costs = OwnCosts(move.own_cost or 0, move.accepted_own_cost or 0) if proposal else OwnCosts()
+        return _Answer(row, view, proposal, move.gain if usable else 0, own_costs)
 
     def _apply(self, answers: list[_Answer], task: Task, tally: _Tally) -> None:
         profile, epsilon = self._profile, self._rules.epsilon
         version, overtaken = profile.version, 0
-        for row, view, proposal, gain, own_saving in answers:
+        for row, view, proposal, gain, own_costs in answers:
             tally.max_gain = max(tally.max_gain, gain)
             if task == "audit":
                 continue
@@ -213,7 +213,7 @@ class Game:
                 proposal,
                 fresh=task == "shuffle" or profile.version == version,
                 epsilon=epsilon if task == "improve" else None,
-                own_saving=own_saving,
+                own_saving=own_costs.accepted - own_costs.new,
             )
             if verdict is Verdict.POINTLESS:
                 self._refuse(row, "the move does not lower your bill plus the own costs that you state")
@@ -221,15 +221,16 @@ class Game:
                 tally.changed += 1
                 tally.summed_gain += min(max(gain, epsilon), 1)
                 overtaken += verdict is Verdict.OVERTAKEN
-            if task == "improve" and verdict in (Verdict.MOVED, Verdict.PREFERRED):
-                self._note_move(row, verdict, alone=profile.version == version + 1)
+            if verdict in (Verdict.MOVED, Verdict.PREFERRED):
+                alone = task == "improve" and profile.version == version + 1
+                self._note_move(row, own_costs, preferred=verdict is Verdict.PREFERRED, alone=alone)
         if task in ("adopt", "improve"):
             self._window.adapt(len(answers), overtaken)
 
-    def _note_move(self, row: int, verdict: Verdict, *, alone: bool) -> None:
-        complaint = self._restlessness.note_lone_move(row, self._profile.version) if alone else None
-        if verdict is Verdict.PREFERRED:
-            complaint = complaint or self._restlessness.note_move_for_own_costs(row)
+    def _note_move(self, row: int, own_costs: OwnCosts, *, preferred: bool, alone: bool) -> None:
+        complaint = self._restlessness.note_own_costs(row, own_costs, decisive=preferred)
+        if alone:
+            complaint = self._restlessness.note_lone_move(row, self._profile.version) or complaint
         if complaint:
             self._freezing.exclude(row)
             self._refuse(row, f"{complaint}, and are frozen for this game")

@@ -1,9 +1,19 @@
 """Guards against a meter that never settles, which would keep the whole game from ending."""
 
+import math
 from collections import Counter
+from typing import NamedTuple
 
 _MAX_NEEDLESS_MOVES = 3
-_MAX_MOVES_FOR_OWN_COSTS = 30
+_MAX_MOVES_FOR_OWN_COSTS = 150
+_MAX_CHANGES_OF_MIND = 30
+
+
+class OwnCosts(NamedTuple):
+    """What a move says that the new and the accepted schedule cost the home besides their bills."""
+
+    new: float = 0
+    accepted: float = 0
 
 
 class Restlessness:
@@ -11,7 +21,9 @@ class Restlessness:
 
     def __init__(self) -> None:
         self._moved_at: dict[int, int] = {}
+        self._own_cost: dict[int, float] = {}
         self._needless_moves, self._moves_for_own_costs = Counter[int](), Counter[int]()
+        self._changes_of_mind = Counter[int]()
 
     def note_lone_move(self, row: int, version: int) -> str | None:
         """A best response cannot be bettered while nothing else changes. `version` follows the move."""
@@ -21,9 +33,17 @@ class Restlessness:
             return None
         return "you keep moving though nothing else has changed"
 
-    def note_move_for_own_costs(self, row: int) -> str | None:
-        """Own costs cannot be checked, so there is a limit to the moves that only they justify."""
-        self._moves_for_own_costs[row] += 1
-        if self._moves_for_own_costs[row] < _MAX_MOVES_FOR_OWN_COSTS:
+    def note_own_costs(self, row: int, costs: OwnCosts, *, decisive: bool) -> str | None:
+        """Own costs cannot be checked, so there is a limit to the moves for which they are `decisive`.
+
+        It is lower for a meter that prices its accepted schedule otherwise than when it chose it. Wear is
+        always priced alike, and can rightly decide many moves of a long game.
+        """
+        same = math.isclose(costs.accepted, self._own_cost.get(row, 0), rel_tol=1e-3, abs_tol=1e-6)
+        self._own_cost[row] = costs.new
+        self._moves_for_own_costs[row] += decisive
+        self._changes_of_mind[row] += decisive and not same
+        moves = self._moves_for_own_costs[row]
+        if moves < _MAX_MOVES_FOR_OWN_COSTS and self._changes_of_mind[row] < _MAX_CHANGES_OF_MIND:
             return None
-        return f"you have made {_MAX_MOVES_FOR_OWN_COSTS} moves that did not lower your bill"
+        return f"you have made {moves} moves that did not lower your bill"

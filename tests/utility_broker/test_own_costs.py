@@ -11,6 +11,7 @@ from tests.helpers.games import small_game
 from tests.helpers.world import World
 from tests.utility_broker.small_profile import move, profile
 from utility_broker.judge import Verdict, judge
+from utility_broker.restlessness import OwnCosts, Restlessness
 
 
 @pytest.mark.parametrize(("own_saving", "verdict"), [(44.1, Verdict.PREFERRED), (43.9, Verdict.POINTLESS)])
@@ -78,3 +79,28 @@ def test_a_strategy_that_never_rests_is_frozen_and_the_others_settle():
     result = meternet.play(game, strategy={first: lambda situation: situation.household.random_schedule(rng)})
     assert (result.status, result.frozen) == ("equilibrium", [first])
     assert result.rounds < 100
+
+
+@pytest.mark.parametrize(
+    ("costs", "decisive", "frozen_after"),
+    [
+        (lambda n: OwnCosts(new=-n, accepted=1 - n), True, 150),
+        (lambda n: OwnCosts(new=0, accepted=1), True, 30),
+        (lambda n: OwnCosts(new=0, accepted=1), False, None),
+    ],
+    ids=["priced alike", "priced anew each time", "the bill falls anyway"],
+)
+def test_own_costs_justify_only_so_many_moves(costs, decisive, frozen_after):
+    guard = Restlessness()
+    complaints = (n for n in range(1, 400) if guard.note_own_costs(0, costs(n), decisive=decisive))
+    assert next(complaints, None) == frozen_after
+    assert guard.note_own_costs(1, OwnCosts(0, 1), decisive=True) is None
+
+
+def test_wear_never_counts_as_a_change_of_mind(monkeypatch):
+    monkeypatch.setattr("utility_broker.restlessness._MAX_CHANGES_OF_MIND", 1)
+    homes = [{"id": "m", "count": 4, "battery": {"capacity_kwh": 10, "wear_per_kwh": 0.1}}]
+    scenario = {"days": 3, "intervals": 12, "tariff": {"kind": "marginal"}, "households": homes}
+    assert [outcome.frozen for outcome in meternet.run(scenario).outcomes] == [[]] * 3
+    monkeypatch.setattr("utility_broker.restlessness._MAX_MOVES_FOR_OWN_COSTS", 1)
+    assert any(outcome.frozen for outcome in meternet.run(scenario).outcomes)
