@@ -115,10 +115,10 @@ class Ledger(Database):
         return [(who, date.fromisoformat(day), first) for who, day, first in rows]
 
     def history(self) -> list[tuple[str, float | None, float, float, float]]:
-        """For each meter: its first charge, its peak in kW, and all that its battery took in and gave out."""
+        """For each meter: its highest charge at midnight, its peak in kW, and all that went in and out."""
         return self.sql.execute(
-            "SELECT meter, start_soc_kwh, peak, took, gave "
-            "FROM (SELECT meter, start_soc_kwh, min(day) FROM accounts GROUP BY meter) JOIN ("
+            "SELECT meter, charge, peak, took, gave "
+            "FROM (SELECT meter, max(start_soc_kwh) AS charge FROM accounts GROUP BY meter) JOIN ("
             "SELECT meter, max(peak_kw) AS peak, sum(battery_in_kwh) AS took, sum(battery_out_kwh) AS gave "
             "FROM day_totals GROUP BY meter) USING (meter)"
         ).fetchall()

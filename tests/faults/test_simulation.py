@@ -45,3 +45,7 @@ def test_a_planted_bug_is_caught_with_a_seed_that_replays_it(monkeypatch, owner,
     with pytest.raises(AssertionError, match=rf"({complaint}).*--seed \d+"):
         for seed in range(100):
             simulate(seed)
+
+
+def test_a_battery_that_filled_up_on_a_voided_day_is_not_flagged_for_emptying():
+    assert simulate(758)["bills with refused or voided readings"] == 1

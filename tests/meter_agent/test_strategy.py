@@ -118,3 +118,10 @@ def test_with_no_strategy_a_meter_buys_what_the_others_leave_of_g():
 def test_a_meter_that_must_give_up_a_draw_invents_no_own_cost_and_no_gain():
     dearer = drawing(0.5)
     assert decide(situation(drawn=1, pool=0.5), lambda _: dearer, 0.001) == (dearer, 0, 0, 0)
+
+
+def test_a_small_change_is_stated_as_worth_twice_epsilon_and_no_change_is_no_move():
+    turn = replace(situation(), household=Household(np.array([2.0]), Battery(capacity_kwh=20), 5, 1))
+    turn = replace(turn, schedule=Schedule(np.array([-1.0]), np.zeros(1)))
+    assert decide(turn, lambda _: turn.schedule, 0.001).schedule is None
+    assert decide(turn, lambda _: drawing(1), 0.001).gain == approx(0.002)

@@ -184,3 +184,12 @@ def test_a_game_under_given_prices_needs_one_for_each_interval():
     for price in ({}, {"price": [0.1]}):
         with pytest.raises(meternet.InputError, match=r"tariff\.price has [01] values and utility_gen"):
             meternet.play(game | {"tariff": {"kind": "prices"} | price})
+
+
+def test_under_given_prices_the_all_idle_bill_has_feed_in_and_a_gain_has_no_base_price():
+    book = World(days=1, tariff={"kind": "prices", "by_hour": [0.1] * 24}).start().finish().books()[0]
+    lived = book.settle()
+    net = lived.demand - lived.generation
+    assert net.min() < 0 < net.max()
+    assert book.idle_cost(lived) == approx(np.where(net > 0, 0.1, 0.05) * net)
+    assert book.outlook.tariff.bill_scale(0, np.zeros(12)) == approx(0.1)

@@ -13,12 +13,16 @@ class BatteryTotals:
     """One meter's sums since the ledger began."""
 
     start_kwh: float | None
-    """The charge that it reported on its first day."""
+    """The highest charge that it reported at any midnight. It may have charged on a day that was voided."""
     in_kwh: float = 0
     out_kwh: float = 0
 
+    def note_start(self, kwh: float) -> None:
+        if not math.isnan(kwh):
+            self.start_kwh = max(kwh, self.start_kwh or 0)
+
     def complaint(self) -> str | None:
-        start = _UNKNOWN_START_KWH if self.start_kwh is None or math.isnan(self.start_kwh) else self.start_kwh
+        start = _UNKNOWN_START_KWH if self.start_kwh is None else self.start_kwh
         if self.out_kwh <= _EXCESS * self.in_kwh + start + _MARGIN_KWH:
             return None
         return (

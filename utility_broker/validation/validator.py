@@ -124,7 +124,8 @@ class Validator:
         for meter, start, (peak, took, gave) in zip(
             book.meters, book.start_soc.tolist(), np.transpose(book.totals()).tolist(), strict=True
         ):
-            battery = self._batteries.setdefault(meter, BatteryTotals(start))
+            battery = self._batteries.setdefault(meter, BatteryTotals(None))
+            battery.note_start(start)
             took_before, gave_before = before.get(meter, (0, 0))
             battery.in_kwh += took - took_before
             battery.out_kwh += gave - gave_before
