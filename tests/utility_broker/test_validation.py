@@ -184,6 +184,14 @@ def test_a_mended_meter_is_asked_again_and_the_day_is_corrected():
     assert world.ledger.sql.execute("SELECT count(*) FROM refused_readings").fetchone() == (48,)
 
 
+def test_a_lone_refused_day_is_corrected_though_later_days_have_been_billed():
+    world = world_with("a battery reading of 500 once", since=DAY_1, connection_kw=45, days=3, pace=60)
+    world.run_to("/billed").meters["m-2"].mistake = None
+    world.run_to("/billed").kill(world.meters["m-2"])
+    world.start_meter("m-2")
+    assert [(book.revision, book.flags) for book in world.finish().books()] == [(2, {}), (1, {}), (1, {})]
+
+
 def test_the_same_bad_reading_again_bills_nothing_again():
     world = world_with("readings in Wh", since=DAY_1, connection_kw=45, pace=60).run_to("/billed")
     world.kill(world.meters["m-2"])
