@@ -13,7 +13,7 @@ import numpy as np
 from rich.console import Console
 from rich.table import Table
 
-from benchmarks.solver import CASES, TOLERANCE, Case, made_case, read_case
+from benchmarks.solver import TOLERANCE, Case, load_cases
 from meter_agent.best_response import best_response
 from meter_agent.household import Household, Schedule
 from protocol.arrays import Floats
@@ -101,12 +101,7 @@ def proved(cases: int) -> Iterator[Result]:
 
 
 def main() -> int:
-    if CASES.is_file():
-        print("Data: the reference cases, from measured homes")
-        cases = [read_case(line) for line in CASES.read_text().splitlines()]
-    else:
-        print("Data: synthetic cases, since ../shared is absent")
-        cases = [made_case(seed) for seed in range(36)]
+    cases = load_cases()
     trials = {
         "paper and marginal, best known bill": reference(cases),
         "reward with wear, compiled solver": compiled(cases, "reward"),

@@ -85,6 +85,15 @@ def made_case(seed: int) -> Case:
     return Case(home, tariff, rest, pool, bill, tariff.bill_scale(bill, load + rest))
 
 
+def load_cases() -> list[Case]:
+    """The reference cases, or else synthetic ones. Prints which."""
+    if CASES.is_file():
+        print("Data: the reference cases, from measured homes")
+        return [read_case(line) for line in CASES.read_text().splitlines()]
+    print("Data: synthetic cases, since ../shared is absent")
+    return [made_case(seed) for seed in range(36)]
+
+
 class Programme:
     """A case as a nonlinear programme in x = (a, e), without self-discharge."""
 
@@ -174,12 +183,7 @@ def timed(method: Callable[[Case], Schedule], case: Case, repeats: int) -> tuple
 
 
 def main() -> int:
-    if CASES.is_file():
-        print("Data: the reference cases, from measured homes")
-        cases = [read_case(line) for line in CASES.read_text().splitlines()]
-    else:
-        print("Data: synthetic cases, since ../shared is absent")
-        cases = [made_case(seed) for seed in range(36)]
+    cases = load_cases()
     warm_up()
     runs = [  # the name, the method, the parts to an hour, and the repeats
         ("meternet", ours, 1, 10),

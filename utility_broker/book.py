@@ -141,13 +141,6 @@ class Book:
         actual = self.outlook.tariff.bills_actual_generation
         return self.actual_utility_generation if actual else self.utility_generation
 
-    def planned_bill(self, row: int) -> float:
-        """What a home's day costs if all forecasts come true."""
-        demand, generation, battery, share = self.plans[:, row]
-        load = pool.load_of(demand - generation, battery, share)
-        usual = None if self.usual_plans is None else self.usual_plans[0, row]
-        return self.outlook.tariff.bill(load, self.planned_mismatch, share, usual)
-
     @cached_property
     def rows(self) -> dict[str, int]:
         return {meter: row for row, meter in enumerate(self.meters)}

@@ -126,7 +126,9 @@ class Days:
         return book, pace
 
     def _send_plan(self, book: Book, meter: str) -> None:
-        demand, generation, battery, share = book.plans[:, book.rows[meter]]
+        row = book.rows[meter]
+        demand, generation, battery, share = book.plans[:, row]
+        usual = None if book.usual_plans is None else book.usual_plans[0, row]
         load = pool.load_of(demand - generation, battery, share)
         plan = Plan(
             **self._messenger.heading(book.day),
@@ -137,7 +139,7 @@ class Days:
             share_kwh=share.tolist(),
             load_kwh=display(load),
             price=book.outcome.price,
-            bill=book.planned_bill(book.rows[meter]),
+            bill=book.outlook.tariff.bill(load, book.planned_mismatch, share, usual),
         )
         self._messenger.send(meter, plan, retain=True)
 

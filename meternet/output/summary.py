@@ -44,14 +44,6 @@ class FlagSummary:
         return [self._rows[key] for key in sorted(self._rows)]
 
 
-def describe_flag(flag: dict[str, Any]) -> str:
-    """One of `FlagSummary.rows` as a line for people."""
-    when = f"on {flag['last_day']}"
-    if flag["days"] > 1:
-        when = f"on {flag['days']:,} days from {flag['first_day']}, last {when}"
-    return f"{flag['household']}, {flag['kind'].replace('_', ' ')} {when}: {flag['detail']}"
-
-
 class Summary:
     def __init__(self) -> None:
         self._sums = defaultdict[str, float](float)

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from meternet.output.summary import describe_flag
-
 _FLAGS = {"tariff_unknown": "tariff not known to its meter"}
 
 
@@ -13,8 +11,11 @@ def flag_words(kind: str) -> str:
 
 
 def flag_line(flag: dict[str, Any]) -> str:
-    """One of a summary's flags."""
-    return describe_flag(flag | {"kind": flag_words(flag["kind"])})
+    """One of a summary's flags as a line for people."""
+    when = f"on {flag['last_day']}"
+    if flag["days"] > 1:
+        when = f"on {flag['days']:,} days from {flag['first_day']}, last {when}"
+    return f"{flag['household']}, {flag_words(flag['kind']).replace('_', ' ')} {when}: {flag['detail']}"
 
 
 def money(amount: float) -> str:
