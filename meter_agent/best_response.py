@@ -39,11 +39,13 @@ def best_response(
     rest_kwh: Floats,
     pool_kwh: Floats,
     usual_load_kwh: Floats | None = None,
+    hint_kwh: Floats | None = None,
 ) -> Schedule:
     """The schedule with the lowest sum of bill and wear.
 
     `rest_kwh` is the others' load less the utility's generation, and `pool_kwh` the pool left to this home.
     `usual_load_kwh` adds a constant to some bills, so it only tells the search how exact to be.
+    `hint_kwh` is a movable load to try, such as the accepted one.
     """
     count = household.span.count
     if not len(rest_kwh) == len(pool_kwh) == count:
@@ -51,6 +53,10 @@ def best_response(
             f"rest_kwh has {len(rest_kwh)} values and pool_kwh {len(pool_kwh)}, "
             f"but each needs {count}, one per interval of the household's day"
         )
+    if household.needs:
+        device = household.usual_device() if hint_kwh is None else household.split(hint_kwh).sum(axis=0)
+        fixed = best_response(household.with_fixed(device), tariff, rest_kwh, pool_kwh, usual_load_kwh)
+        return Schedule(fixed.battery_kwh, fixed.share_kwh, device)
     if not tariff.built_in:
         return cheapest_schedule(household, tariff, rest_kwh, pool_kwh)
     terms, day = tariff.solver_terms(), np.empty((4, count))  # the table that `search.fill_slots` reads

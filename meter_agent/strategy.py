@@ -6,11 +6,14 @@ that sum falls by more than epsilon times the bill's scale. The default strategy
 
 A user's strategy may have another goal. It can price that goal with a method `own_cost(situation, schedule)`,
 and the same rule then holds. If it does not, what it proposes is taken as what it prefers.
+
+A strategy plans a movable load only if it has a true attribute `devices`. Any other sees the accepted movable
+load as part of the net demand, and leaves it as it is.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +61,7 @@ class Situation:
 
     def load(self, schedule: Schedule) -> Floats:
         """What the home would buy from the grid."""
-        return pool.load_of(self.household.net_demand_kwh, schedule.battery_kwh, schedule.share_kwh)
+        return pool.load_of(self.household.net_with(schedule), schedule.battery_kwh, schedule.share_kwh)
 
     def bill(self, schedule: Schedule) -> float:
         """What the home would pay if the others stayed as they are."""
@@ -76,8 +79,9 @@ class Situation:
         from meter_agent.best_response import best_response  # numba is slow to load
 
         rest = self.others_load_kwh - self.utility_generation_kwh
-        best = best_response(self.household, self.tariff, rest, self.pool_kwh, self.usual_load_kwh)
-        return _BestResponse(best.battery_kwh, best.share_kwh, self.tariff)
+        hint = self.schedule.device_kwh
+        best = best_response(self.household, self.tariff, rest, self.pool_kwh, self.usual_load_kwh, hint)
+        return _BestResponse(best.battery_kwh, best.share_kwh, best.device_kwh, self.tariff)
 
 
 Strategy = Callable[[Situation], Schedule]
@@ -95,6 +99,8 @@ class Decision(NamedTuple):
 
 def decide(situation: Situation, strategy: Strategy | None, epsilon: float | None) -> Decision:
     """`epsilon` is None in a round where every proposal is adopted."""
+    if situation.household.needs and strategy is not None and not getattr(strategy, "devices", False):
+        return _decide_without_devices(situation, strategy, epsilon)
     proposal = situation.best_response() if strategy is None else _checked(situation, strategy(situation))
     tariff, accepted = situation.tariff, situation.schedule
     load = situation.load(accepted)
@@ -110,6 +116,18 @@ def decide(situation: Situation, strategy: Strategy | None, epsilon: float | Non
     if epsilon is None or gain > epsilon or not pool.fits(accepted.share_kwh, situation.pool_kwh):
         return Decision(proposal, gain, own, accepted_own)
     return Decision(None, gain)
+
+
+def _decide_without_devices(situation: Situation, strategy: Strategy, epsilon: float | None) -> Decision:
+    household, accepted = situation.household, situation.schedule
+    device = household.usual_device() if accepted.device_kwh is None else accepted.device_kwh
+    shown = replace(
+        situation, household=household.with_fixed(device), schedule=replace(accepted, device_kwh=None)
+    )
+    decision = decide(shown, strategy, epsilon)
+    if (proposal := decision.schedule) is None:
+        return decision
+    return decision._replace(schedule=Schedule(proposal.battery_kwh, proposal.share_kwh, device))
 
 
 def _own_cost(situation: Situation, strategy: Strategy | None, schedule: Schedule) -> float:
@@ -135,7 +153,8 @@ def _is_preferred(
     if gain < -epsilon:
         return True
     aims_at_the_bill = isinstance(proposal, _BestResponse) and proposal.tariff == situation.tariff
-    change = np.abs([proposal.battery_kwh - accepted.battery_kwh, proposal.share_kwh - accepted.share_kwh])
+    new, old = ([x.battery_kwh, x.share_kwh, situation.household.net_with(x)] for x in (proposal, accepted))
+    change = np.abs(np.subtract(new, old))
     return not aims_at_the_bill and situation.round <= _ROUNDS_FOR_SMALL_CHANGES and change.max() > _SAME_KWH
 
 
