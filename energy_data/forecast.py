@@ -73,7 +73,17 @@ def history_forecaster(request: ForecastRequest) -> DayProfile:
 
 def perfect_forecaster(source: Source) -> Forecaster:
     """A forecaster that reads the day to come from `source`, as the paper assumes."""
-    return lambda request: source.day(request.day)
+
+    def forecaster(request: ForecastRequest) -> DayProfile:
+        return source.day(request.day)
+
+    forecaster.horizon = True  # type: ignore[attr-defined]
+    return forecaster
+
+
+def looks_ahead(forecaster: Forecaster) -> bool:
+    """Whether it may be asked for the days after today. A user's says so with a true attribute `horizon`."""
+    return forecaster is history_forecaster or bool(getattr(forecaster, "horizon", False))
 
 
 def past_days(source: Source, before: date, count: int) -> list[DayProfile]:

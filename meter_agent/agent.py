@@ -6,38 +6,35 @@ from collections import Counter
 from datetime import date
 from functools import lru_cache
 
-import numpy as np
 from pydantic import ValidationError
 
 from energy_data.source import DataEndedError
 from meter_agent.home import Home
-from meter_agent.household import Schedule
-from meter_agent.state import DayRecord, StandingPlan
-from meter_agent.strategy import Decision, Situation, decide
+from meter_agent.player import Player
+from meter_agent.state import DayRecord
 from protocol import topics
 from protocol.claim import Claim
-from protocol.codec import Refused, columns, decode_at, encode
-from protocol.home_series import READING, SCHEDULE, USUAL
+from protocol.codec import Refused, decode_at, encode
+from protocol.home_series import DEVICE, READING, USUAL
 from protocol.messages import (
     ROUTINE,
     Bill,
     Call,
-    Forecast,
+    FinishedJob,
+    GameRequest,
+    HorizonOutlook,
     Message,
-    Move,
     Outlook,
     Plan,
     Presence,
     PresenceState,
     Reading,
-    Ready,
     Refusal,
     Request,
     Status,
     Tick,
     Turn,
 )
-from protocol.tariff import KINDS, PricesTariff
 from protocol.topics import Address, Topics
 from protocol.transport.endpoint import Endpoint, Packet
 
@@ -67,14 +64,14 @@ class Meter(Endpoint):
             started,
         )
         self._utility_session: str | None = None
-        self._outlook: Outlook | None = None
-        self._last_move: Move | None = None
+        self._player = Player(home)
         self._reason_to_leave: str | None = None
         self.name = f"meter {self.id}"
         self.subscriptions = (
             community.from_meter(self.id, Presence.kind),
             community.to_meter(self.id, "+"),
             *(community.utility(message.kind) for message in (Status, Call, Outlook, Tick)),
+            *[community.utility(HorizonOutlook.kind)] * bool(home.spec.strategy and not home.spec.whole_days),
         )
         self.will = self._presence("offline")
 
@@ -130,7 +127,7 @@ class Meter(Endpoint):
             meter=self.id,
             state=state,
             name=spec.name,
-            synthetic=spec.synthetic,
+            synthetic=spec.synthetic or bool(spec.device and spec.device.synthetic),
             reason=self._reason_to_leave,
             **self._claim.signature(),
         )
@@ -142,7 +139,7 @@ class Meter(Endpoint):
         if isinstance(message, Presence):
             again = self._claim.hear(message, alive=message.state == "online", retained=retained, now=now)
         elif isinstance(message, Outlook):
-            self._outlook = message if self.home.spec.strategy else None
+            self._player.hear(message)
         elif isinstance(message, Status):
             again = message.state == "waiting" and not retained
             self._hear_status(message, retained=retained, now=now)
@@ -178,12 +175,18 @@ class Meter(Endpoint):
             )
         if isinstance(request, Tick) and address.channel == "utility" and not self.home.knows(request):
             raise Refused("out_of_turn", "this day began before we joined")
+        if isinstance(request, GameRequest) and (
+            request.span.first >= request.intervals or request.span.days > 3
+        ):
+            raise Refused(
+                "malformed", f"no game has {request.span.count} intervals from {request.span.first}"
+            )
         if isinstance(request, Call):
-            return self._forecast(request)
+            return self._player.forecast(request, self._record(request))
         if isinstance(request, Turn):
-            return self._move(request)
+            return self._player.repeated_move(request) or self._player.move(request, self._record(request))
         if isinstance(request, Plan):
-            return self._take_plan(request)
+            return self._player.take_plan(request, self._record(request))
         assert isinstance(request, Tick)
         return self._read(request)
 
@@ -193,95 +196,24 @@ class Meter(Endpoint):
             raise Refused("stale", f"{request.day} is not a day that this meter remembers")
         return record
 
-    def _rng(self, request: Call | Turn, round_number: int) -> np.random.Generator:
-        return np.random.default_rng([request.seed, request.day.toordinal(), round_number, *self.id.encode()])
-
-    def _forecast(self, call: Call) -> Forecast:
-        record = self._record(call)
-        if not self.home.is_ahead(record):
-            raise Refused("stale", f"{call.day} has begun")
-        forecast = self.home.forecast(call.day)
-        household = self.home.household(record, call.span, forecast.demand_kwh - forecast.generation_kwh)
-        start = household.random_schedule(self._rng(call, 0))
-        usual = self.home.usual(record, household.net_demand_kwh).tolist() if call.usual else []
-        return Forecast(
-            meter=self.id,
-            game=call.game,
-            demand_kwh=forecast.demand_kwh.tolist(),
-            generation_kwh=forecast.generation_kwh.tolist(),
-            battery_kwh=start.battery_kwh.tolist(),
-            share_kwh=start.share_kwh.tolist(),
-            soc_kwh=record.start_soc,
-            tariff_kind=call.tariff_kind if call.tariff_kind in KINDS else None,
-            **dict(zip(USUAL, usual, strict=False)),
-        )
-
-    def _move(self, turn: Turn) -> Move:
-        if self._last_move and (self._last_move.game, self._last_move.turn) == (turn.game, turn.turn):
-            return self._last_move
-        span = turn.span
-        lists = columns(turn, span.count, *SCHEDULE, "utility_generation_kwh", "others_load_kwh", "pool_kwh")
-        if isinstance(turn.tariff, PricesTariff):
-            columns(turn.tariff, span.count, "prices")
-        own, (generation, others, pool) = lists[: len(SCHEDULE)], lists[len(SCHEDULE) :]
-        net, battery, share = own
-        record = self._record(turn)
-        if not self.home.is_ahead(record) or record.agreed:
-            raise Refused("stale", f"the game for {turn.day} is over")
-        household, accepted = self.home.household(record, span, net), Schedule(battery, share)
-        if turn.task == "shuffle":
-            decision = Decision(household.random_schedule(self._rng(turn, turn.round)), 0)
-        else:
-            outlook = self._outlook if self._outlook and self._outlook.game == turn.game else None
-            usual = self.home.usual(record, net)[0] if turn.tariff.uses_usual_load else None
-            situation = Situation(
-                self.id,
-                turn.round,
-                household,
-                turn.tariff,
-                generation,
-                others,
-                pool,
-                accepted,
-                outlook,
-                usual,
-            )
-            decision = decide(
-                situation, self.home.spec.strategy, None if turn.task == "adopt" else turn.epsilon
-            )
-        schedule = None if turn.task == "audit" else decision.schedule
-        if schedule:
-            battery[:], share[:] = schedule.battery_kwh, schedule.share_kwh
-        self.home.adopt(record, StandingPlan(span, own), agreed=False)
-        self._last_move = Move(
-            meter=self.id,
-            game=turn.game,
-            turn=turn.turn,
-            gain=decision.gain,
-            battery_kwh=schedule and schedule.battery_kwh.tolist(),
-            share_kwh=schedule and schedule.share_kwh.tolist(),
-            own_cost=schedule and (decision.own_cost or None),
-            accepted_own_cost=schedule and (decision.accepted_own_cost or None),
-        )
-        return self._last_move
-
-    def _take_plan(self, plan: Plan) -> Ready:
-        schedule = StandingPlan(plan.span, columns(plan, plan.span.count, *SCHEDULE))
-        record = self._record(plan)
-        if not record.agreed and record.lived < plan.intervals:
-            self.home.live(record, min(plan.through, plan.intervals))
-            self.home.adopt(record, schedule, agreed=True)
-        return Ready(meter=self.id, game=plan.game)
-
     def _read(self, tick: Tick) -> Reading:
         if not tick.first <= tick.through <= tick.intervals:
             raise Refused("malformed", f"a day has no intervals from {tick.first} to {tick.through}")
         record = self._record(tick)
         self.home.live(record, tick.through)
-        series = dict(zip(READING, record.readings[:, tick.span.indices].tolist(), strict=True))
+        part = tick.span.indices
+        series: dict[str, object] = dict(zip(READING, record.readings[:, part].tolist(), strict=True))
         if tick.usual:
-            usual = self.home.usual(record, record.net_demand)
-            series |= dict(zip(USUAL, usual[:, tick.span.indices].tolist(), strict=True))
+            series |= zip(USUAL, self.home.usual_so_far(record)[:, part].tolist(), strict=True)
+        if record.device:
+            series |= zip(DEVICE, record.device.series(record.lived)[:, part].tolist(), strict=True)
+            series["jobs"] = [
+                FinishedJob(
+                    start=job.start, end=job.end, wanted_kwh=job.energy_kwh, delivered_kwh=job.delivered_kwh
+                )
+                for t, job in record.device.finished
+                if tick.first <= t < tick.through
+            ] or None
         return Reading(meter=self.id, day=tick.day, first=tick.first, **series)
 
 

@@ -4,47 +4,30 @@ The home has no clock. When a message shows that time has passed, it first lives
 that it had. Whatever it has lived is stored before it is reported, so a crash never changes a reading.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import date, timedelta
 
 import numpy as np
 
-from energy_data.forecast import HISTORY_DAYS, Forecaster, ForecastRequest, history_forecaster, past_days
+from energy_data.forecast import HISTORY_DAYS
 from energy_data.source import DayProfile, Source
-from meter_agent.battery import NO_BATTERY, Battery
+from meter_agent.between_games import plan_alone
+from meter_agent.devices.day import DeviceDay, DeviceRecord
+from meter_agent.forecasting import Forecasting
+from meter_agent.home_spec import HomeSpec as HomeSpec
 from meter_agent.household import Household
-from meter_agent.living import Planned, Policy, live_interval
-from meter_agent.state import Calendar, DayRecord, MeterState, MeterStore, StandingPlan
-from meter_agent.strategy import Strategy, StrategyError
+from meter_agent.living import Planned, live_interval
+from meter_agent.standing_plan import StandingPlan
+from meter_agent.state import DayRecord, MeterState
+from meter_agent.store import MeterStore
 from meter_agent.usual import usual_day
 from protocol import pool
 from protocol.arrays import Floats
-from protocol.clock import Span
-from protocol.home_series import DEMAND, GENERATION, READING
-from protocol.limits import ABSENT_DAYS, MAX_HOME_KWH
+from protocol.clock import Calendar, Span
+from protocol.home_series import READING
+from protocol.limits import ABSENT_DAYS
 from protocol.messages import Request
 
 _DAYS_KEPT = HISTORY_DAYS + ABSENT_DAYS
-
-
-@dataclass(frozen=True, kw_only=True)
-class HomeSpec:
-    """What a home has and how it behaves."""
-
-    id: str
-    source: Callable[[Calendar], Source]
-    """Opens its demand and generation, once the utility has said how the day is divided."""
-    battery: Battery = NO_BATTERY
-    inverter_efficiency: float = 0.96
-    forecaster: Forecaster | None = history_forecaster
-    """None knows the day to come, as the paper assumes."""
-    warmup_days: int = 0
-    """Days before its first that the meter has already read, where the source has them."""
-    strategy: Strategy | None = None
-    policy: Policy = "follow"
-    name: str | None = None
-    synthetic: bool = False
 
 
 class Home:
@@ -56,7 +39,7 @@ class Home:
         self._earlier: MeterState | None = None
         self._source: Source | None = None
         self._truth: DayProfile | None = None
-        self._warmup: list[DayProfile] | None = None
+        self._forecasting: Forecasting | None = None
         self._changed: dict[date, DayRecord] = {}
         self._new_day = False
 
@@ -72,7 +55,11 @@ class Home:
         while (today := self._today).day < request.day:
             self.live(today, request.intervals)
             billed = (today.day - known).days < ABSENT_DAYS  # the rest of a longer absence is skipped
-            self._open(today.day + timedelta(days=1) if billed else request.day, today)
+            record = self._open(today.day + timedelta(days=1) if billed else request.day, today)
+            if billed:
+                record.plan = today.plan and today.plan.for_next_day()
+            if billed and today.device and self.spec.device:
+                record.device = DeviceRecord(list(today.device.open))
         return self._state.records.get(request.day)
 
     @property
@@ -81,73 +68,85 @@ class Home:
         state = self._state
         return any(record.lived for day, record in state.records.items() if day >= state.calendar.first_day)
 
-    def is_ahead(self, record: DayRecord) -> bool:
-        """Whether this is today, and none of it has been lived."""
-        return record is self._today and not record.lived
+    def is_ahead(self, record: DayRecord, span: Span) -> bool:
+        """Whether this is today, and none of the span has been lived."""
+        return record is self._today and record.lived <= span.first
 
-    def household(self, record: DayRecord, span: Span, net: Floats) -> Household:
-        """The home as it plans the intervals that come next."""
-        return Household(net, self.spec.battery, record.soc, self.spec.inverter_efficiency, span)
+    def forecast(self, record: DayRecord, span: Span) -> tuple[Floats, Floats]:
+        """Demand and generation in the intervals that come next, without the device."""
+        if self._forecasting is None:
+            self._forecasting = Forecasting(self.spec, self._state, self._opened(), self._actual)
+        return self._forecasting.over(record, span)
 
-    def usual(self, record: DayRecord, net: Floats) -> Floats:
-        """The series of `USUAL` for a net demand that begins at the record's midnight."""
-        use, offer, _ = self._usual_day(record, net)
-        return np.array([pool.load_of(net, use, offer), offer])
+    def household(self, record: DayRecord, span: Span, net: Floats, *, needs: bool = True) -> Household:
+        """The home as it plans the intervals that come next, with the needs of a device that it may move."""
+        spec, device = self.spec, self._device(record) if needs and self.spec.moves_device else None
+        found = device.needs(device.known(span, foresight=spec.foresees_jobs), span) if device else ()
+        return Household(net, spec.battery, record.soc, spec.inverter_efficiency, span, found)
 
-    def _usual_day(self, record: DayRecord, net: Floats) -> Floats:
+    def usual_device(self, record: DayRecord, span: Span) -> Floats | None:
+        """What the jobs that it knows of would take in the intervals that come next, with no scheme."""
+        device = self._device(record)
+        return device.usual(device.known(span, foresight=self.spec.foresees_jobs), span) if device else None
+
+    def usual_ahead(self, record: DayRecord, net: Floats) -> Floats:
+        """The series of `USUAL` for a usual net demand in the intervals that come next."""
+        return self._usual(net, self._usual_soc(record))[:-1]
+
+    def usual_so_far(self, record: DayRecord) -> Floats:
+        return self._usual(record.usual_net_demand, record.usual_start_soc)[:-1]
+
+    def _usual(self, net: Floats, soc: float) -> Floats:
+        """The series of `USUAL`, and then the charge."""
         spec, hours = self.spec, self._state.calendar.span.hours
-        return usual_day(net, spec.battery, record.usual_start_soc, hours, spec.inverter_efficiency)
+        use, offer, charge = usual_day(net, spec.battery, soc, hours, spec.inverter_efficiency)
+        return np.array([pool.load_of(net, use, offer), offer, charge])
 
     def _usual_soc(self, record: DayRecord) -> float:
         if not (record.lived and self.spec.battery.capacity_kwh):
             return record.usual_start_soc
-        return float(self._usual_day(record, record.net_demand)[-1, -1])
+        return float(self._usual(record.usual_net_demand, record.usual_start_soc)[-1, -1])
 
-    def forecast(self, day: date) -> DayProfile:
-        spec, state = self.spec, self._state
-        if spec.forecaster is None:
-            return self._actual(day)
-        if not spec.synthetic:
-            self._actual(day)  # raises for a day that its file lacks, which it must not promise to live
-        history = [
-            DayProfile(record.day, record.readings[DEMAND], record.readings[GENERATION])
-            for record in state.records.values()
-            if record.day < day
-        ][-HISTORY_DAYS:]
-        if len(history) < HISTORY_DAYS:
-            if self._warmup is None:
-                self._warmup = past_days(self._opened(), next(iter(state.records)), spec.warmup_days)
-            history = (self._warmup + history)[-HISTORY_DAYS:]
-        expected = self._opened().expected_generation(day)
-        return self._checked(
-            spec.forecaster(ForecastRequest(day, state.calendar.intervals, history, expected))
-        )
-
-    def adopt(self, record: DayRecord, plan: StandingPlan, *, agreed: bool) -> None:
-        """Take the plan for the rest of the day. Only the game's outcome is worth storing."""
-        record.plan, record.agreed = plan, agreed
-        if agreed:
-            self._changed[record.day] = record
+    def adopt(self, record: DayRecord, plan: StandingPlan) -> None:
+        """Take a game's outcome as the plan."""
+        record.plan = plan.followed_by(record.plan) if plan.span.first else plan
+        record.planned_at = plan.span.first
+        self._changed[record.day] = record
 
     def live(self, record: DayRecord, through: int) -> None:
         """Live the day until `through` intervals have passed."""
         first, spec = record.lived, self.spec
         if through <= first:
             return
-        truth, soc, rows = self._actual(record.day), record.soc, []
-        hours = self._state.calendar.span.hours
-        plans = record.plan.by_interval() if record.plan else {}
+        truth, soc, rows, device = self._actual(record.day), record.soc, [], self._device(record)
+        hours, standing, plans = self._state.calendar.span.hours, None, {}
         demands, generations = truth.demand_kwh.tolist(), truth.generation_kwh.tolist()
         for t in range(first, through):
-            plan, net = Planned(*plans[t]) if t in plans else None, demands[t] - generations[t]
+            demand = demands[t] + self._run_device(record, device, t, soc) if device else demands[t]
+            if record.plan and record.plan is not standing:
+                standing, plans = record.plan, record.plan.by_interval()
+            plan, net = Planned(*plans[t]) if t in plans else None, demand - generations[t]
             action = live_interval(spec.policy, plan, net, spec.battery, soc, hours, spec.inverter_efficiency)
-            rows.append((demands[t], generations[t], *action))
+            rows.append((demand, generations[t], *action))
             soc = action.soc
         record.readings = np.concatenate([record.readings, np.array(rows).T], axis=1)
         record.readings.flags.writeable = False  # a user's forecaster is handed these
-        if through == len(demands):
-            record.plan = None
+        if record.plan and through == len(demands):
+            record.plan = record.plan.since(through)
         self._changed[record.day] = record
+
+    def _run_device(self, record: DayRecord, device: DeviceDay, t: int, soc: float) -> float:
+        jobs, plan, spec = device.begin(t), record.plan if self.spec.moves_device else None, self.spec
+        if plan and jobs and not spec.foresees_jobs and device.first_interval(jobs[-1]) >= plan.knows_until:
+            plan = plan_alone(spec, plan, device, t, soc)
+            record.plan = plan or record.plan
+        return device.live(t, plan.device_at(t) if plan else None)
+
+    def _device(self, record: DayRecord) -> DeviceDay | None:
+        if self.spec.device is None:
+            return None
+        record.device = record.device or DeviceRecord()
+        return DeviceDay(self.spec.device, self._state.calendar, record.day, record.device)
 
     def save(self) -> None:
         if self._store and self._changed:
@@ -171,7 +170,7 @@ class Home:
         were.
         """
         old, earlier = self.state, self._earlier
-        self._earlier, self._source, self._truth, self._warmup = old, None, None, None
+        self._earlier, self._source, self._truth, self._forecasting = old, None, None, None
         if earlier and _belongs(request, earlier):
             self.state, self._changed, self._new_day = earlier, dict(earlier.records), True
             return
@@ -180,7 +179,7 @@ class Home:
         self.state.records = {r.day: r for r in known if r.day < request.day and r.lived == request.intervals}
         self._open(request.day, known[-1] if known else None)
 
-    def _open(self, day: date, before: DayRecord | None) -> None:
+    def _open(self, day: date, before: DayRecord | None) -> DayRecord:
         records, battery = self._state.records, self.spec.battery
         charges = (before.soc, self._usual_soc(before)) if before else (battery.initial_soc_kwh,) * 2
         # The battery may have been swapped for a smaller one.
@@ -189,6 +188,7 @@ class Home:
         self._new_day = True
         while len(records) > _DAYS_KEPT:
             del records[next(iter(records))]
+        return records[day]
 
     def _opened(self) -> Source:
         if self._source is None:
@@ -199,19 +199,6 @@ class Home:
         if self._truth is None or self._truth.day != day:
             self._truth = self._opened().day(day)
         return self._truth
-
-    def _checked(self, forecast: DayProfile) -> DayProfile:
-        intervals = self._state.calendar.intervals
-        try:
-            both = np.array([forecast.demand_kwh, forecast.generation_kwh], dtype=np.float64)
-        except (AttributeError, TypeError, ValueError):
-            both = np.empty(0)
-        if both.shape != (2, intervals) or not (both.min() >= 0 and both.max() <= MAX_HOME_KWH):
-            raise StrategyError(
-                f"the forecaster of {self.spec.id}: it must return a DayProfile whose demand and generation "
-                f"each hold {intervals} finite values, none negative"
-            )
-        return DayProfile(forecast.day, *both.round(6))
 
 
 def _belongs(request: Request, state: MeterState | None) -> bool:

@@ -3,10 +3,18 @@
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, timezone
 
+import numpy as np
+from numpy.typing import NDArray
+
+from protocol.arrays import Floats
+
 
 @dataclass(frozen=True, slots=True)
 class Span:
-    """A stretch of time: `count` intervals of `hours` each, from number `first`. Midnight is number 0."""
+    """A stretch of time: `count` intervals of `hours` each, from number `first`.
+
+    Midnight is number 0, and the numbers run on into the following days.
+    """
 
     first: int
     count: int
@@ -31,15 +39,54 @@ class Span:
     def is_whole_day(self) -> bool:
         return self == Span.day(self.count)
 
+    @property
+    def per_day(self) -> int:
+        """The number of intervals in a day."""
+        return round(24 / self.hours)
+
+    @property
+    def days(self) -> int:
+        """The number of days that it reaches into, counting today."""
+        return -(-self.stop // self.per_day)
+
+    @property
+    def numbers(self) -> NDArray[np.int64]:
+        return np.arange(self.first, self.stop)
+
+    def repeating(self, values: Floats) -> Floats:
+        """These intervals of an array that begins at midnight, and begins again wherever it ends."""
+        return values.take(self.numbers, axis=-1, mode="wrap")
+
     def between(self, first: int, stop: int) -> "Span":
         """Intervals of the same length, from `first` to before `stop`."""
         return Span(first, stop - first, self.hours)
 
     def starts(self, day: date, utc_offset: str) -> list[datetime]:
         """When each interval begins, if number 0 begins `day`."""
-        midnight = datetime.combine(day, time(), timezone(parse_offset(utc_offset)))
-        step = timedelta(hours=self.hours)
-        return [midnight + step * t for t in range(self.first, self.stop)]
+        zero, step = midnight(day, utc_offset), timedelta(hours=self.hours)
+        return [zero + step * t for t in range(self.first, self.stop)]
+
+    def clock(self, index: int = 0) -> str:
+        """The time of day at which one of its intervals begins, such as "17:30"."""
+        return "{:02}:{:02}".format(*divmod(round((self.first + index) * self.hours * 60) % 1440, 60))
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """The days of one utility's ledger, as a meter first met them."""
+
+    ledger: str
+    intervals: int
+    utc_offset: str
+    first_day: date
+
+    @property
+    def span(self) -> Span:
+        return Span.day(self.intervals)
+
+
+def midnight(day: date, utc_offset: str) -> datetime:
+    return datetime.combine(day, time(), timezone(parse_offset(utc_offset)))
 
 
 def parse_offset(text: str) -> timedelta:

@@ -18,5 +18,11 @@ SCHEDULE = ("net_demand_kwh", READING[BATTERY], READING[SHARE])
 USUAL = ("usual_load_kwh", "usual_share_kwh")
 """What a home would usually buy and offer. A meter adds these where the tariff uses them."""
 
+DEVICE = ("device_kwh", "usual_device_kwh")
+"""The part of its demand that a home can move, such as a car's charging, and that part had it not moved."""
+
+EXTRAS = {"usual": USUAL, "device": DEVICE}
+"""The series that only some forecasts and readings have."""
+
 MOVE = SCHEDULE[1:]
 """What a meter chooses."""

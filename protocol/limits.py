@@ -3,8 +3,12 @@
 MAX_INTERVALS = 288
 """Intervals in a day: five minutes each."""
 
+MAX_HORIZON_HOURS = 48
+
+MAX_GAME_INTERVALS = MAX_INTERVALS * MAX_HORIZON_HOURS // 24
+
 MAX_MESSAGE_BYTES = 128 * 1024
-"""A message to or from one meter. A turn of 288 intervals is under 40 KB."""
+"""A message to or from one meter. A turn of 288 intervals is under 40 KB, and none is over 110 KB."""
 
 MAX_HOMES = 200_000
 """Meters in one community."""

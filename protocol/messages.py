@@ -10,6 +10,7 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import (
     AfterValidator,
+    AwareDatetime,
     BaseModel,
     ConfigDict,
     Field,
@@ -19,7 +20,7 @@ from pydantic import (
 )
 
 from protocol.clock import Span
-from protocol.limits import MAX_HOME_KWH, MAX_INTERVALS, MAX_TOTAL_KWH
+from protocol.limits import MAX_GAME_INTERVALS, MAX_HOME_KWH, MAX_INTERVALS, MAX_TOTAL_KWH
 from protocol.tariff import MarginalTariff, PaperTariff, PricesTariff, RewardTariff, Tariff
 from protocol.topics import check_name
 
@@ -28,12 +29,11 @@ Token = Annotated[str, Field(max_length=64)]
 Count = Annotated[int, Field(ge=0, lt=2**63)]
 Interval = Annotated[int, Field(ge=0, le=MAX_INTERVALS)]
 Energy = Annotated[float, Field(ge=0, le=MAX_HOME_KWH)]
-Energies = Annotated[list[Energy], Field(max_length=MAX_INTERVALS)]
-Flows = Annotated[
-    list[Annotated[float, Field(ge=-MAX_HOME_KWH, le=MAX_HOME_KWH)]], Field(max_length=MAX_INTERVALS)
-]
-Curve = Annotated[list[float], Field(max_length=MAX_INTERVALS)]
-Sums = Annotated[list[Annotated[float, Field(ge=0, le=MAX_TOTAL_KWH)]], Field(max_length=MAX_INTERVALS)]
+_Length = Field(max_length=MAX_GAME_INTERVALS)
+Energies = Annotated[list[Energy], _Length]
+Flows = Annotated[list[Annotated[float, Field(ge=-MAX_HOME_KWH, le=MAX_HOME_KWH)]], _Length]
+Curve = Annotated[list[float], _Length]
+Sums = Annotated[list[Annotated[float, Field(ge=0, le=MAX_TOTAL_KWH)]], _Length]
 UtcOffset = Annotated[str, Field(pattern=r"^[+-](0[0-9]|1[0-4]):[0-5][0-9]$")]
 _BuiltInTariff = PaperTariff | MarginalTariff | PricesTariff | RewardTariff
 AnyTariff = Annotated[
@@ -91,6 +91,19 @@ class Request(Message):
         return Span.day(self.intervals)
 
 
+class GameRequest(Request):
+    """Without `first` and `count`, a game is about the whole day."""
+
+    first: Interval | None = Field(default=None, description="With a horizon: the game's first interval.")
+    count: int | None = Field(
+        default=None, ge=1, le=MAX_GAME_INTERVALS, description="With a horizon: its number of intervals."
+    )
+
+    @property
+    def span(self) -> Span:
+        return Span(self.first or 0, self.count or self.intervals, 24 / self.intervals)
+
+
 class Presence(Announcement, FromMeter):
     """Whether a meter is there. Retained; `offline` is its last will and `left` its goodbye."""
 
@@ -109,8 +122,8 @@ class Status(Announcement):
     synthetic: bool | None = Field(default=None, description="Whether its generation is made up.")
 
 
-class Call(Request):
-    """Asks for a forecast of the day."""
+class Call(GameRequest):
+    """Asks for a forecast of the day, or of the horizon."""
 
     kind = "call"
     game: Token
@@ -131,10 +144,17 @@ class Forecast(FromMeter):
     generation_kwh: Energies = Field(description="After the inverter.")
     battery_kwh: Flows | None = None
     share_kwh: Flows | None = None
-    soc_kwh: Energy | None = Field(default=None, description="The charge at the start of the day.")
+    soc_kwh: Energy | None = Field(default=None, description="The charge at the start of its first interval.")
     tariff_kind: Token | None = Field(default=None, description="The call's, if the meter knows that tariff.")
     usual_load_kwh: Energies | None = None
     usual_share_kwh: Energies | None = None
+    first: Interval | None = Field(
+        default=None, description="The call's, if the lists cover the call's horizon and not the day."
+    )
+    device_kwh: Energies | None = Field(
+        default=None, description="The part of the demand that a move may change, such as a car's charging."
+    )
+    usual_device_kwh: Energies | None = Field(default=None, description="That part with no scheme.")
 
 
 class Outlook(Message):
@@ -151,9 +171,12 @@ class Outlook(Message):
     demand_kwh: Curve
     generation_kwh: Curve
     no_scheme_load_kwh: Curve = Field(description="The load with idle batteries and nothing shared.")
+    generation_cap_kwh: float | None = Field(
+        default=None, description="The most that g may be, for the game and for the bills."
+    )
 
 
-class Turn(Request):
+class Turn(GameRequest):
     """Asks one meter for a move, and holds all that the answer needs."""
 
     kind = "turn"
@@ -173,6 +196,7 @@ class Turn(Request):
     net_demand_kwh: Flows = Field(description="This meter's forecast demand less its generation.")
     battery_kwh: Flows = Field(description="Its accepted schedule.")
     share_kwh: Flows
+    device_kwh: Energies | None = Field(default=None, description="Included in net_demand_kwh.")
 
 
 class Move(FromMeter):
@@ -188,6 +212,7 @@ class Move(FromMeter):
         default=None, description="What the new schedule costs the home besides its bill, such as wear."
     )
     accepted_own_cost: Money | None = Field(default=None, description="The same for the accepted schedule.")
+    device_kwh: Energies | None = Field(default=None, description="Left out, it stays as it was.")
 
 
 class Totals(Message):
@@ -232,8 +257,30 @@ class Outcome(Totals):
     history: list[RoundSummary]
 
 
-class Plan(Request):
-    """One meter's schedule for the day. Retained."""
+class OverHorizon(Message):
+    first: Interval = Field(description="The interval of the day with which the lists begin.")
+
+
+class HorizonOutlook(OverHorizon, Outlook):
+    """The outlook of any game that has a horizon, over all of it. Retained."""
+
+    kind = "horizon_outlook"
+
+
+class HorizonRound(OverHorizon, Round):
+    """A round of any game that has a horizon, over all of it. Retained."""
+
+    kind = "horizon_round"
+
+
+class HorizonOutcome(OverHorizon, Outcome):
+    """The outcome of any game that has a horizon, over all of it. Retained."""
+
+    kind = "horizon_outcome"
+
+
+class Plan(GameRequest):
+    """One meter's schedule for the day, or for the horizon. Retained."""
 
     kind = "plan"
     game: Token
@@ -243,7 +290,13 @@ class Plan(Request):
     share_kwh: Flows
     load_kwh: Curve
     price: Curve
-    bill: float = Field(description="What the day costs if all forecasts come true.")
+    bill: float = Field(description="What these intervals cost if all forecasts come true.")
+    device_kwh: Energies | None = Field(default=None, description="Included in net_demand_kwh.")
+    tariff: AnyTariff | None = Field(
+        default=None, description="With the next two, it lets a meter plan its device between games."
+    )
+    utility_generation_kwh: Sums | None = None
+    others_load_kwh: Sums | None = None
 
 
 class Ready(FromMeter):
@@ -266,6 +319,17 @@ class Tick(Request):
         return super().span.between(self.first, self.through)
 
 
+class FinishedJob(BaseModel):
+    """A job of a device, such as a car's stay at its charger."""
+
+    model_config = Message.model_config
+
+    start: AwareDatetime
+    end: AwareDatetime
+    wanted_kwh: Energy
+    delivered_kwh: Energy
+
+
 class Reading(FromMeter):
     """What happened in consecutive intervals, from number `first` (midnight is 0)."""
 
@@ -281,6 +345,11 @@ class Reading(FromMeter):
         default=None, description="What it would have bought, had its battery only stored its own surplus."
     )
     usual_share_kwh: Energies | None = Field(default=None, description="What it would then have offered.")
+    device_kwh: Energies | None = Field(default=None, description="The device's part of the demand.")
+    usual_device_kwh: Energies | None = Field(default=None, description="That part with no scheme.")
+    jobs: list[FinishedJob] | None = Field(
+        default=None, max_length=MAX_INTERVALS, description="The device's jobs that ended in these intervals."
+    )
 
 
 class Lived(Totals):
@@ -354,7 +423,19 @@ def _by_kind(*models: type[Message]) -> dict[str, type[Message]]:
 
 
 CHANNELS = {
-    "utility": _by_kind(Status, Call, Outlook, Round, Outcome, Tick, Lived, Billed),
+    "utility": _by_kind(
+        Status,
+        Call,
+        Outlook,
+        Round,
+        Outcome,
+        HorizonOutlook,
+        HorizonRound,
+        HorizonOutcome,
+        Tick,
+        Lived,
+        Billed,
+    ),
     "to": _by_kind(Call, Turn, Plan, Tick, Bill, Refusal),
     "from": _by_kind(Presence, Forecast, Move, Ready, Reading),
 }

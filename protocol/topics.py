@@ -102,4 +102,5 @@ class Topics:
 
     def retained_by_utility(self) -> list[str]:
         """Every broadcast topic on which something is retained."""
-        return [self.utility(kind) for kind in ("status", "outlook", "round", "outcome", "lived", "billed")]
+        of_a_game = [f"{over}{kind}" for over in ("", "horizon_") for kind in ("outlook", "round", "outcome")]
+        return [self.utility(kind) for kind in ("status", *of_a_game, "lived", "billed")]

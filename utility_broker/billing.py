@@ -16,7 +16,7 @@ from protocol.codec import Refused, columns, curves, display
 from protocol.home_series import BATTERY, DEMAND, FLOWS, GENERATION, SOC
 from protocol.limits import ABSENT_DAYS
 from protocol.messages import Bill, Billed, Flag, Lived, Reading
-from utility_broker import usual_load
+from utility_broker import extras
 from utility_broker.book import Book, Settlement, check_order
 from utility_broker.ledger import Ledger
 from utility_broker.messenger import Messenger, short_list
@@ -45,11 +45,12 @@ class Billing:
         """Enter a reading in its day's book, or an estimate where it is too large. Raises Refused."""
         book = self._open_book(reading.day) or self._book_that_wants(reading)
         row, sent = book.values_of(reading)
-        net = sent[DEMAND] - sent[GENERATION]
-        usual = usual_load.reported(reading, net) if book.outlook.tariff.uses_usual_load else None
+        limit = self.validator.sizes.limit_kwh(reading.meter)
+        reported = extras.reported(reading, sent, limit, usual=book.outlook.tariff.uses_usual_load)
         found = self.validator.reading(book, row, reading.first, sent)
         flows, refused = (found.flows, found.refused) if found else (sent[:SOC], None)
-        new = book.record(row, reading.first, sent, flows, refused, usual)
+        new = book.record(row, reading.first, sent, flows, refused, reported)
+        book.record_jobs(reading, new)
         self.validator.take_reading(book, row, reading.first, sent, found, new)
         if book.revision:
             self._corrected[book.day] = book

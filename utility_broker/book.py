@@ -6,7 +6,7 @@ settling twice changes nothing and a late reading corrects the day exactly.
 """
 
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,11 +15,14 @@ from numpy.typing import NDArray
 
 from protocol import pool
 from protocol.arrays import Floats
-from protocol.clock import Span
+from protocol.clock import Span, midnight
 from protocol.codec import Refused, columns
-from protocol.home_series import BATTERY, DEMAND, FLOWS, GENERATION, READING, SHARE, SOC
-from protocol.messages import Outcome, Outlook, Reading
-from utility_broker.usual_load import without_battery
+from protocol.home_series import BATTERY, DEMAND, EXTRAS, FLOWS, GENERATION, READING, SHARE, SOC
+from protocol.limits import MAX_INTERVALS
+from protocol.messages import FinishedJob, Outcome, Outlook, Reading
+from utility_broker.extras import usual_net, without_battery
+from utility_broker.played_game import Extras, PlayedGame
+from utility_broker.settlement import Settlement as Settlement
 
 Mask = NDArray[np.bool_]
 Flags = dict[str, dict[str, str]]
@@ -34,44 +37,14 @@ class DayTotals(NamedTuple):
     battery_out_kwh: Floats
 
 
-@dataclass(frozen=True)
-class Settlement:
-    """A day as lived, in kWh. Arrays are homes by intervals, but for `price` and `pool`."""
-
-    demand: Floats
-    generation: Floats
-    battery: Floats
-    share: Floats
-    """With draws cut to the pool."""
-    soc: Floats
-    """At each interval's end; NaN where it was not reported."""
-    load: Floats
-    cost: Floats
-    price: Floats
-    pool: Floats
-    usual_load: Floats | None = None
-    usual_cost: Floats | None = None
-    """What each home would have bought and paid as usual, if the tariff uses that."""
-
-    @property
-    def no_scheme_load(self) -> Floats:
-        """The community's load had batteries been idle and nothing shared."""
-        total: Floats = np.maximum(self.demand - self.generation, 0).sum(axis=0)
-        return total
-
-    @property
-    def drawn(self) -> Floats:
-        total: Floats = np.maximum(-self.share, 0).sum(axis=0)
-        return total
-
-
 @dataclass
 class Book:
     outlook: Outlook
     outcome: Outcome
+    """Both are of the game at midnight, as far as the next midnight."""
     meters: list[str]
     plans: Floats
-    """The series of `FLOWS`, by homes by intervals."""
+    """The series of `FLOWS`, by homes by intervals: the plan that is in force in each."""
     start_soc: Floats
     """Each home's charge at midnight; NaN where it was not reported."""
     played: Mask
@@ -82,10 +55,15 @@ class Book:
     """How often the day has been billed."""
     actual_generation: Floats | None = None
     flags: Flags = field(default_factory=dict)
-    usual_plans: Floats | None = None
-    """The series of `USUAL` as forecast, by homes by intervals, if the tariff uses them."""
-    usual_readings: Floats | None = field(init=False)
-    """The same as reported. Only the intervals with an accepted reading count."""
+    extra_plans: Extras = field(default_factory=dict)
+    replanning: frozenset[str] = frozenset()
+    """The meters that know horizons, and so are called to later games."""
+    horizon_games: list[PlayedGame] = field(default_factory=list)
+    """The day's games so far, if they have a horizon."""
+    extra_readings: Extras = field(init=False)
+    """Only the intervals with an accepted reading count."""
+    jobs: dict[str, list[FinishedJob]] = field(init=False, default_factory=dict)
+    """By meter, the jobs that its device finished today."""
     readings: Floats = field(init=False)
     """The series of `READING`, by homes by intervals. Holds the plan or an estimate where it has to."""
     read: NDArray[np.int64] = field(init=False)
@@ -96,10 +74,13 @@ class Book:
     """Homes by intervals: what is not in the ledger yet."""
     unsaved_refused: dict[tuple[int, int], list[float]] = field(init=False, default_factory=dict)
     """Refused readings as they were sent, by row and interval, until they are in the ledger."""
+    utility_generation: Floats = field(init=False)
+    """g, as the last game before each interval had it. The bills of most tariffs use it."""
 
     def __post_init__(self) -> None:
         self.readings = np.concatenate([self.plans, np.full_like(self.plans[:1], np.nan)])
-        self.usual_readings = None if self.usual_plans is None else self.usual_plans.copy()
+        self.extra_readings = {name: values.copy() for name, values in self.extra_plans.items()}
+        self.utility_generation = np.array(self.outlook.utility_generation_kwh)
         self.read = np.zeros(len(self.meters), dtype=np.int64)
         self.set_aside, self.unsaved = np.zeros((2, *self.plans.shape[1:]), dtype=bool)
 
@@ -124,12 +105,45 @@ class Book:
         """What the utility generated, or g until that is known."""
         return self.utility_generation if self.actual_generation is None else self.actual_generation
 
-    @cached_property
-    def utility_generation(self) -> Floats:
-        """g, as broadcast. The game uses it, and so do the bills of most tariffs."""
-        return np.array(self.outlook.utility_generation_kwh)
+    @property
+    def games(self) -> list[PlayedGame]:
+        """The day's games so far. There is at least the one at midnight."""
+        return self.horizon_games or [self._only_game]
 
     @cached_property
+    def _only_game(self) -> PlayedGame:
+        planned = np.full(len(self.meters), self.intervals)
+        return PlayedGame(
+            self.span, self.outlook, self.outcome, self.plans, self.start_soc, planned, self.extra_plans
+        )
+
+    def game_of(self, meter: str) -> PlayedGame | None:
+        """The latest game that gave a meter a plan."""
+        if (row := self.rows.get(meter)) is None:
+            return None
+        first, *later = self.games
+        return next(
+            (game for game in reversed(later) if game.planned[row]), first if self.played[row] else None
+        )
+
+    def replan(self, game: PlayedGame) -> None:
+        """Put a later game's plans in force. None of its intervals may have been read."""
+        part = slice(game.span.first, min(game.span.stop, self.intervals))
+        count = part.stop - part.start
+        self.horizon_games.append(game)
+        self.plans[..., part] = self.readings[:SOC, :, part] = game.plans[..., :count]
+        self.utility_generation[part] = game.generation[:count]
+        for name, values in game.extras.items():
+            self.add_extra(name)
+            self.extra_plans[name][..., part] = self.extra_readings[name][..., part] = values[..., :count]
+
+    def add_extra(self, name: str) -> None:
+        """A home's device may first be heard of during the day."""
+        if name not in self.extra_plans:
+            shape = (2, len(EXTRAS[name]), *self.plans.shape[1:])
+            self.extra_plans[name], self.extra_readings[name] = np.zeros(shape)
+
+    @property
     def planned_mismatch(self) -> Floats:
         """L - g, had the day gone to plan."""
         demand, generation, battery, share = self.plans
@@ -138,8 +152,10 @@ class Book:
 
     @property
     def billed_generation(self) -> Floats:
-        actual = self.outlook.tariff.bills_actual_generation
-        return self.actual_utility_generation if actual else self.utility_generation
+        if not self.outlook.tariff.bills_actual_generation:
+            return self.utility_generation
+        cap = self.outlook.generation_cap_kwh
+        return self.actual_utility_generation if cap is None else self.actual_utility_generation.clip(max=cap)
 
     @cached_property
     def rows(self) -> dict[str, int]:
@@ -179,7 +195,7 @@ class Book:
         sent: Floats,
         flows: Floats,
         refused: Mask | None,
-        usual: Floats | None = None,
+        extras: Extras | None = None,
     ) -> Mask:
         """Enter what is new in a reading, and what replaces refused intervals. Returns which those are.
 
@@ -196,13 +212,33 @@ class Book:
         values[SOC, refused] = np.nan
         np.copyto(self.readings[:, row, part], values, where=new)
         np.copyto(self.set_aside[row, part], refused, where=new)
-        if usual is not None and self.usual_readings is not None:
-            np.copyto(self.usual_readings[:, row, part], usual, where=new)
+        for name in {**self.extra_readings, **(extras or {})}:
+            self.add_extra(name)
+            np.copyto(self.extra_readings[name][:, row, part], (extras or {}).get(name, 0.0), where=new)
         self.unsaved[row, part] |= new
         self.read[row] = max(known, part.stop)
         for t in np.flatnonzero(new & refused).tolist():
             self.unsaved_refused[row, first + t] = sent[:, t].tolist()
         return new
+
+    def record_jobs(self, reading: Reading, new: Mask) -> None:
+        """Enter the jobs of a reading that ended in its `new` intervals, unless those were refused."""
+        if not reading.jobs:
+            return
+        zero, step = midnight(self.day, self.outlook.utc_offset), timedelta(hours=self.span.hours)
+        taken = (
+            reading.first
+            + np.flatnonzero(new & ~self.set_aside[self.rows[reading.meter], reading.first :][: len(new)])
+        ).tolist()
+        known = self.jobs.setdefault(reading.meter, [])
+        for job in reading.jobs:
+            ended = job.start <= job.end and any(t * step <= job.end - zero <= (t + 1) * step for t in taken)
+            if (
+                ended
+                and len(known) < MAX_INTERVALS
+                and all((job.start, job.end) != (k.start, k.end) for k in known)
+            ):
+                known.append(job)
 
     def void(self, row: int, estimate: Floats, detail: str) -> None:
         """Put an estimate in place of a home's whole day. Its readings must be in the ledger by now."""
@@ -229,20 +265,38 @@ class Book:
         share = pool.cut_pro_rata(asked, offered, wanted)
         load = pool.load_of(demand - generation, battery, share)
         tariff, mismatch = self.outlook.tariff, load.sum(axis=0) - self.billed_generation
-        usual_load = usual_cost = None
-        if self.usual_plans is not None and self.usual_readings is not None:
-            usual = np.where(self.set_aside, self.usual_plans, self.usual_readings)
-            usual_load, usual_offer = np.minimum(usual, without_battery(demand - generation))
+        extras = {
+            name: np.where(self.set_aside, plans, self.extra_readings[name])
+            for name, plans in self.extra_plans.items()
+        }
+        device = usual_load = usual_cost = None
+        if "device" in extras:
+            device = extras["device"][0] = np.minimum(extras["device"][0], demand)
+        net = usual_net(self.readings, extras)
+        if "usual" in extras:
+            usual_load, usual_offer = np.minimum(extras["usual"], without_battery(net))
             usual_cost = tariff.charge(usual_load, usual_offer, mismatch, usual_load) + 0.0
         cost = tariff.charge(load, share, mismatch, usual_load) + 0.0
         price = tariff.price(mismatch)
         return Settlement(
-            demand, generation, battery, share, soc, load, cost, price, offered, usual_load, usual_cost
+            demand,
+            generation,
+            battery,
+            share,
+            soc,
+            load,
+            cost,
+            price,
+            offered,
+            net,
+            usual_load,
+            usual_cost,
+            device,
         )
 
     def idle_cost(self, lived: Settlement) -> Floats:
-        """What each home would have paid under this tariff, had all batteries been idle and nothing drawn."""
-        need, surplus = without_battery(lived.demand - lived.generation)
+        """What each home would have paid under this tariff, with no scheme."""
+        need, surplus = without_battery(lived.usual_net)
         mismatch = lived.no_scheme_load - self.billed_generation
         return self.outlook.tariff.charge(need, surplus, mismatch, lived.usual_load)
 

@@ -3,16 +3,15 @@
 import hashlib
 import math
 
-from protocol.arrays import Floats
-from utility_broker.profile import Profile
+from utility_broker.profile import Profile, Proposal
 
 _STALL_ROUNDS = 20
 
 
 class Convergence:
     def __init__(self) -> None:
-        self.most_stable: tuple[Floats, Floats] | None = None
-        """The battery and share arrays after the round with the least summed_gain."""
+        self.most_stable: Proposal | None = None
+        """Everyone's schedules after the round with the least summed_gain."""
         self._least_ever = math.inf
         self.reset()
 
@@ -25,12 +24,12 @@ class Convergence:
     def stuck(self, profile: Profile, summed_gain: float) -> bool:
         """Note a round that changed something. True on a cycle, or after a long stall."""
         if summed_gain < self._least_ever:
-            self._least_ever, self.most_stable = summed_gain, (profile.battery.copy(), profile.share.copy())
+            self._least_ever, self.most_stable = summed_gain, profile.snapshot()
         self._since_least += 1
         if summed_gain < 0.99 * self._least:
             self._least, self._since_least = summed_gain, 0
         digest = hashlib.blake2b(digest_size=16)
-        for values in (profile.battery, profile.share):
+        for values in (profile.battery, profile.share, profile.net):
             digest.update((values.round(5) + 0.0).tobytes())
         cycle = digest.digest() in self._seen
         self._seen.add(digest.digest())

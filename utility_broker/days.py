@@ -1,27 +1,27 @@
 """The utility's life as one script: wait for meters, then plan, hand out, live and bill, day after day.
 
 Each step is in the ledger before it is published. After a crash the script starts from the ledger: it plays
-an unfinished game again from the call, and carries on a planned day from its last tick.
+an unfinished game again from the call, and carries on a planned day from its last tick. The clock waits for a
+later game of the day, and until that game is in the ledger the standing plans are in force.
 """
 
 import logging
 import math
 from collections.abc import Callable
 from datetime import timedelta
-from functools import partial
 from typing import Literal
 
-from protocol import pool
-from protocol.codec import Refused, display
 from protocol.limits import ABSENT_DAYS
-from protocol.messages import Plan, Reading, Ready
+from protocol.messages import Reading
 from protocol.transport.endpoint import LinkError
 from utility_broker.billing import Billing
 from utility_broker.book import Book
+from utility_broker.broadcasts import broadcast
 from utility_broker.ledger import Ledger
 from utility_broker.messenger import Messenger
 from utility_broker.pace import Pace
-from utility_broker.planning import plan_day
+from utility_broker.planning import Planner
+from utility_broker.plans import hand_out, plan_of
 from utility_broker.settings import Supply
 from utility_broker.waits import Script
 
@@ -45,7 +45,10 @@ class Days:
     ) -> None:
         self.billing = Billing(messenger, ledger)
         self._messenger, self._ledger, self._supply = messenger, ledger, supply
-        self._announce, self._stopwatch = announce, stopwatch
+        self._announce, self._planner = (
+            announce,
+            Planner(messenger, self.billing.validator, supply, stopwatch),
+        )
         self._settings, self._roster = messenger.settings, messenger.roster
 
     def script(self) -> Script[None]:
@@ -54,6 +57,9 @@ class Days:
         if book:
             self._messenger.broadcast(book.outlook, retain=True)
             self._messenger.broadcast(book.outcome, retain=True)
+            for game in book.horizon_games[-1:]:
+                broadcast(self._messenger, game.outlook, game.span, horizon=True)
+                broadcast(self._messenger, game.outcome, game.span, horizon=True)
             billing.publish_again()
         if settings.members is None:
             yield from self._await_meters(1 if book else settings.wait_for)
@@ -64,7 +70,7 @@ class Days:
         while billing.days_billed < (settings.days or math.inf):
             book, pace = yield from self._plan()
             if settings.plan_only:
-                yield from self._send_plans(book)
+                yield from hand_out(self._messenger, book)
                 self._ledger.save(book, self._messenger.counters)
                 break
             yield from self._live(book, pace)
@@ -76,8 +82,8 @@ class Days:
         self.billing.request_missing_readings(meter)
         self.billing.request_refused_readings(meter)
         book = self.billing.latest
-        if book and not book.revision and meter in book.rows and book.played[book.rows[meter]]:
-            self._send_plan(book, meter)
+        if book and not book.revision and (game := book.game_of(meter)):
+            self._messenger.send(meter, plan_of(self._messenger, book, game, meter), retain=True)
 
     def _await_meters(self, wanted: int) -> Script[None]:
         """Call the roll until enough meters are there and no more are arriving."""
@@ -116,51 +122,31 @@ class Days:
             self._roster.reset_returns()
             billing.request_missing_readings()
             pace = Pace(messenger)
-            book = yield from plan_day(
-                messenger, billing.validator, self._supply, day, billing.latest, pace, self._stopwatch
-            )
+            book = yield from self._planner.open_day(day, billing.latest, pace)
         billing.correct()
         self._ledger.open_day(book, self._roster.enrolled())
         billing.latest = book
-        messenger.broadcast(book.outcome, retain=True)
+        broadcast(messenger, book.games[0].outcome, book.games[0].span, horizon=bool(book.horizon_games))
         return book, pace
 
-    def _send_plan(self, book: Book, meter: str) -> None:
-        row = book.rows[meter]
-        demand, generation, battery, share = book.plans[:, row]
-        usual = None if book.usual_plans is None else book.usual_plans[0, row]
-        load = pool.load_of(demand - generation, battery, share)
-        plan = Plan(
-            **self._messenger.heading(book.day),
-            game=book.outcome.game,
-            through=book.through,
-            net_demand_kwh=(demand - generation).tolist(),
-            battery_kwh=battery.tolist(),
-            share_kwh=share.tolist(),
-            load_kwh=display(load),
-            price=book.outcome.price,
-            bill=book.outlook.tariff.bill(load, book.planned_mismatch, share, usual),
-        )
-        self._messenger.send(meter, plan, retain=True)
-
-    def _send_plans(self, book: Book) -> Script[None]:
-        members, send = self._roster.members, partial(self._send_plan, book)
-        players = [meter for meter in book.meters if book.played[book.rows[meter]] and meter in members]
-
-        def take(ready: Ready) -> bool:
-            if ready.game != book.outcome.game:
-                raise Refused("stale", f"the game is now {book.outcome.game}")
-            return True
-
-        for meter in players:
-            send(meter)
-        waited_for = [meter for meter in players if members[meter].active]
-        yield from self._messenger.poll(Ready, waited_for, send, take)
+    def _replan(self, book: Book) -> Script[None]:
+        """Play the game that is due now, if there is one and it has not been played."""
+        messenger = self._messenger
+        span = next((span for span in self._settings.horizons if span.first == book.through), None)
+        if span is None or span.first <= book.games[-1].span.first:
+            return
+        self._roster.reset_returns()
+        if game := (yield from self._planner.replan(book, span)):
+            book.replan(game)
+            self._ledger.add_game(book, game)
+            broadcast(messenger, game.outcome, span, horizon=True)
+            yield from hand_out(messenger, book)
 
     def _live(self, book: Book, pace: Pace) -> Script[None]:
         messenger, billing = self._messenger, self.billing
-        yield from self._send_plans(book)
+        yield from hand_out(self._messenger, book)
         for due, through in pace.ticks(book.through):
+            yield from self._replan(book)
             yield from messenger.pause(due - messenger.now)
             yield from self._tick(book, through)
             billing.correct()

@@ -1,13 +1,14 @@
 """Who takes part in a game from round to round.
 
 A meter that cannot be reached is frozen at its accepted schedule, and plays again once it answers. A meter
-that is excluded stays frozen until the game ends. One whose last move was too large to use keeps its place in
-the pool, but is named with the frozen, since nothing shows that it is at its best response.
+that is excluded stays frozen until the game ends, and so does any in a later game of the day. One whose last
+move was too large to use keeps its place in the pool, but is named with the frozen, since nothing shows that
+it is at its best response.
 """
 
 from collections import Counter
 
-from protocol.messages import Call, Forecast, Turn
+from protocol.messages import Call, Turn
 from utility_broker.messenger import Messenger
 from utility_broker.profile import Profile
 from utility_broker.waits import Script
@@ -67,7 +68,7 @@ class Freezing:
         frozen = self._profile.frozen
         for row in rows:
             if self._members[row].active and row not in self._excluded:
-                if frozen[row] and self._returns[row] < _MAX_RETURNS:
+                if frozen[row] and self._profile.planned[row] and self._returns[row] < _MAX_RETURNS:
                     self._returns[row] += 1
                     self._profile.unfreeze(row)
             elif not frozen[row]:
@@ -75,13 +76,11 @@ class Freezing:
 
     def after_missing_answers(self, rows: list[int]) -> Script[None]:
         """After a second silence in a round, call everyone, so that a dead fleet costs one more wait."""
-        messenger, call = self._messenger, self._call
         silence = any(self._members[row].silent and not self._profile.frozen[row] for row in rows)
         self.update(rows)
         self._silences += silence
         if silence and self._silences == 2:
-            messenger.broadcast(call)
-            meters = [meter for row, meter in enumerate(self._meters) if self.reachable(row)]
-            yield from messenger.poll(
-                Forecast, meters, lambda meter: messenger.send(meter, call), lambda _: True
-            )
+            rows = [
+                row for row in range(len(self._meters)) if self._profile.planned[row] and self.reachable(row)
+            ]
+            yield from self._messenger.call(self._call, [self._meters[row] for row in rows], lambda _: True)

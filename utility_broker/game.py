@@ -1,9 +1,9 @@
 """The game: best responses, round by round, until a whole round changes nothing.
 
-In round 1 everyone adopts its best response. On a cycle or a stall the game restarts from new random
-schedules, in a new order. At the round limit the most stable profile seen is made feasible, everyone reports
-the gain that it still has, and the status is `unsettled`. Moves are applied in the order of asking, never of
-arrival.
+In round 1 everyone adopts its best response, but in a later game of the day only those who gain by it. On a
+cycle or a stall the game restarts from new random schedules, in a new order. At the round limit the most
+stable profile seen is made feasible, everyone reports the gain that it still has, and the status is
+`unsettled`. Moves are applied in the order of asking, never of arrival.
 """
 
 import logging
@@ -12,19 +12,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
-from protocol import pool
-from protocol.arrays import Floats, rms
-from protocol.codec import Curves, Refused, columns, curves
-from protocol.home_series import MOVE
+from protocol.arrays import rms
+from protocol.codec import Curves, Refused, curves
 from protocol.messages import Call, GameStatus, Move, Outcome, Round, RoundSummary, Task, Turn
+from utility_broker.broadcasts import broadcast
 from utility_broker.convergence import Convergence
 from utility_broker.freezing import Freezing
-from utility_broker.judge import Proposal, Verdict, judge
+from utility_broker.judge import Verdict, judge
 from utility_broker.messenger import Messenger
+from utility_broker.moves import CheckMove, read_move
 from utility_broker.pace import Pace
-from utility_broker.profile import Profile, View
+from utility_broker.profile import Profile, Proposal, View
 from utility_broker.restlessness import OwnCosts, Restlessness
 from utility_broker.waits import Script
 from utility_broker.window import Window
@@ -55,10 +53,7 @@ class _Tally:
 
 
 class Game:
-    """One day's game. `absent` rows cannot play, and stay frozen at the schedule that they start from.
-
-    `check_move` returns a meter's move, an estimate of it, or None if it cannot be used.
-    """
+    """One game. `absent` rows cannot play, and stay frozen at the schedule that they start from."""
 
     def __init__(
         self,
@@ -68,8 +63,8 @@ class Game:
         profile: Profile,
         *,
         absent: set[int],
-        check_move: Callable[[str, Floats], Floats | None],
-        pace: Pace,
+        check_move: CheckMove,
+        pace: Pace | None,
         stopwatch: Callable[[], float],
     ) -> None:
         self._messenger, self._call, self._meters, self._profile = messenger, call, meters, profile
@@ -85,7 +80,7 @@ class Game:
     def play(self) -> Script[Outcome]:
         began = self._stopwatch()
         convergence = Convergence()
-        task: Task = "adopt"
+        task: Task = "improve" if self._call.first else "adopt"
         while len(self._history) < self._rules.max_rounds:
             tally = yield from self._round(task)
             self._announce(tally)
@@ -98,9 +93,10 @@ class Game:
                 yield from self._restart()
                 convergence.reset()
                 task = "adopt"
-            yield from self._pace.after_round()
+            if self._pace:
+                yield from self._pace.after_round()
         if convergence.most_stable:
-            self._profile.restore(*convergence.most_stable)
+            self._profile.restore(convergence.most_stable)
         self._profile.cut_to_pool()
         tally = yield from self._round("audit")
         return self._outcome("unsettled", tally, began)
@@ -114,7 +110,7 @@ class Game:
     def _round(self, task: Task) -> Script[_Tally]:
         profile, tally = self._profile, _Tally()
         self._freezing.begin_round(self._order)
-        profile.add_up()
+        profile.begin_round()
         version = profile.version
         queue = [row for row in self._order if not profile.frozen[row]]
         position = 0
@@ -153,24 +149,28 @@ class Game:
 
     def _open_turn(self, row: int, task: Task) -> _OpenTurn:
         profile, call = self._profile, self._call
-        view = profile.view(row)
+        view, (battery, share, device) = profile.view(row), profile.schedule(row)
+        whole = len(share) == call.count
         self._turns += 1
         self._messenger.counters.turns += 1
         turn = Turn(
             **self._messenger.heading(call.day),
+            first=call.first if whole else None,
+            count=call.count if whole else None,
             game=call.game,
             round=len(self._history) + 1,
             turn=self._turns,
             task=task,
             seed=call.seed,
             epsilon=self._rules.epsilon,
-            tariff=profile.tariff,
-            utility_generation_kwh=profile.generation.tolist(),
+            tariff=profile.tariff_sent_to(row),
+            utility_generation_kwh=profile.generation[: len(share)].tolist(),
             others_load_kwh=view.others_load.tolist(),
             pool_kwh=view.pool_left.tolist(),
-            net_demand_kwh=profile.net[row].tolist(),
-            battery_kwh=profile.battery[row].tolist(),
-            share_kwh=profile.share[row].tolist(),
+            net_demand_kwh=profile.net_with(row, None).tolist(),
+            battery_kwh=battery.tolist(),
+            share_kwh=share.tolist(),
+            device_kwh=None if device is None else device.tolist(),
         )
         return _OpenTurn(row, view, turn)
 
@@ -183,18 +183,8 @@ class Game:
             raise Refused("stale" if open_turn else "out_of_turn", f"turn {move.turn} is not open to you")
         if repeated:
             raise Refused("replayed", f"turn {move.turn} is answered already")
-        row, view, proposal, usable = open_turn.row, open_turn.view, None, True
-        if move.battery_kwh is not None or move.share_kwh is not None:
-            sent = columns(move, self._call.span.count, *MOVE)
-            values = self._check_move(move.meter, sent)
-            usable = values is not None
-            if values is None and open_turn.turn.task == "adopt":
-                # An idle battery is a better estimate than the random schedule that it started from.
-                surplus = np.maximum(-self._profile.net[row], 0)
-                values = np.array([0 * surplus, surplus + np.minimum(sent[1], 0) * (surplus == 0)])
-            if values is not None:
-                lawful = pool.checked_schedule if values is sent else pool.nearest_lawful
-                proposal = Proposal(*lawful(self._profile.net[row], values[0], values[1], view.pool_left))
+        row, view = open_turn.row, open_turn.view
+        proposal, usable = read_move(move, open_turn.turn, self._profile, row, view, self._check_move)
         self._freezing.note_answer(row, usable=usable)
         own_costs = OwnCosts(move.own_cost or 0, move.accepted_own_cost or 0) if proposal else OwnCosts()
         return _Answer(row, view, proposal, move.gain if usable else 0, own_costs)
@@ -247,7 +237,8 @@ class Game:
             mismatch_rms_kwh=round(rms(self._profile.mismatch), 6),
         )
         self._history.append(summary)
-        self._messenger.broadcast(Round(game=self._call.game, **vars(summary), **self._totals()), retain=True)
+        message = Round(game=self._call.game, **vars(summary), **self._totals())
+        broadcast(self._messenger, message, self._call.span, horizon=self._call.count is not None)
 
     def _totals(self) -> Curves:
         profile = self._profile

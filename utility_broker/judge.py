@@ -6,18 +6,11 @@ cheaper of its move and its old schedule, both cut.
 """
 
 from enum import Enum, auto
-from typing import NamedTuple
 
 import numpy as np
 
 from protocol import pool
-from protocol.arrays import Floats
-from utility_broker.profile import Profile, View
-
-
-class Proposal(NamedTuple):
-    battery: Floats
-    share: Floats
+from utility_broker.profile import Profile, Proposal, View
 
 
 class Verdict(Enum):
@@ -45,25 +38,29 @@ def judge(
 
     `own_saving` is how far the move lowers the home's own costs, as its meter says.
     """
-    battery, share = profile.battery[row], profile.share[row]
-    if proposal is None and pool.fits(share, asked_on.pool_left):
+    accepted = profile.schedule(row)
+    if proposal is None and pool.fits(accepted.share, asked_on.pool_left):
         return Verdict.KEPT
     view = asked_on if fresh else profile.view(row)
-    must_move = not pool.fits(share, view.pool_left)
-    old = Proposal(battery, np.maximum(share, -view.pool_left) + 0.0)
+    must_move = not pool.fits(accepted.share, view.pool_left)
+    old = _cut(accepted, view)
     new = old if proposal is None else proposal
     if not fresh:
-        new = Proposal(new.battery, np.maximum(new.share, -view.pool_left) + 0.0)
+        new = _cut(new, view)
     elif must_move or epsilon is None:
-        profile.move(row, *new)
+        profile.move(row, new)
         return Verdict.MOVED
-    bill = profile.bill(row, view, *old)
+    bill = profile.bill(row, view, old)
     # Half of epsilon leaves room for a meter that does its sums another way.
-    least = epsilon / 2 * profile.tariff.bill_scale(bill, profile.mismatch) if fresh and epsilon else 0
-    saving = bill - profile.bill(row, view, *new)
+    least = epsilon / 2 * profile.bill_scale(row, bill) if fresh and epsilon else 0
+    saving = bill - profile.bill(row, view, new)
     if saving + own_saving > least:
-        profile.move(row, *new)
+        profile.move(row, new)
         return Verdict.MOVED if saving > least else Verdict.PREFERRED
     if must_move:
-        profile.move(row, *old)
+        profile.move(row, old)
     return Verdict.POINTLESS if fresh else Verdict.OVERTAKEN
+
+
+def _cut(schedule: Proposal, view: View) -> Proposal:
+    return Proposal(schedule.battery, np.maximum(schedule.share, -view.pool_left) + 0.0, schedule.device)

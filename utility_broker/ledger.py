@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, date, datetime
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +15,14 @@ import numpy as np
 from protocol.arrays import Floats
 from protocol.codec import Refused, decode, encode
 from protocol.database import Database, StorageError
-from protocol.home_series import FLOWS, USUAL
+from protocol.home_series import FLOWS
 from protocol.messages import Outcome, Outlook
 from utility_broker.book import Book
 from utility_broker.counters import Counters
 from utility_broker.ledger_format import APPLICATION_ID, MIGRATIONS
+from utility_broker.ledger_games import load_games, save_game
 from utility_broker.ledger_rows import (
+    load_extra_plans,
     load_flags,
     load_readings,
     load_series,
@@ -28,6 +31,7 @@ from utility_broker.ledger_rows import (
     save_plans,
     save_readings,
 )
+from utility_broker.played_game import PlayedGame
 
 
 class Ledger(Database):
@@ -72,6 +76,12 @@ class Ledger(Database):
     def has_usual_loads(self) -> bool:
         """Whether any day was under a tariff that uses them."""
         return self.sql.execute("SELECT 1 FROM usual_plans").fetchone() is not None
+
+    @property
+    def has_devices(self) -> bool:
+        """Whether any home has reported a device, such as a car."""
+        query = "SELECT 1 FROM device_plans UNION ALL SELECT 1 FROM device_readings"
+        return self.sql.execute(query).fetchone() is not None
 
     def counters(self) -> Counters:
         return Counters(**self.fact("counters") or {}, refused=Counter(self.fact("refused") or {}))
@@ -155,20 +165,29 @@ class Ledger(Database):
     def open_day(self, book: Book, members: dict[str, int]) -> None:
         """Store a day's plans, and the roster as it now stands."""
         day = book.day.isoformat()
-        accounts = zip(book.meters, book.played.tolist(), book.start_soc.tolist(), strict=True)
+        replanning = [meter in book.replanning for meter in book.meters]
+        accounts = zip(book.meters, book.played.tolist(), book.start_soc.tolist(), replanning, strict=True)
         with self.sql:
             self.sql.execute(
                 "INSERT INTO days (day, outlook, outcome) VALUES (?, ?, ?)",
                 (day, encode(book.outlook).decode(), encode(book.outcome).decode()),
             )
             self.sql.executemany(
-                "INSERT INTO accounts (day, meter, played, start_soc_kwh) VALUES (?, ?, ?, ?)",
+                "INSERT INTO accounts (day, meter, played, start_soc_kwh, replanning) VALUES (?, ?, ?, ?, ?)",
                 ((day, *account) for account in accounts),
             )
             save_plans(self.sql, book)
+            for game in book.horizon_games:
+                save_game(self.sql, game, book.meters)
             save_flags(self.sql, book)
             self.sql.execute("DELETE FROM members")
             self.sql.executemany("INSERT INTO members VALUES (?, ?)", members.items())
+
+    def add_game(self, book: Book, game: PlayedGame) -> None:
+        """Store a later game of the day. The table `plans` keeps the plans of midnight."""
+        with self.sql:
+            save_game(self.sql, game, book.meters)
+            save_flags(self.sql, book)
 
     def save(self, book: Book, counters: Counters, amounts: Floats | None = None) -> None:
         """Store the clock and the new readings, and with `amounts` the day's bills too."""
@@ -226,10 +245,10 @@ class Ledger(Database):
             if refused.detail.startswith("tariff"):
                 mend += ", and if the tariff is your own, from Python with its class defined"
             raise StorageError(f"{self.path}: cannot read {day} ({refused.detail}); {mend}") from None
-        query = "SELECT meter, played, start_soc_kwh FROM accounts WHERE day = ? ORDER BY meter"
-        meters, played, start_soc = zip(*self.sql.execute(query, key), strict=True)
+        query = "SELECT meter, played, start_soc_kwh, replanning FROM accounts WHERE day = ? ORDER BY meter"
+        meters, played, start_soc, replanning = zip(*self.sql.execute(query, key), strict=True)
         plans = load_series(self.sql, "plans", FLOWS, key)
-        usual = load_series(self.sql, "usual_plans", USUAL, key)
+        games = list(load_games(self.sql, key, 24 / len(outlook.utility_generation_kwh)))
         book = Book(
             outlook=outlook,
             outcome=Outcome.model_validate_json(found[1]),
@@ -240,8 +259,12 @@ class Ledger(Database):
             actual_generation=found[2] and np.array(json.loads(found[2])),
             through=found[3],
             revision=found[4],
-            usual_plans=usual.reshape(len(USUAL), len(meters), -1) if usual.size else None,
+            extra_plans=load_extra_plans(self.sql, key, len(meters)),
+            replanning=frozenset(compress(meters, replanning)),
+            horizon_games=games[:1],
         )
+        for game in games[1:]:
+            book.replan(game)
         load_flags(self.sql, book, key)
         load_readings(self.sql, book, key)
         return book

@@ -60,4 +60,26 @@ MIGRATIONS = [
         PRIMARY KEY (day, meter, interval)
     ) WITHOUT ROWID
     """,
+    """
+    ALTER TABLE accounts ADD COLUMN replanning INTEGER NOT NULL DEFAULT 0;
+    CREATE TABLE games (
+        day TEXT, first INTEGER, outlook TEXT NOT NULL, outcome TEXT NOT NULL, PRIMARY KEY (day, first)
+    );
+    CREATE TABLE game_plans (
+        day TEXT, first INTEGER, meter TEXT, planned INTEGER NOT NULL, start_soc_kwh REAL,
+        series TEXT NOT NULL, PRIMARY KEY (day, first, meter)
+    );
+    CREATE TABLE device_plans (
+        day TEXT, meter TEXT, interval INTEGER, device_kwh REAL NOT NULL, usual_device_kwh REAL NOT NULL,
+        PRIMARY KEY (day, meter, interval)
+    ) WITHOUT ROWID;
+    CREATE TABLE device_readings (
+        day TEXT, meter TEXT, interval INTEGER, device_kwh REAL NOT NULL, usual_device_kwh REAL NOT NULL,
+        PRIMARY KEY (day, meter, interval)
+    ) WITHOUT ROWID;
+    CREATE TABLE jobs (
+        day TEXT, meter TEXT, start TEXT, end TEXT, wanted_kwh REAL NOT NULL, delivered_kwh REAL NOT NULL,
+        PRIMARY KEY (day, meter, start, end)
+    ) WITHOUT ROWID
+    """,
 ]

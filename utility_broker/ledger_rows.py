@@ -7,27 +7,38 @@ from sqlite3 import Connection
 import numpy as np
 
 from protocol.arrays import Floats
-from protocol.home_series import FLOWS, READING, SOC, USUAL
+from protocol.home_series import EXTRAS, FLOWS, READING, SOC
+from protocol.messages import FinishedJob
 from utility_broker.book import Book, Mask
+from utility_broker.played_game import Extras
 
 
 def save_plans(sql: Connection, book: Book) -> None:
     day = book.day.isoformat()
-    for table, series in (("plans", book.plans), ("usual_plans", book.usual_plans)):
-        if series is not None:
-            plans = zip(book.meters, series.transpose(1, 2, 0), strict=True)
-            sql.executemany(
-                f"INSERT INTO {table} VALUES (?, ?, ?{', ?' * len(series)})",
-                ((day, meter, t, *row) for meter, plan in plans for t, row in enumerate(plan.tolist())),
-            )
+    for table, series in {
+        "plans": book.plans,
+        **{f"{k}_plans": v for k, v in book.extra_plans.items()},
+    }.items():
+        plans = zip(book.meters, series.transpose(1, 2, 0), strict=True)
+        sql.executemany(
+            f"INSERT INTO {table} VALUES (?, ?, ?{', ?' * len(series)})",
+            ((day, meter, t, *row) for meter, plan in plans for t, row in enumerate(plan.tolist())),
+        )
+
+
+def load_extra_plans(sql: Connection, day: tuple[str], homes: int) -> Extras:
+    found = {name: load_series(sql, f"{name}_plans", series, day) for name, series in EXTRAS.items()}
+    return {name: values.reshape(len(values), homes, -1) for name, values in found.items() if values.size}
 
 
 def save_readings(sql: Connection, book: Book) -> None:
     day, new = book.day.isoformat(), book.unsaved & ~book.set_aside
     accepted = _cells(book, book.readings, new)
     replace_rows(sql, "readings", accepted)
-    if book.usual_readings is not None:
-        replace_rows(sql, "usual_readings", _cells(book, book.usual_readings, new))
+    for name, values in book.extra_readings.items():
+        replace_rows(sql, f"{name}_readings", _cells(book, values, new))
+    jobs = [(meter, job) for meter in book.jobs if new[book.rows[meter]].any() for job in book.jobs[meter]]
+    replace_rows(sql, "jobs", [(day, meter, *job.model_dump(mode="json").values()) for meter, job in jobs])
     if sql.execute("SELECT 1 FROM estimates WHERE day = ?", (day,)).fetchone():
         query = "DELETE FROM estimates WHERE (day, meter, interval) = (?, ?, ?)"
         sql.executemany(query, (row[:3] for row in accepted))
@@ -64,8 +75,22 @@ def load_readings(sql: Connection, book: Book, day: tuple[str]) -> None:
     book.read += refused.sum(axis=1)
     accepted = (np.arange(book.intervals) < book.read[:, None]) & ~refused
     book.readings[:, accepted] = load_series(sql, "readings", READING, day)
-    if book.usual_readings is not None:
-        book.usual_readings[:, accepted] = load_series(sql, "usual_readings", USUAL, day)
+    for name, series in EXTRAS.items():
+        if (values := load_series(sql, f"{name}_readings", series, day)).size:
+            book.add_extra(name)
+        if name in book.extra_readings:  # readings from before a device was heard of have no rows
+            stored = (
+                accepted
+                if values.shape[1] == accepted.sum()
+                else _mask(sql, book, f"{name}_readings WHERE day = ?", day)
+            )
+            book.extra_readings[name][:, accepted] = 0
+            book.extra_readings[name][:, stored] = values
+    query = f"SELECT meter, {', '.join(FinishedJob.model_fields)} FROM jobs WHERE day = ?"
+    for meter, *fields in sql.execute(query, day):
+        book.jobs.setdefault(meter, []).append(
+            FinishedJob(**dict(zip(FinishedJob.model_fields, fields, strict=True)))
+        )
     book.set_aside = _mask(sql, book, "estimates WHERE day = ?", day)
     book.readings[:SOC, book.set_aside] = load_series(sql, "estimates", FLOWS, day)
     book.readings[SOC, book.set_aside] = np.nan

@@ -6,7 +6,7 @@ from datetime import date
 from typing import TypedDict
 
 from protocol.codec import Refused, encode
-from protocol.messages import ROUTINE, Message, Refusal, Tick
+from protocol.messages import ROUTINE, Call, Forecast, Message, Refusal, Tick
 from protocol.topics import Topics
 from protocol.transport.endpoint import Packet
 from utility_broker.counters import Counters
@@ -89,6 +89,15 @@ class Messenger:
     def pause(self, seconds: float) -> Script[None]:
         if seconds > 0:
             yield Wait(self.now + seconds)
+
+    def call(self, call: Call, meters: list[str], take: Callable[[Forecast], bool]) -> Script[None]:
+        """Ask for forecasts. A later game's call is not broadcast, since some meters know only whole days."""
+        if not call.first:
+            self.broadcast(call)
+        for meter in meters if call.first else ():
+            self.send(meter, call)
+        waited_for = [meter for meter in meters if self.roster.members[meter].active]
+        yield from self.poll(Forecast, waited_for, lambda meter: self.send(meter, call), take)
 
     def poll(
         self, answer: type[A], meters: Iterable[str], ask: Callable[[str], None], take: Callable[[A], bool]

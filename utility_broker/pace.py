@@ -18,11 +18,16 @@ class Pace:
     def ticks(self, first: int) -> list[tuple[float, int]]:
         """When each remaining tick is due, and how many intervals have then passed.
 
-        With no pace, one tick covers the whole day: no battery depends on what the others do meanwhile.
+        With no pace, one tick covers all up to the next game: no battery depends on what the others do
+        meanwhile.
         """
-        now, intervals = self._messenger.now, self._messenger.settings.intervals
+        now, settings = self._messenger.now, self._messenger.settings
+        intervals = settings.intervals
         if not self._day or first == intervals:
-            return [(now, intervals)]
+            return [
+                *((now, span.first) for span in settings.horizons if span.first > first),
+                (now, intervals),
+            ]
         left = max(self._began + self._day - now, self._day / 2)
         step = left / (intervals + 1)
         return [(now + step * (through - first), through) for through in range(first + 1, intervals + 1)]

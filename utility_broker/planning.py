@@ -1,197 +1,228 @@
-"""Planning a day: call for forecasts, broadcast the outlook, play the game and open the day's book."""
+"""Planning: call for forecasts, broadcast the outlook and play the game, at midnight or later in the day."""
 
 import logging
 import secrets
 from collections.abc import Callable
-from datetime import date
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, timedelta
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
-from protocol import pool
+from energy_data.source import DataError
 from protocol.arrays import Floats
-from protocol.codec import Refused, columns, display
-from protocol.home_series import BATTERY, DEMAND, FLOWS, GENERATION, SHARE
-from protocol.limits import ABSENT_DAYS
-from protocol.messages import Call, Forecast, Outlook
-from protocol.tariff import KINDS, KNOWN_TO_ALL
-from utility_broker import usual_load
+from protocol.clock import Span
+from protocol.codec import display
+from protocol.home_series import BATTERY, DEMAND, EXTRAS, GENERATION, SHARE
+from protocol.messages import Call, Outlook
+from protocol.tariff import KINDS, KNOWN_TO_ALL, PricesTariff, Tariff
 from utility_broker.book import Book, Flags
+from utility_broker.broadcasts import broadcast, for_the_day
+from utility_broker.extras import usual_net, without_battery
 from utility_broker.game import Game
+from utility_broker.gathering import Entry, estimates, gather
 from utility_broker.messenger import Messenger, short_list
 from utility_broker.pace import Pace
-from utility_broker.profile import Profile
+from utility_broker.played_game import Extras, PlayedGame, standing
+from utility_broker.profile import Profile, Proposal, Standing
 from utility_broker.settings import Supply
-from utility_broker.validation.estimates import idle
 from utility_broker.validation.validator import Validator
 from utility_broker.waits import Script
 
 log = logging.getLogger(__name__)
 
 
-class _Entry(NamedTuple):
-    plan: Floats
-    """The series of `FLOWS`, by intervals."""
-    soc: float | None
-    usual: Floats | None = None
-    """The series of `USUAL`, where the tariff uses them and the meter gave a forecast."""
-    knows_tariff: bool = True
+@dataclass(frozen=True)
+class Planner:
+    """`stopwatch` times the games."""
+
+    messenger: Messenger
+    validator: Validator
+    supply: Supply
+    stopwatch: Callable[[], float]
+
+    def open_day(self, day: date, yesterday: Book | None, pace: Pace) -> Script[Book | None]:
+        """The day's book, or None if there is nobody to plan for."""
+        messenger, settings = self.messenger, self.messenger.settings
+        prices = (
+            settings.prices(day) if settings.prices and KINDS[settings.tariff.kind].needs_prices else None
+        )
+        call, flags = self._call(day, settings.tariff.kind, next(iter(settings.horizons), None)), Flags()
+        forecasts = yield from gather(
+            messenger, self.validator, call, messenger.roster.active(), yesterday, flags
+        )
+        entries = forecasts | estimates(messenger, forecasts, yesterday) if forecasts or yesterday else {}
+        if not entries:
+            return None
+        entries, today = dict(sorted(entries.items())), slice(settings.intervals)
+
+        def tariff(generation: Floats, no_scheme_load: Floats) -> Tariff:
+            return settings.tariff.for_day(generation[today], no_scheme_load[today], prices)
+
+        game = yield from self._play(call, entries, tariff, None, flags, pace)
+        of_the_day = Span.day(settings.intervals).repeating
+        return Book(
+            for_the_day(game.outlook, game.span),
+            for_the_day(game.outcome, game.span),
+            list(entries),
+            of_the_day(game.plans),
+            game.start_soc,
+            played=np.array([meter in forecasts for meter in entries]),
+            flags={meter: flags[meter] for meter in flags if meter in entries},
+            extra_plans={name: of_the_day(values) for name, values in game.extras.items()},
+            replanning=frozenset(meter for meter, entry in entries.items() if entry.knows_horizon),
+            horizon_games=[game] if settings.horizons else [],
+        )
+
+    def replan(self, book: Book, span: Span) -> Script[PlayedGame | None]:
+        """A later game of the day, or None if no meter takes part."""
+        messenger, tariff = self.messenger, book.outlook.tariff
+        call = self._call(book.day, tariff.kind, span)
+        called = [
+            meter for meter in book.meters if meter in book.replanning and messenger.roster.is_member(meter)
+        ]
+        forecasts = yield from gather(messenger, self.validator, call, called, book, book.flags)
+        players = {
+            meter: forecasts[meter] for meter in called if meter in forecasts and forecasts[meter].plays
+        }
+        if not players:
+            return None
+        plans, extras = before = standing(book.games, span)
+        entries = {
+            meter: players.get(meter)
+            or Entry(plans[:, row], None, {name: extras[name][:, row] for name in extras})
+            for row, meter in enumerate(book.meters)
+        }
+        return (yield from self._play(call, entries, lambda *_: tariff, before, book.flags, None))
+
+    def _call(self, day: date, kind: str, horizon: Span | None) -> Call:
+        settings = self.messenger.settings
+        return Call(
+            **self.messenger.heading(day),
+            first=horizon and horizon.first,
+            count=horizon and horizon.count,
+            game=f"{day}.{secrets.token_hex(4)}",
+            seed=settings.seed,
+            answer_within_seconds=settings.timeout_seconds,
+            tariff_kind=None if kind in KNOWN_TO_ALL else kind,
+            usual=KINDS[kind].uses_usual_load or None,
+        )
+
+    def _play(
+        self,
+        call: Call,
+        entries: dict[str, Entry],
+        tariff: Callable[[Floats, Floats], Tariff],
+        before: tuple[Floats, Extras] | None,
+        flags: Flags,
+        pace: Pace | None,
+    ) -> Script[PlayedGame]:
+        """`tariff` makes the day's from g and the load with no scheme. `before` is the standing plan."""
+        messenger, span, meters = self.messenger, call.span, list(entries)
+        plans, extras = _stacked(list(entries.values()), span, usual=bool(call.usual))
+        outlook = self._outlook(call, plans, extras, tariff)
+        broadcast(messenger, outlook, span, horizon=call.count is not None)
+        if pace:
+            yield from pace.after_round()
+        profile = Profile(
+            *(plans[DEMAND] - plans[GENERATION], plans[BATTERY], plans[SHARE]),
+            *(np.array(outlook.utility_generation_kwh), outlook.tariff, outlook.line_efficiency),
+            usual_load=extras["usual"][0] if "usual" in extras else None,
+            device=extras["device"][0].copy() if "device" in extras else None,
+            span=span,
+            planned=np.array([entry.plan.shape[1] for entry in entries.values()]).clip(max=span.count),
+            standing=before and _as_standing(*before),
+        )
+        outcome = yield from Game(
+            messenger,
+            call,
+            meters,
+            profile,
+            absent={row for row, entry in enumerate(entries.values()) if not entry.plays},
+            check_move=partial(self.validator.move, call.day, span, flags),
+            pace=pace,
+            stopwatch=self.stopwatch,
+        ).play()
+        what = f"planned again at {span.clock()}" if span.first else "planned"
+        frozen = f"; frozen: {short_list(outcome.frozen)}" if outcome.frozen else ""
+        log.info(
+            "%s %s: %s, homes %d, rounds %d%s",
+            call.day,
+            what,
+            outcome.status,
+            len(meters),
+            outcome.rounds,
+            frozen,
+        )
+        _take_schedules(plans, extras, profile, before)
+        start_soc = np.array([entry.soc for entry in entries.values()], dtype=np.float64)
+        return PlayedGame(span, outlook, outcome, plans, start_soc, profile.planned, extras)
+
+    def _outlook(
+        self, call: Call, plans: Floats, extras: Extras, tariff: Callable[[Floats, Floats], Tariff]
+    ) -> Outlook:
+        settings, homes = self.messenger.settings, plans.shape[1]
+        generation = self.supply.forecast(call.day, homes, call.span)
+        cap = None if settings.generation_cap_kw is None else settings.generation_cap_kw * call.span.hours
+        generation = generation.clip(max=cap) if cap is not None else generation
+        no_scheme = np.maximum(usual_net(plans, extras), 0).sum(axis=0)
+        return Outlook(
+            game=call.game,
+            day=call.day,
+            utc_offset=settings.utc_offset,
+            homes=homes,
+            tariff=self._over_horizon(tariff(generation, no_scheme), call),
+            line_efficiency=settings.line_efficiency,
+            utility_generation_kwh=generation.tolist(),
+            demand_kwh=display(plans[DEMAND].sum(axis=0)),
+            generation_kwh=display(plans[GENERATION].sum(axis=0)),
+            no_scheme_load_kwh=display(no_scheme),
+            generation_cap_kwh=cap,
+        )
+
+    def _over_horizon(self, today: Tariff, call: Call) -> Tariff:
+        """Only given prices change past midnight. A day that has none repeats the one before."""
+        if not isinstance(today, PricesTariff) or call.count is None:
+            return today
+        days, given = [today.prices], self.messenger.settings.prices
+        for ahead in range(1, call.span.days):
+            days.append(days[-1])
+            with suppress(DataError):
+                days[-1] = given(call.day + timedelta(ahead)).tolist() if given else days[-1]
+        prices = np.concatenate(days)[call.span.indices]
+        return today.model_copy(update={"prices": prices.tolist()})
 
 
-def plan_day(
-    messenger: Messenger,
-    validator: Validator,
-    supply: Supply,
-    day: date,
-    yesterday: Book | None,
-    pace: Pace,
-    stopwatch: Callable[[], float],
-) -> Script[Book | None]:
-    """The day's book, or None if there is nobody to plan for."""
-    settings, kind = messenger.settings, messenger.settings.tariff.kind
-    prices = settings.prices(day) if settings.prices and KINDS[kind].needs_prices else None
-    call = Call(
-        **messenger.heading(day),
-        game=f"{day}.{secrets.token_hex(4)}",
-        seed=settings.seed,
-        answer_within_seconds=settings.timeout_seconds,
-        tariff_kind=None if kind in KNOWN_TO_ALL else kind,
-        usual=KINDS[kind].uses_usual_load or None,
-    )
-    flags: Flags = {}
-    forecasts = yield from _gather(messenger, validator, call, yesterday, flags)
-    entries = forecasts | _estimates(messenger, forecasts, yesterday) if forecasts or yesterday else {}
-    if not entries:
-        return None
-    meters = sorted(entries)
-    plans = np.stack([entries[meter].plan for meter in meters], axis=1)
-    played = np.array([meter in forecasts for meter in meters])
-    net, generation = plans[DEMAND] - plans[GENERATION], supply.forecast(day, len(meters))
-    no_scheme = np.maximum(net, 0).sum(axis=0)
-    outlook = Outlook(
-        game=call.game,
-        day=day,
-        utc_offset=settings.utc_offset,
-        homes=len(meters),
-        tariff=settings.tariff.for_day(generation, no_scheme, prices),
-        line_efficiency=settings.line_efficiency,
-        utility_generation_kwh=generation.tolist(),
-        demand_kwh=display(plans[DEMAND].sum(axis=0)),
-        generation_kwh=display(plans[GENERATION].sum(axis=0)),
-        no_scheme_load_kwh=display(no_scheme),
-    )
-    messenger.broadcast(outlook, retain=True)
-    yield from pace.after_round()
-    usual = _usual([entries[meter] for meter in meters], net) if call.usual else None
-    profile = Profile(
-        *(net, plans[BATTERY], plans[SHARE], generation, outlook.tariff, settings.line_efficiency),
-        usual_load=None if usual is None else usual[0],
-    )
-    absent = {row for row, meter in enumerate(meters) if not (played[row] and entries[meter].knows_tariff)}
-    check_move = partial(validator.move, day, flags)
-    outcome = yield from Game(
-        messenger, call, meters, profile, absent=absent, check_move=check_move, pace=pace, stopwatch=stopwatch
-    ).play()
-    frozen = f"; frozen: {short_list(outcome.frozen)}" if outcome.frozen else ""
-    log.info(
-        "%s planned: %s, homes %d, rounds %d%s", day, outcome.status, len(meters), outcome.rounds, frozen
-    )
-    plans[BATTERY], plans[SHARE] = profile.battery, profile.share
-    start_soc = np.array([entries[meter].soc for meter in meters], dtype=np.float64)
-    return Book(
-        outlook,
-        outcome,
-        meters,
-        plans,
-        start_soc,
-        played,
-        flags={meter: flags[meter] for meter in flags if meter in entries},
-        usual_plans=usual,
-    )
-
-
-def _gather(
-    messenger: Messenger, validator: Validator, call: Call, yesterday: Book | None, flags: Flags
-) -> Script[dict[str, _Entry]]:
-    entries: dict[str, _Entry] = {}
-
-    def take(forecast: Forecast) -> bool:
-        if forecast.game != call.game:
-            raise Refused("stale", f"the game is now {call.game}")
-        if forecast.meter in entries:
-            raise Refused("replayed", "your forecast is in already")
-        if not messenger.roster.is_member(forecast.meter):
-            raise Refused("stale", "you have left")
-        meter, sent = forecast.meter, _flows(forecast, call.span.count)
-        usual = usual_load.reported(forecast, sent[DEMAND] - sent[GENERATION]) if call.usual else None
-        estimate = validator.forecast(call.day, flags, meter, sent, partial(_as_before, yesterday, meter))
-        if estimate is None:
-            sent[BATTERY:] = pool.checked_schedule(sent[DEMAND] - sent[GENERATION], *sent[BATTERY:])
-        # A charge is in the same unit as the battery's flows, and is dropped with them.
-        trusted = estimate is None or np.abs(sent[BATTERY]).max() <= validator.sizes.limit_kwh(meter)
-        plan, soc = sent if estimate is None else estimate, forecast.soc_kwh if trusted else None
-        entry = _Entry(plan, soc, usual if estimate is None else None)
-        if call.tariff_kind not in (None, forecast.tariff_kind):
-            entry = entry._replace(plan=idle(*plan[:BATTERY]), knows_tariff=False)
-            _tell_of_unknown_tariff(messenger, call, meter, flags)
-        entries[meter] = entry
-        validator.take_forecast(meter, entry.plan, flags)
-        messenger.roster.members[meter].missed_days = 0
-        return True
-
-    messenger.game = call.game
-    messenger.broadcast(call)
-    yield from messenger.poll(
-        Forecast, messenger.roster.active(), lambda meter: messenger.send(meter, call), take
-    )
-    enrolled = messenger.roster.enrolled()
-    return {meter: entry for meter, entry in entries.items() if meter in enrolled}
-
-
-def _tell_of_unknown_tariff(messenger: Messenger, call: Call, meter: str, flags: Flags) -> None:
-    detail = flags.setdefault(meter, {})["tariff_unknown"] = (
-        f"The tariff is {call.tariff_kind!r}, and this meter does not say that it knows it. Its battery is "
-        "planned as idle, and it is billed under that tariff. To play, upgrade the meter, or have it copy "
-        "tariff_kind from the call into its forecast."
-    )
-    messenger.refuse(meter, Forecast.kind, Refused("rules", detail))
-
-
-def _usual(entries: list[_Entry], net: Floats) -> Floats:
-    usual = usual_load.without_battery(net)
+def _stacked(entries: list[Entry], span: Span, *, usual: bool) -> tuple[Floats, Extras]:
+    """Everyone's plans and extras over the span. An entry that ends early repeats."""
+    whole = span.between(0, span.count).repeating
+    plans, extras = np.stack([whole(entry.plan) for entry in entries], axis=1), Extras()
+    if any("device" in entry.extras for entry in entries):
+        extras["device"] = np.zeros((len(EXTRAS["device"]), *plans.shape[1:]))
+    if usual:
+        extras["usual"] = without_battery(plans[DEMAND] - plans[GENERATION])
     for row, entry in enumerate(entries):
-        if entry.usual is not None:
-            usual[:, row] = entry.usual
-    return usual
+        for name, values in entry.extras.items():
+            extras[name][:, row] = whole(values)
+    return plans, extras
 
 
-def _flows(forecast: Forecast, intervals: int) -> Floats:
-    if forecast.battery_kwh is None and forecast.share_kwh is None:
-        return idle(*columns(forecast, intervals, *FLOWS[:BATTERY]))
-    return columns(forecast, intervals, *FLOWS)
+def _as_standing(plans: Floats, extras: Extras) -> Standing:
+    device = extras["device"][0] if "device" in extras else None
+    return Standing(plans[DEMAND] - plans[GENERATION], Proposal(plans[BATTERY], plans[SHARE], device))
 
 
-def _estimates(
-    messenger: Messenger, forecasts: dict[str, _Entry], yesterday: Book | None
-) -> dict[str, _Entry]:
-    """Members that sent no forecast are taken to repeat yesterday with an idle battery, for a while."""
-    estimates, settings = {}, messenger.settings
-    for meter in sorted(messenger.roster.enrolled().keys() - forecasts.keys()):
-        member = messenger.roster.members[meter]
-        member.missed_days += 1
-        if member.missed_days > ABSENT_DAYS:
-            log.warning("%s has been silent for %d days and is no longer a member", meter, ABSENT_DAYS)
-            member.enrolled = False
-        elif (before := _as_before(yesterday, meter)) is not None:
-            estimates[meter] = _Entry(before, None)
-        elif settings.members and not settings.plan_only:  # a listed home is billed from the first day
-            estimates[meter] = _Entry(np.zeros((len(FLOWS), settings.intervals)), None)
-    return estimates
-
-
-def _as_before(yesterday: Book | None, meter: str) -> Floats | None:
-    """Yesterday's demand and generation, with an idle battery."""
-    if yesterday is None or meter not in yesterday.rows:
-        return None
-    return idle(*yesterday.readings[:BATTERY, yesterday.rows[meter]])
+def _take_schedules(
+    plans: Floats, extras: Extras, profile: Profile, before: tuple[Floats, Extras] | None
+) -> None:
+    """Put the game's result in place of the starting schedules."""
+    if profile.device is not None:
+        plans[DEMAND] = np.maximum(plans[DEMAND] - extras["device"][0], 0) + profile.device
+        extras["device"][0] = profile.device
+    if before:
+        stands = profile.planned == 0
+        plans[:, stands] = before[0][:, stands]
+        for name, values in extras.items():
+            values[:, stands] = before[1][name][:, stands] if name in before[1] else 0
+    plans[BATTERY], plans[SHARE] = profile.battery, profile.share

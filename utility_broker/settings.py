@@ -8,19 +8,52 @@ from typing import Annotated, Literal, Protocol
 from pydantic import BaseModel, ConfigDict, Field
 
 from protocol.arrays import Floats
+from protocol.clock import Span
+from protocol.limits import MAX_HORIZON_HOURS
 from protocol.topics import DEFAULT_COMMUNITY
 from protocol.transport.faults import LinkFaults
 from utility_broker.tariff_rule import TariffRule as TariffRule
 
 
 class GameRules(BaseModel):
-    """When meters move, how many are asked at once, and when the game gives up."""
+    """When meters move, how many are asked at once, when the game gives up, and which hours it covers."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     epsilon: float = Field(default=0.001, gt=0, lt=1)
     max_rounds: int = Field(default=300, ge=1, le=100_000)
     window: Annotated[int, Field(ge=1)] | Literal["auto"] = "auto"
+    horizon_hours: float | None = Field(default=None, gt=0, le=MAX_HORIZON_HOURS)
+    replan_hours: float | None = Field(default=None, gt=0, le=24)
+
+    def horizons(self, intervals: int) -> tuple[Span, ...]:
+        """The span of each of a day's games, or none for the paper's one game. Raises ValueError.
+
+        The game at midnight covers at least the day, since some meters know only whole days.
+        """
+        if self.horizon_hours is None and self.replan_hours is None:
+            return ()
+        day = Span.day(intervals)
+        every = _in_intervals("replan_hours", self.replan_hours or 24, day)
+        count = self.horizon_hours and _in_intervals("horizon_hours", self.horizon_hours, day)
+        if count and count < every:
+            raise ValueError(
+                f"horizon_hours ({self.horizon_hours:g}) ends before the next game, {every * day.hours:g} "
+                "hours later; raise it, or play more often with replan_hours"
+            )
+        stops = {first: first + int(count) if count else intervals for first in range(0, intervals, every)}
+        stops[0] = max(stops[0], intervals)
+        return tuple(day.between(first, stop) for first, stop in stops.items())
+
+
+def _in_intervals(key: str, hours: float, day: Span) -> int:
+    count = max(round(hours / day.hours), 1)
+    if abs(hours / day.hours - count) > 0.01:
+        raise ValueError(
+            f"{key} ({hours:g}) is not a whole number of intervals of {day.hours * 60:g} minutes; "
+            f"use {count * day.hours:.4g}, or divide the day into other intervals"
+        )
+    return count
 
 
 @dataclass(frozen=True)
@@ -39,7 +72,8 @@ class Supply(Protocol):
 
     synthetic: bool
 
-    def forecast(self, day: date, homes: int) -> Floats: ...
+    def forecast(self, day: date, homes: int, span: Span | None = None) -> Floats:
+        """For the day, or for a span of it and the next days, as it is known when that span begins."""
 
     def actual(self, day: date, homes: int) -> Floats: ...
 
@@ -58,6 +92,10 @@ class Settings:
     """A day's price in each interval, for a tariff that needs them."""
     line_efficiency: float = 0.95
     rules: GameRules = field(default_factory=GameRules)
+    horizons: tuple[Span, ...] = ()
+    """The spans of a day's games, as `GameRules.horizons` gives them."""
+    generation_cap_kw: float | None = None
+    """The most that g may be, as it is broadcast and billed."""
     connections: Connections = field(default_factory=Connections)
     members: frozenset[str] | None = None
     """A closed roster. None admits any meter that the broker lets in."""

@@ -1,7 +1,7 @@
 """`meternet compare`."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -30,7 +30,7 @@ _UTILITY_COLUMNS = {
 }
 
 
-@groups.with_groups(logs=groups.logs(groups.Level.ERROR))
+@groups.with_groups(logs=groups.logs(groups.Level.ERROR), horizon=groups.horizon)
 def compare(
     scenario: study_flags.ScenarioFile = None,
     out: study_flags.Out = None,
@@ -50,6 +50,8 @@ def compare(
     retail_price: study_flags.RetailPrice = None,
     feed_in_price: study_flags.FeedInPrice = None,
     backup_price: study_flags.BackupPrice = None,
+    *,
+    horizon: dict[str, Any],
 ) -> None:
     """Run a community under each scheme, and show what each gains and for whom."""
     from meternet.output.study_records import GivenPrices
@@ -58,7 +60,7 @@ def compare(
     from meternet.studies.study_prices import prices_for
     from meternet.studies.user_code import UserCode
 
-    community = study_flags.community_of(scenario, days=days, seed=seed)
+    community = study_flags.community_of(scenario, game=horizon or None, days=days, seed=seed)
     schemes = chosen(community.scenario, scheme and ",".join(scheme).replace(" ", "").split(","))
     prices = prices_for(community.scenario.tariff, GivenPrices(retail_price, feed_in_price, backup_price))
     folder = out or study_flags.new_folder("compare")

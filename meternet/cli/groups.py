@@ -183,6 +183,26 @@ def rules(
     )
 
 
+def horizon(
+    horizon_hours: Annotated[
+        float | None,
+        _option(
+            "Game", "Hours that a game covers, up to 48. Else to midnight.", envvar="METERNET_HORIZON_HOURS"
+        ),
+    ] = None,
+    replan_hours: Annotated[
+        float | None,
+        _option("Game", "Hours between games. Else one a day.", envvar="METERNET_REPLAN_HOURS"),
+    ] = None,
+) -> dict[str, Any]:
+    """The same for the keys that say when games are played."""
+    from meternet.scenarios.validation import validate_flags
+    from utility_broker.settings import GameRules
+
+    keys = given(horizon_hours=horizon_hours, replan_hours=replan_hours)
+    return validate_flags(GameRules, keys).model_dump(exclude_unset=True)
+
+
 class Level(StrEnum):
     DEBUG = "debug"
     INFO = "info"

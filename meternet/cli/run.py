@@ -25,6 +25,7 @@ _MOST_FLAGS = 5
 
 @groups.with_groups(
     rules=groups.rules,
+    horizon=groups.horizon,
     launch_options=groups.launch_options,
     network=groups.network,
     logs=groups.logs(groups.Level.WARNING),
@@ -39,9 +40,7 @@ def run(
         typer.Option(metavar="DIR", parser=groups.named_path, help="Without it, a new folder in runs/."),
     ] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Finish the run in the folder.")] = False,
-    save_games: Annotated[
-        bool, typer.Option("--save-games", help="Write each day's game and result.")
-    ] = False,
+    save_games: Annotated[bool, typer.Option("--save-games", help="Write each game and its result.")] = False,
     seed: Annotated[
         int | None, typer.Option(min=0, max=2**63 - 1, help="In place of the scenario's.")
     ] = None,
@@ -52,6 +51,7 @@ def run(
     ] = None,
     *,
     rules: dict[str, Any],
+    horizon: dict[str, Any],
     launch_options: "LaunchOptions",
     network: dict[str, Any],
 ) -> None:
@@ -64,7 +64,7 @@ def run(
     if not resume:
         refuse_to_overwrite(folder)
     chosen = _scenario(scenario, folder if resume else None).degraded(network)
-    community = Community(chosen.changed(**groups.given(days=days, seed=seed), game=rules))
+    community = Community(chosen.changed(**groups.given(days=days, seed=seed), game=rules | horizon))
     for line in (*community.check(), community.describe()):
         say(line)
     if dashboard:
@@ -137,7 +137,7 @@ def _progress(days: int) -> Iterator[Callable[["Message"], None]]:
         task = bar.add_task("starting (the first run compiles the solver)", total=days)
 
         def listen(message: "Message") -> None:
-            if isinstance(message, Round):
+            if type(message) is Round:
                 bar.update(
                     task, description=f"{message.day}  round {message.round}, {message.changed} changed"
                 )

@@ -43,7 +43,7 @@ BackupPrice = Annotated[
 ]
 
 
-def community_of(path: Path | None, **keys: int | None) -> "Community":
+def community_of(path: Path | None, **keys: object) -> "Community":
     from meternet.scenarios.community import Community
     from meternet.scenarios.schema import Scenario, load_scenario
 

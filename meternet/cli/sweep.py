@@ -23,7 +23,7 @@ _COLUMNS = {
 _MOST_LINES = 40
 
 
-@groups.with_groups(logs=groups.logs(groups.Level.ERROR))
+@groups.with_groups(logs=groups.logs(groups.Level.ERROR), horizon=groups.horizon)
 def sweep(
     scenario: study_flags.ScenarioFile = None,
     vary: Annotated[
@@ -44,6 +44,8 @@ def sweep(
     retail_price: study_flags.RetailPrice = None,
     feed_in_price: study_flags.FeedInPrice = None,
     backup_price: study_flags.BackupPrice = None,
+    *,
+    horizon: dict[str, Any],
 ) -> None:
     """Run a community at many values of any scenario keys, into a table and plots."""
     from meternet.output.study_records import GivenPrices
@@ -55,11 +57,11 @@ def sweep(
         raise InputError("--resume: give the sweep's folder with --out")
     folder = out or study_flags.new_folder("sweep")
     prices = GivenPrices(retail_price, feed_in_price, backup_price)
-    if resume and all(flag is None for flag in (scenario, vary, seeds, days, *prices)):
+    if resume and all(flag is None for flag in (scenario, vary, seeds, days, horizon or None, *prices)):
         planned = stored_sweep(folder)
     elif vary or seeds:
         values, seed_list = [_key_and_values(text) for text in vary or ()], _seeds(seeds) if seeds else None
-        community = study_flags.community_of(scenario, days=days)
+        community = study_flags.community_of(scenario, game=horizon or None, days=days)
         planned = plan_sweep(community, values, seed_list, prices, UserCode())
     else:
         raise InputError("say what to vary, such as --vary battery.capacity_kwh=0,5,10 --seeds 1-3")

@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 
-@groups.with_groups(logs=groups.logs(groups.Level.INFO), rules=groups.rules, service=groups.service)
+@groups.with_groups(
+    logs=groups.logs(groups.Level.INFO), rules=groups.rules, horizon=groups.horizon, service=groups.service
+)
 def utility(
     scenario: Annotated[
         Path | None,
@@ -57,6 +59,7 @@ def utility(
     ] = None,
     *,
     rules: dict[str, Any],
+    horizon: dict[str, Any],
     service: "Service",
 ) -> None:
     """Run the utility against a broker. Any meter may join, and it carries on from its ledger."""
@@ -71,7 +74,7 @@ def utility(
     stated = chosen.model_fields_set
     days = days or (chosen.days if "days" in stated else None)
     network = groups.given(patience_seconds=patience_seconds)
-    community = Community(chosen.changed(days=days or 1, game=rules, network=network))
+    community = Community(chosen.changed(days=days or 1, game=rules | horizon, network=network))
     for note in community.check(homes=False):
         log.info("%s", note)
     if days is None and chosen.tariff.needs_prices and (last_day := community.prices().last_day):

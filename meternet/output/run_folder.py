@@ -4,6 +4,7 @@ import csv
 import io
 import json
 from collections.abc import Callable, Iterator
+from datetime import timezone
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +16,9 @@ from meter_agent.battery import Battery
 from meternet.errors import InputError
 from meternet.files import write_text
 from meternet.output.summary import Summary
-from meternet.scenarios.game_file import game_of, result_of
+from meternet.scenarios.played_games import game_of, result_of
 from protocol.arrays import Floats
+from protocol.clock import parse_offset
 from utility_broker.book import Book, Settlement
 from utility_broker.ledger import Ledger
 
@@ -30,6 +32,7 @@ RUN_FILES = (
     "intervals.csv",
     "bills.csv",
     "community.csv",
+    "cars.csv",
     "summary.json",
     "report.html",
     "games",
@@ -37,6 +40,7 @@ RUN_FILES = (
 
 _INTERVALS = "timestamp,household,demand_kwh,generation_kwh,battery_kwh,share_kwh,load_kwh,soc_kwh,price,cost"
 _BILLS = "date,household,load_kwh,bill,estimated,revision"
+_CARS = "household,arrive,depart,wanted_kwh,delivered_kwh\n"
 _COMMUNITY = (
     "timestamp,utility_generation_kwh,actual_utility_generation_kwh,no_scheme_load_kwh,planned_load_kwh,"
     "load_kwh,pool_kwh,drawn_kwh,price\n"
@@ -51,13 +55,15 @@ def equipment(ledger: Ledger) -> dict[str, tuple[Battery, float]]:
 
 def write_tables(ledger: Ledger, folder: Path, *others: DayTaker) -> dict[str, Any]:
     """Write the CSV files and summary.json, and return the summary. `others` are shown each day too."""
-    summary, usual = Summary(), ledger.has_usual_loads
+    summary, usual, cars = Summary(), ledger.has_usual_loads, ledger.has_devices
     with (
         replacing(folder / "intervals.csv", InputError) as intervals,
         replacing(folder / "bills.csv", InputError) as bills,
         replacing(folder / "community.csv", InputError) as community,
+        replacing(folder / "cars.csv", InputError) if cars else io.StringIO() as sessions,
     ):
-        intervals.write(_INTERVALS + ",usual_load_kwh" * usual + "\n")
+        intervals.write(_INTERVALS + ",usual_load_kwh" * usual + ",car_kwh" * cars + "\n")
+        sessions.write(_CARS)
         bills.write(_BILLS + ",usual_bill" * usual + "\n")
         community.write(_COMMUNITY)
         for book in ledger.books():
@@ -65,7 +71,8 @@ def write_tables(ledger: Ledger, folder: Path, *others: DayTaker) -> dict[str, A
             stamps = [at.isoformat() for at in book.timestamps]
             for take in (summary.add, *others):
                 take(book, lived)
-            intervals.writelines(_interval_rows(lived, stamps, names, usual=usual))
+            intervals.writelines(_interval_rows(lived, stamps, names, usual=usual, cars=cars))
+            sessions.writelines(_car_rows(book))
             bills.writelines(_bill_rows(book, lived, names, usual=usual))
             community.writelines(_community_rows(book, lived, stamps))
     figures = summary.figures(ledger)
@@ -74,15 +81,15 @@ def write_tables(ledger: Ledger, folder: Path, *others: DayTaker) -> dict[str, A
 
 
 def write_games(ledger: Ledger, folder: Path) -> None:
-    """Write each day's plan as a game file and its result."""
+    """Write each game as a game file and its result. The name of a later game has its time of day too."""
     homes, epsilon = equipment(ledger), ledger.fact("scenario")["game"]["epsilon"]
     for book in ledger.books():
-        game = game_of(book, homes)
-        write_text(folder / "games" / f"{book.day}.game.json", game.model_dump_json() + "\n")
-        write_text(
-            folder / "games" / f"{book.day}.result.json",
-            result_of(game, book, epsilon).model_dump_json() + "\n",
-        )
+        for played in book.games:
+            game, time = game_of(played, book.meters, homes), played.span.clock().replace(":", "")
+            name = f"{book.day}T{time}" if played.span.first else book.day
+            result = result_of(game, played, book.meters, epsilon)
+            for kind, content in (("game", game), ("result", result)):
+                write_text(folder / "games" / f"{name}.{kind}.json", content.model_dump_json() + "\n")
 
 
 def _cell(text: str) -> str:
@@ -97,7 +104,9 @@ def _numbers(values: Floats) -> Iterator[str]:
     return ((pattern % tuple(row)).replace("nan", "") for row in (values.round(10) + 0.0).tolist())
 
 
-def _interval_rows(lived: Settlement, stamps: list[str], names: list[str], *, usual: bool) -> Iterator[str]:
+def _interval_rows(
+    lived: Settlement, stamps: list[str], names: list[str], *, usual: bool, cars: bool
+) -> Iterator[str]:
     price = np.broadcast_to(lived.price, lived.load.shape)
     columns = (
         lived.demand,
@@ -109,6 +118,7 @@ def _interval_rows(lived: Settlement, stamps: list[str], names: list[str], *, us
         price,
         lived.cost,
         *[_or_missing(lived.usual_load, lived)] * usual,
+        *[0 * lived.load if lived.device is None else lived.device] * cars,
     )
     rows = _numbers(np.array(columns).T.reshape(-1, len(columns)))
     return (f"{stamp},{name},{next(rows)}\n" for stamp in stamps for name in names)
@@ -120,6 +130,14 @@ def _bill_rows(book: Book, lived: Settlement, names: list[str], *, usual: bool) 
     for name, numbers, estimated in zip(names, rows, book.estimated, strict=True):
         last = f",{next(usual_bills)}" if usual else ""
         yield f"{book.day},{name},{numbers},{'true' if estimated else 'false'},{book.revision}{last}\n"
+
+
+def _car_rows(book: Book) -> Iterator[str]:
+    zone = timezone(parse_offset(book.outlook.utc_offset))
+    jobs = [(meter, job) for meter in sorted(book.jobs) for job in book.jobs[meter]]
+    for meter, job in sorted(jobs, key=lambda row: (row[1].end, row[1].start)):
+        times = ",".join(moment.astimezone(zone).isoformat() for moment in (job.start, job.end))
+        yield f"{_cell(meter)},{times},{next(_numbers(np.array([[job.wanted_kwh, job.delivered_kwh]])))}\n"
 
 
 def _or_missing(values: Floats | None, lived: Settlement) -> Floats:

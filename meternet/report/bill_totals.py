@@ -58,7 +58,7 @@ class BillTotals:
         found |= {"usual_bill": lived.usual_cost, "reward": reward}
         if self._wearing:
             # A usual battery covers whatever part of the home's need is not bought.
-            usual_wear = self._wear(book, lived.usual_load - np.maximum(lived.demand - lived.generation, 0))
+            usual_wear = self._wear(book, lived.usual_load - np.maximum(lived.usual_net, 0))
             found |= {"usual_wear": usual_wear, "gain_over_usual": reward - wear + usual_wear}
         return found
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from meter_agent.agent import Meter
 from meter_agent.home import Home, HomeSpec
-from meter_agent.state import MeterStore
+from meter_agent.store import MeterStore
 from meternet.errors import InputError
 from meternet.runner.embedded_broker import embedded_broker
 from meternet.runner.event_loop import LinkGroup, allow_connections, check_one_process_holds, run_to_end

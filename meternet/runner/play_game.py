@@ -12,26 +12,38 @@ from meter_agent.battery import NO_BATTERY
 from meter_agent.home import HomeSpec
 from meter_agent.state import Calendar
 from meter_agent.strategy import Strategy
+from meternet.errors import InputError
 from meternet.output.summary import network_counts
 from meternet.runner.launch import LaunchOptions, launch
 from meternet.scenarios.community import check_known, pick
-from meternet.scenarios.game_file import Game, GameHousehold, GameResult, result_of
+from meternet.scenarios.game_file import Game, GameHousehold, GameResult
+from meternet.scenarios.played_games import result_of
 from meternet.scenarios.schema import Scenario
+from protocol.clock import Span
+from protocol.tariff import KINDS
 from utility_broker.ledger import Ledger
 from utility_broker.settings import Connections, Settings
 
 _ANY_DAY = date(2000, 1, 1)
 
 
+def _of_day(values: Floats, day: date, intervals: int) -> Floats:
+    """A day's part of a game's lists. What fills the day past their end is never played."""
+    first = (day - _ANY_DAY).days * intervals
+    return Span.day(intervals).between(first, first + intervals).repeating(values)
+
+
 @dataclass(frozen=True)
 class _GivenHome:
     home: GameHousehold
+    intervals: int
 
     def __call__(self, calendar: Calendar) -> "_GivenHome":
         return self
 
     def day(self, day: date) -> DayProfile:
-        return DayProfile(day, np.array(self.home.demand_kwh), self.home.generation_kwh)
+        given = np.array([self.home.demand_kwh, self.home.generation_kwh])
+        return DayProfile(day, *_of_day(given, day, self.intervals))
 
     def expected_generation(self, day: date) -> None:
         return None
@@ -42,7 +54,7 @@ class _GivenSupply:
     generation: Floats
     synthetic: bool = False
 
-    def forecast(self, day: date, homes: int) -> Floats:
+    def forecast(self, day: date, homes: int, span: Span | None = None) -> Floats:
         return self.generation
 
     actual = forecast
@@ -54,18 +66,26 @@ def play_game(
     options: Scenario,
     strategy: Strategy | Mapping[str, Strategy] | None = None,
 ) -> GameResult:
-    """Of `options`, only the seed and the game and network tables count."""
-    link = options.network
+    """Of `options`, only the seed and the game and network tables count.
+
+    A game that begins later in the day is played as if it began at midnight.
+    """
+    link, span = options.network, game.span.between(0, game.span.count)
+    if game.first and not KINDS[game.tariff.kind].built_in:
+        raise InputError(
+            "first: a tariff of your own may depend on the hour, so its game must begin at midnight"
+        )
     ids = {home.id for home in game.households}
     check_known(strategy, ids, "strategy")
     settings = Settings(
         start=_ANY_DAY,
         days=1,
         plan_only=True,
-        intervals=len(game.utility_generation_kwh),
+        intervals=span.per_day,
+        horizons=() if span.is_whole_day else (span,),
         seed=options.seed,
         tariff=game.tariff,
-        prices=lambda _: np.array(game.tariff.price),
+        prices=lambda day: _of_day(np.array(game.tariff.price), day, span.per_day),
         line_efficiency=game.line_efficiency,
         rules=options.game,
         connections=Connections(math.inf),  # the values are the user's own, and no meter's mistake
@@ -74,7 +94,7 @@ def play_game(
     specs = (
         HomeSpec(
             id=home.id,
-            source=_GivenHome(home),
+            source=_GivenHome(home, span.per_day),
             battery=home.battery or NO_BATTERY,
             inverter_efficiency=home.inverter_efficiency,
             forecaster=None,
@@ -94,6 +114,6 @@ def play_game(
         )
         book = ledger.load(_ANY_DAY)
         assert book is not None
-        result = result_of(game, book, options.game.epsilon)
+        result = result_of(game, book.games[0], book.meters, options.game.epsilon)
         result.network = network_counts(ledger)
         return result

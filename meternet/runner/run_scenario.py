@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from energy_data.forecast import Forecaster
-from meter_agent.state import MeterStore
+from meter_agent.store import MeterStore
 from meter_agent.strategy import Strategy
 from meternet.errors import InputError
 from meternet.files import check_folder, write_text

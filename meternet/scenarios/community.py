@@ -29,12 +29,16 @@ from meternet.scenarios.validation import validate
 from protocol.clock import format_offset
 from protocol.tariff import KINDS
 from protocol.transport.faults import LinkFaults
-from utility_broker.settings import Connections, Settings
+from utility_broker.settings import Connections, GameRules, Settings
 
 T = TypeVar("T")
 ScenarioLike = Scenario | Mapping[str, Any] | str | os.PathLike[str] | None
 """A scenario, its content or its file's path. None is the built-in community."""
 
+_WHOLE_DAYS = (
+    "the strategy of %s is shown whole days, so its home plays only at midnight; if it can plan any "
+    "stretch of time (situation.household.span), give it the attribute horizon = True"
+)
 _TYPICAL_BATTERIES = tuple(Battery(capacity_kwh=size) for size in (5, 7.5, 10, 13.5))
 
 
@@ -51,6 +55,11 @@ def check_known(choice: object, ids: set[str], what: str) -> None:
 def _with_times(scenario: Scenario) -> list[HouseholdTable]:
     """The homes' data that has times of its own."""
     return [table for table in map(given_values.without_arrays, scenario.households) if table.measured]
+
+
+def _games(rules: GameRules) -> str:
+    every = f"a game every {rules.replan_hours:g} h, " if rules.replan_hours else ""
+    return every + (f"{rules.horizon_hours:g} h ahead, " if rules.horizon_hours else "")
 
 
 class Community:
@@ -143,10 +152,16 @@ class Community:
         tables = dict(self.scenario.roster())
         check_known(forecaster, set(tables), "forecaster")
         check_known(strategy, set(tables), "strategy")
+        told = not self.scenario.horizons
         for meter, table in tables.items():
             spec, link = self.home(meter, table)
             own = pick(forecaster, meter) or spec.forecaster
-            yield replace(spec, forecaster=own, strategy=pick(strategy, meter)), link
+            chosen = pick(strategy, meter)
+            whole_days = chosen is not None and not getattr(chosen, "horizon", False)
+            if whole_days and not told:
+                told = True
+                logging.getLogger("meternet").warning(_WHOLE_DAYS, meter)
+            yield replace(spec, forecaster=own, strategy=chosen, whole_days=whole_days), link
 
     def home(self, meter: str, table: HouseholdTable) -> tuple[HomeSpec, LinkFaults]:
         scenario = self.scenario
@@ -177,6 +192,7 @@ class Community:
             prices=self.prices() if scenario.tariff.needs_prices else None,
             line_efficiency=scenario.line_efficiency,
             rules=scenario.game,
+            horizons=scenario.horizons,
             connections=Connections(
                 scenario.connection_kw,
                 {meter: table.connection_kw for meter, table in scenario.roster() if table.connection_kw},
@@ -202,7 +218,7 @@ class Community:
         supply = "measured" if scenario.utility.measured else "synthetic"
         return (
             f"{homes} home{'s' * (scenario.homes != 1)}, {supply} utility generation, "
-            f"{scenario.tariff.kind} tariff, {scenario.forecast} forecasts, "
+            f"{scenario.tariff.kind} tariff, {scenario.forecast} forecasts, {_games(scenario.game)}"
             f"{scenario.days} day{'s' * (scenario.days != 1)} from {scenario.start}"
         )
 

@@ -1,4 +1,4 @@
-"""Game files and result files: one day's forecasts, and the schedules that the game ends on."""
+"""Game files and result files: the forecasts for a game, and the schedules that it ends on."""
 
 import difflib
 import json
@@ -19,21 +19,21 @@ from pydantic import (
 
 from energy_data.text import read_text
 from meter_agent.battery import NO_BATTERY, Battery, Efficiency
-from meter_agent.household import Household, Schedule
+from meter_agent.household import Household
 from meternet.errors import InputError
 from meternet.scenarios.schema import check_intervals, check_unique
 from meternet.scenarios.validation import unknown_key, validate
-from protocol import pool
-from protocol.arrays import Floats, rms
-from protocol.home_series import BATTERY, DEMAND, GENERATION, SHARE
-from protocol.limits import MAX_HOME_KWH, MAX_HOMES, MAX_TOTAL_KWH
+from protocol.arrays import Floats
+from protocol.clock import Span
+from protocol.limits import MAX_HOME_KWH, MAX_HOMES, MAX_HORIZON_HOURS, MAX_TOTAL_KWH
 from protocol.messages import GameStatus, Name
 from protocol.tariff import KINDS
 from protocol.tariff.prices import DayPrices
-from utility_broker.book import Book
 from utility_broker.settings import GameRules, TariffRule
 
 FORMAT_VERSION = 1
+HORIZON_VERSION = 2
+"""Of a game that is not one whole day, which a reader of version 1 would take for one."""
 HomeEnergies = list[Annotated[float, Field(ge=0, le=MAX_HOME_KWH / 2)]]
 
 
@@ -64,9 +64,11 @@ class GameHousehold(_Part):
         """After the inverter."""
         return np.array(self.dc_generation_kwh, dtype=np.float64) * self.inverter_efficiency
 
-    def household(self) -> Household:
+    def household(self, span: Span | None = None) -> Household:
         battery, net = self.battery or NO_BATTERY, np.array(self.demand_kwh) - self.generation_kwh
-        return Household(net, battery, battery.initial_soc_kwh, self.inverter_efficiency)
+        return Household(
+            net, battery, battery.initial_soc_kwh, self.inverter_efficiency, span or Span.day(len(net))
+        )
 
 
 class GameTariff(TariffRule):
@@ -81,9 +83,13 @@ class GameTariff(TariffRule):
 
 
 class Game(_Part):
-    """One day's game on given forecasts."""
+    """One game on given forecasts. Without `intervals`, its lists make one day."""
 
-    version: int = Field(default=FORMAT_VERSION, ge=1, le=FORMAT_VERSION)
+    version: int = Field(default=FORMAT_VERSION, ge=1, le=HORIZON_VERSION)
+    intervals: int | None = None
+    """The number of intervals in a day."""
+    first: int | None = Field(default=None, ge=0)
+    """The interval of the day with which the lists begin."""
     tariff: GameTariff
     line_efficiency: Efficiency = 0.95
     utility_generation_kwh: list[Annotated[float, Field(ge=0, le=MAX_TOTAL_KWH)]]
@@ -104,9 +110,24 @@ class Game(_Part):
                 f"tariff.price has {len(self.tariff.price or ())} values and utility_generation_kwh has "
                 f"{intervals}; give every list one value per interval"
             )
-        check_intervals(intervals)
+        per_day = check_intervals(intervals if self.intervals is None else self.intervals)
+        if self.first and (self.intervals is None or self.first >= per_day):
+            raise ValueError("first must be less than intervals, the number of intervals in a day")
+        if not 0 < intervals <= per_day * MAX_HORIZON_HOURS // 24:
+            raise ValueError(
+                f"the lists cover {intervals * 24 / per_day:g} hours; give up to {MAX_HORIZON_HOURS}"
+            )
         check_unique(home.id for home in self.households)
         return self
+
+    @model_serializer(mode="wrap")
+    def _only_what_is_given(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key: value for key, value in handler(self).items() if value is not None}
+
+    @property
+    def span(self) -> Span:
+        count = len(self.utility_generation_kwh)
+        return Span(self.first or 0, count, 24 / (self.intervals or count))
 
 
 class HouseholdResult(BaseModel):
@@ -117,6 +138,8 @@ class HouseholdResult(BaseModel):
     soc_kwh: list[float]
     bill: float
     usual_load_kwh: list[float] | None = None
+    planned_intervals: int | None = None
+    """Where the home did not plan them all: after so many, an earlier plan of its own stands or repeats."""
 
     @model_serializer(mode="wrap")
     def _only_what_is_used(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
@@ -155,80 +178,3 @@ def load_game(source: Game | Mapping[str, Any] | str | os.PathLike[str]) -> Game
             raise
         raise InputError(f"{source}: not valid JSON: {error}") from None
     return validate(Game, data, str(source))
-
-
-def result_of(game: Game, book: Book, epsilon: float) -> GameResult:
-    """The result, in the game's order of households. One that was never heard from is idle and frozen."""
-    households = [home.household() for home in game.households]
-    rows = [book.rows.get(home.id) for home in game.households]
-    schedules = [
-        household.idle() if row is None else Schedule(book.plans[BATTERY, row], book.plans[SHARE, row])
-        for household, row in zip(households, rows, strict=True)
-    ]
-    nets = np.array([household.net_demand_kwh for household in households])
-    loads = pool.load_of(
-        nets, *np.array([(s.battery_kwh, s.share_kwh) for s in schedules]).transpose(1, 0, 2)
-    )
-    tariff, mismatch = book.outlook.tariff, loads.sum(axis=0) - book.utility_generation
-    unheard = [home.id for home, row in zip(game.households, rows, strict=True) if row is None]
-    outcome = book.outcome
-    usual_loads = [_usual_load(book, row, net) for row, net in zip(rows, nets, strict=True)]
-    return GameResult(
-        status="unsettled" if unheard else outcome.status,
-        **outcome.model_dump(include={"rounds", "restarts", "turns", "seconds", "max_gain"}),
-        epsilon=epsilon,
-        frozen=outcome.frozen + unheard,
-        mismatch_rms_kwh=rms(mismatch),
-        no_scheme_rms_kwh=rms(np.maximum(nets, 0).sum(axis=0) - book.utility_generation),
-        price=tariff.price(mismatch).tolist(),
-        households=[
-            HouseholdResult(
-                id=home.id,
-                battery_kwh=schedule.battery_kwh.tolist(),
-                share_kwh=schedule.share_kwh.tolist(),
-                load_kwh=load.tolist(),
-                soc_kwh=household.charge_path(schedule).tolist(),
-                bill=tariff.bill(load, mismatch, schedule.share_kwh, usual),
-                usual_load_kwh=None if usual is None else usual.tolist(),
-            )
-            for home, household, schedule, load, usual in zip(
-                game.households, households, schedules, loads, usual_loads, strict=True
-            )
-        ],
-    )
-
-
-def _usual_load(book: Book, row: int | None, net: Floats) -> Floats | None:
-    if book.usual_plans is None:
-        return None
-    usual: Floats = np.maximum(net, 0) if row is None else book.usual_plans[0, row]
-    return usual
-
-
-def game_of(book: Book, equipment: Mapping[str, tuple[Battery, float]]) -> Game:
-    """The game that a day's book was planned by, given each home's battery and inverter efficiency."""
-    households = []
-    for row, meter in enumerate(book.meters):
-        battery, inverter = equipment[meter]
-        demand, generation = book.plans[DEMAND, row], book.plans[GENERATION, row]
-        dc = generation / inverter
-        # Rounding must not turn a home that exactly covers its demand from a giver into a taker.
-        dc = np.where((demand == generation) & (inverter * dc < demand), np.nextafter(dc, np.inf), dc)
-        soc = float(book.start_soc[row])
-        if not np.isnan(soc):
-            battery = Battery(**battery.model_dump() | {"initial_soc_kwh": soc})
-        households.append(
-            GameHousehold(
-                id=meter,
-                demand_kwh=demand.tolist(),
-                dc_generation_kwh=dc.tolist(),
-                inverter_efficiency=inverter,
-                battery=battery if battery.capacity_kwh else None,
-            )
-        )
-    return Game(
-        tariff=GameTariff.model_validate(book.outlook.tariff),
-        line_efficiency=book.outlook.line_efficiency,
-        utility_generation_kwh=book.outlook.utility_generation_kwh,
-        households=households,
-    )

@@ -152,6 +152,18 @@ class Scenario(Table):
         check_unique(name for name, _ in self.roster())
         return self
 
+    @model_validator(mode="after")
+    def _games_fit_the_day(self) -> Self:
+        try:
+            self.game.horizons(self.intervals)
+        except ValueError as error:
+            raise ValueError(f"game.{error}") from None
+        return self
+
+    @property
+    def horizons(self) -> tuple[Span, ...]:
+        return self.game.horizons(self.intervals)
+
     @property
     def span(self) -> Span:
         return Span.day(self.intervals)

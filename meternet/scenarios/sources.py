@@ -10,6 +10,7 @@ import numpy as np
 
 from energy_data.file_source import FileSource
 from energy_data.forecast import HISTORY_DAYS, ForecastRequest, history_forecaster, past_days
+from energy_data.horizon import corrected_generation, days_ahead, expected_generation
 from energy_data.prices import PriceSeries
 from energy_data.readers import Reading, read_series
 from energy_data.readers.options import as_keys
@@ -19,7 +20,7 @@ from energy_data.source import DataError, DayProfile, Floats, Source
 from energy_data.synthetic import SyntheticHome, SyntheticPlant, Weather
 from meternet.scenarios.schema import DataTable, HouseholdTable, Scenario
 from meternet.scenarios.tariff_table import TariffTable
-from protocol.clock import parse_offset
+from protocol.clock import Span, parse_offset
 from protocol.limits import MAX_HOME_KWH, MAX_TOTAL_KWH
 
 SYNTHETIC_KW_PER_HOME = 0.25
@@ -180,17 +181,37 @@ class Plant:
     def actual(self, day: date, homes: int) -> Floats:
         return self._sized(self.source.day(day).generation_kwh, homes)
 
-    def forecast(self, day: date, homes: int) -> Floats:
-        scenario = self._scenario
+    def forecast(self, day: date, homes: int, span: Span | None = None) -> Floats:
+        """For the day, or for a span of it and the next days, as it is known when that span begins."""
+        span = span or self._scenario.span
+        days = days_ahead(day, span.days, lambda later: self._forecast(day, later, span, homes))
+        read = self.actual(day, homes)[: span.first] if span.first else np.empty(0)
+        return corrected_generation(days, read, span.count).round(6)
+
+    def in_force(self, day: date, homes: int) -> Floats:
+        """g as the last game before each interval has it."""
+        g = self.forecast(day, homes)
+        for span in self._scenario.horizons[1:]:
+            g[span.indices] = self.forecast(day, homes, span)[: len(g) - span.first]
+        return g
+
+    def _forecast(self, today: date, day: date, span: Span, homes: int) -> DayProfile:
+        scenario, none = self._scenario, np.zeros(self._scenario.intervals)
         if scenario.forecast == "perfect":
-            return self.actual(day, homes)
-        known = min(HISTORY_DAYS, (day - scenario.start).days + scenario.warmup_days)
-        history, expected = self._past(day, known), self.source.expected_generation(day)
-        if not history and expected is None:  # nothing to go on but the size that the plant was given
+            return DayProfile(day, none, self.actual(day, homes))
+        known = min(HISTORY_DAYS, (today - scenario.start).days + scenario.warmup_days)
+        history, expected = (
+            self._past(today, known),
+            expected_generation(self.source, today, span.first * span.hours, day),
+        )
+        if not history and expected is None:
+            if day > today:
+                return self._forecast(today, today, span, homes)
+            # There is nothing to go on but the size that the plant was given.
             kw_per_home = SYNTHETIC_KW_PER_HOME if self._kw_per_home is None else self._kw_per_home
-            return np.full(scenario.intervals, round(kw_per_home * homes * scenario.span.hours, 6))
+            return DayProfile(day, none, none + round(kw_per_home * homes * span.hours, 6))
         forecast = history_forecaster(ForecastRequest(day, scenario.intervals, history, expected))
-        return self._sized(forecast.generation_kwh, homes)
+        return DayProfile(day, none, self._sized(forecast.generation_kwh, homes))
 
     def _past(self, day: date, count: int) -> list[DayProfile]:
         unread = (day - max(self._history)).days - 1 if self._history and max(self._history) < day else count

@@ -16,7 +16,7 @@ from multiprocessing.connection import wait
 from pathlib import Path
 from typing import NamedTuple
 
-from meter_agent.state import MeterStore
+from meter_agent.store import MeterStore
 from meternet import logs
 from meternet.errors import InputError, user_errors
 from meternet.runner import signals

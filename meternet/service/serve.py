@@ -9,7 +9,7 @@ from pathlib import Path
 
 from meter_agent.agent import Meter
 from meter_agent.home import Home, HomeSpec
-from meter_agent.state import MeterStore
+from meter_agent.store import MeterStore
 from meternet.access.fleet_logins import logged_in
 from meternet.runner import signals
 from meternet.runner.event_loop import LinkGroup, allow_connections, run_to_end

@@ -23,7 +23,7 @@ class Period:
     """Homes by steps, as is `generation`."""
     generation: Floats
     g: Floats
-    """The utility's generation as it is broadcast, a day ahead."""
+    """The utility's generation as the last game before each step broadcasts it."""
     actual_g: Floats
 
     @property
@@ -57,6 +57,6 @@ def period_of(community: Community) -> Period:
         hours=scenario.span.hours,
         demand=demand,
         generation=generation,
-        g=np.concatenate([plant.forecast(day, len(specs)) for day in days]),
+        g=np.concatenate([plant.in_force(day, len(specs)) for day in days]),
         actual_g=np.concatenate([plant.actual(day, len(specs)) for day in days]),
     )

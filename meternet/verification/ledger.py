@@ -22,7 +22,7 @@ from meternet.verification.storage import Battery, Storage
 
 LEDGER = "ledger.sqlite"
 _APPLICATION_ID = int.from_bytes(b"MNLG")
-_NEWEST_FORMAT = 3
+_NEWEST_FORMAT = 4
 _SINCE_FORMAT = {"refused_readings": 2, "estimates": 2, "flags": 2, "usual_plans": 3, "usual_readings": 3}
 _SENT, _USUAL = ("demand_kwh", "generation_kwh", "battery_kwh"), ("usual_load_kwh", "usual_share_kwh")
 

@@ -14,6 +14,7 @@ from protocol.tariff.base import (
     check_kind,
     register,
 )
+from protocol.tariff.day_by_day import over
 from protocol.tariff.incentives import MarginalTariff, PaperTariff, Scale, auto_scale
 from protocol.tariff.prices import PricesTariff
 from protocol.tariff.reward import RewardTariff, Width
@@ -42,5 +43,6 @@ __all__ = [
     "Width",
     "auto_scale",
     "check_kind",
+    "over",
     "register",
 ]

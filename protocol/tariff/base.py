@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self, cast
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import (
     AfterValidator,
     BaseModel,
@@ -131,6 +132,10 @@ class Tariff(BaseModel):
         """What a gain is measured against: the bill, or the price of one kWh if that is more."""
         prices: list[float] = self.price(mismatch).tolist()
         return max(abs(bill), sum(map(abs, prices)) / len(prices), self.typical_price)
+
+    def at(self, indices: NDArray[np.int64]) -> Self:
+        """The same tariff for these of its intervals. Only one that is given its prices differs."""
+        return self
 
     # However a Tariff is made, it is an instance of the class that its kind names.
 

@@ -1,19 +1,20 @@
 """The `prices` tariff: a time-of-use or day-ahead contract."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 from pydantic.json_schema import SkipJsonSchema
 
 from protocol.arrays import Floats
-from protocol.limits import MAX_INTERVALS
+from protocol.limits import MAX_GAME_INTERVALS
 from protocol.tariff.base import BasePrice, Price, Tariff
 from protocol.tariff.terms import BillTerms
 
 DayPrices = Annotated[
     list[Annotated[float, Field(ge=-1e9, le=1e9, allow_inf_nan=False)]],
-    Field(min_length=1, max_length=MAX_INTERVALS),
+    Field(min_length=1, max_length=MAX_GAME_INTERVALS),
 ]
 
 
@@ -32,6 +33,9 @@ class PricesTariff(Tariff):
     def price(self, mismatch: Floats) -> Floats:
         price: Floats = np.array(self.prices) + 0 * mismatch
         return price
+
+    def at(self, indices: NDArray[np.int64]) -> Self:
+        return self.model_copy(update={"prices": np.take(self.prices, indices, mode="wrap").tolist()})
 
     def solver_terms(self) -> BillTerms:
         return BillTerms(np.array(self.prices))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import meternet
-from meter_agent.state import MeterStore
+from meter_agent.store import MeterStore
 from protocol.limits import ABSENT_DAYS
 from protocol.transport.endpoint import Packet, Wrapper
 from protocol.transport.faults import FaultyLink, LinkFaults

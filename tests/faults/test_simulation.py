@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from meter_agent.state import MeterStore
+from meter_agent.store import MeterStore
 from protocol import pool
 from tests.faults.simulation import simulate
 from utility_broker.billing import Billing

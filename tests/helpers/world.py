@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from meter_agent.agent import Meter
 from meter_agent.home import Home
-from meter_agent.state import MeterStore
+from meter_agent.store import MeterStore
 from meternet.runner.launch import with_link_faults
 from meternet.scenarios.community import Community
 from meternet.scenarios.schema import Scenario

@@ -19,8 +19,8 @@ def test_the_protocol_page_names_every_message_and_its_examples_are_valid():
     for channel, models in CHANNELS.items():
         for kind in models:
             assert (f"`utility/{kind}`" if channel == "utility" else f"`{channel}/<id>/{kind}`") in page
-    examples = re.findall(r"^(utility|from)/(?:shed/)?(\w+) +(\{.*?\})$", page, re.MULTILINE | re.DOTALL)
-    assert len(examples) == 8
+    examples = re.findall(r"^(utility|from|to)/(?:shed/)?(\w+) +(\{.*?\})$", page, re.MULTILINE | re.DOTALL)
+    assert len(examples) == 10
     for channel, kind, payload in examples:
         decode(CHANNELS[channel][kind], payload.encode())
 

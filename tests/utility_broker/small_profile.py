@@ -3,8 +3,7 @@
 import numpy as np
 
 from protocol.tariff import Tariff
-from utility_broker.judge import Proposal
-from utility_broker.profile import Profile
+from utility_broker.profile import Profile, Proposal
 
 
 def profile(g=0.0):

@@ -31,8 +31,8 @@ def test_a_losing_move_is_adopted_only_in_a_first_round():
 
 def test_a_withdrawn_offer_forces_the_taker_to_move_even_if_it_will_not():
     game = profile()
-    game.move(1, *move(-2))
-    game.move(0, *move(0.5))
+    game.move(1, move(-2))
+    game.move(0, move(0.5))
     assert judge(game, 1, game.view(1), None, fresh=True, epsilon=0.001) is Verdict.MOVED
     assert game.share[1, 0] == -0.5
 
@@ -54,9 +54,9 @@ def test_after_other_moves_any_gain_is_enough_and_none_is_not():
 
 def test_a_refused_move_still_leaves_the_old_draw_cut_to_the_pool():
     game = profile()
-    game.move(1, *move(-2))
+    game.move(1, move(-2))
     asked_on = game.view(1)
-    game.move(0, *move(0.5))
+    game.move(0, move(0.5))
     assert judge(game, 1, asked_on, move(-2, battery=1), fresh=False, epsilon=0.001) is Verdict.OVERTAKEN
     assert (game.battery[1, 0], game.share[1, 0]) == (0, -0.5)
 

@@ -5,21 +5,21 @@ from pytest import approx
 
 from protocol.tariff import Tariff
 from tests.utility_broker.small_profile import move, profile
-from utility_broker.profile import Profile
+from utility_broker.profile import Profile, Proposal
 
 
 def test_a_home_sees_the_others_load_and_the_pool_less_their_draws():
     game = profile(g=1.0)
-    game.move(1, *move(-1.25, battery=-0.5))
+    game.move(1, move(-1.25, battery=-0.5))
     assert np.ravel([game.view(row) for row in range(3)]).tolist() == [2.25, 0.75, 2, 2, 0.25, 0.75]
     assert game.mismatch.tolist() == [1.25]
-    assert game.bill(2, game.view(2), *move(-0.25)) == approx(1.75 * (1 + 1**2))
-    assert game.bill(1, game.view(1), *move(0)) == approx(2 * (1 + 3**2))
+    assert game.bill(2, game.view(2), move(-0.25)) == approx(1.75 * (1 + 1**2))
+    assert game.bill(1, game.view(1), move(0)) == approx(2 * (1 + 3**2))
 
 
 def test_nobody_counts_on_a_frozen_home_and_it_counts_on_nobody():
     game = profile()
-    game.move(1, *move(-1))
+    game.move(1, move(-1))
     game.freeze(1)
     assert (game.share[1, 0], game.view(2).pool_left[0]) == (0, 2)
     game.freeze(0)
@@ -32,7 +32,7 @@ def test_a_frozen_home_stays_out_of_the_pool_when_older_schedules_are_restored()
     game = profile()
     game.freeze(0)
     game.freeze(1)
-    game.restore(np.zeros((3, 1)), np.array([[0.5], [-0.25], [-0.25]]))
+    game.restore(Proposal(np.zeros((3, 1)), np.array([[0.5], [-0.25], [-0.25]])))
     assert (game.share.ravel().tolist(), game.pool[0]) == ([0.5, 0, -0.25], 0)
     game.unfreeze(0)
     game.add_up()
@@ -42,7 +42,7 @@ def test_a_frozen_home_stays_out_of_the_pool_when_older_schedules_are_restored()
 def test_cutting_to_the_pool_shares_the_shortage_pro_rata():
     game = profile()
     for row, share in enumerate([1, -1.5, -0.5]):
-        game.move(row, *move(share))
+        game.move(row, move(share))
     game.cut_to_pool()
     assert (game.share.ravel().tolist(), game.total_load[0]) == ([1, -0.75, -0.25], 3)
 
@@ -60,7 +60,7 @@ def test_every_change_raises_the_version_and_keeps_the_totals_equal_to_fresh_sum
         elif luck < 0.3:
             game.cut_to_pool()
         else:
-            game.move(row, rng.random(3), -net[row] * rng.random(3))
+            game.move(row, Proposal(rng.random(3), -net[row] * rng.random(3)))
         assert game.version > version
         share = game.share[~game.frozen]
         assert game.pool == approx(0.8 * share.clip(min=0).sum(axis=0))

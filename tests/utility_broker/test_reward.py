@@ -122,8 +122,8 @@ def test_a_voided_day_takes_the_planned_usual_load():
     before = world.books()[0]
     world.ledger.ask_void(before.day, "m-1")
     world.finish().check()
-    assert world.books()[0].settle().usual_load[0] == approx(before.usual_plans[0, 0])
-    assert before.settle().usual_load[0] != approx(before.usual_plans[0, 0])
+    assert world.books()[0].settle().usual_load[0] == approx(before.extra_plans["usual"][0, 0])
+    assert before.settle().usual_load[0] != approx(before.extra_plans["usual"][0, 0])
 
 
 def test_the_files_gain_their_columns_only_under_reward(tmp_path):

@@ -33,7 +33,8 @@ class Sizes:
         """What a meter of ours forecasts when it has no history. It says nothing of that home's size."""
 
     def is_standard(self, demand: Floats) -> bool:
-        return bool(np.abs(demand - self.standard_day[0]).max() < 1e-5)
+        day, standard = demand[: self.day.count], self.standard_day[0]
+        return len(day) == len(standard) and bool(np.abs(day - standard).max() < 1e-5)
 
     def limit_kwh(self, meter: str) -> float:
         """The most that a meter may send for one interval."""

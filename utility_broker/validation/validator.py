@@ -10,7 +10,7 @@ import numpy as np
 from protocol.arrays import Floats
 from protocol.clock import Span
 from protocol.codec import Refused
-from protocol.home_series import BATTERY, DEMAND, FLOWS, MOVE, SOC
+from protocol.home_series import BATTERY, DEMAND, DEVICE, FLOWS, MOVE, SOC
 from utility_broker.book import Book, Flags, Mask
 from utility_broker.ledger import Ledger
 from utility_broker.messenger import Messenger
@@ -51,7 +51,13 @@ class Validator:
                 self._accept(meter, book.readings[:SOC, row], book.flags)
 
     def forecast(
-        self, day: date, flags: Flags, meter: str, flows: Floats, day_before: Callable[[], Floats | None]
+        self,
+        day: date,
+        span: Span,
+        flags: Flags,
+        meter: str,
+        flows: Floats,
+        day_before: Callable[[], Floats | None],
     ) -> Floats | None:
         """The estimate that stands in for a forecast, if that is refused. `take_forecast` must follow."""
         sizes, limit = self.sizes, self.sizes.limit_kwh(meter)
@@ -59,8 +65,10 @@ class Validator:
             return None
         yesterday = day_before()
         expected = sizes.standard_day if yesterday is None else sizes.within(yesterday, limit)
-        found = estimate(flows, expected, limit=limit, usual=sizes.usual_kwh(meter, expected))
-        self._refuse(meter, "forecast", day, flags, self._explain(meter, FLOWS, flows, 0, found.cause))
+        found = estimate(flows, span.repeating(expected), limit=limit, usual=sizes.usual_kwh(meter, expected))
+        self._refuse(
+            meter, "forecast", day, flags, self._explain(meter, FLOWS, flows, span.first, found.cause)
+        )
         return found.flows if found.cause == "wh" else idle(*found.flows[:BATTERY])
 
     def take_forecast(self, meter: str, flows: Floats, flags: Flags) -> None:
@@ -68,14 +76,14 @@ class Validator:
         self._note_first_forecast(meter, flows[DEMAND])
         self._accept(meter, flows, flags)
 
-    def move(self, day: date, flags: Flags, meter: str, move: Floats) -> Floats | None:
+    def move(self, day: date, span: Span, flags: Flags, meter: str, move: Floats) -> Floats | None:
         """A move, the same move in kWh if it was in Wh, or None if it cannot be used."""
         limit = self.sizes.limit_kwh(meter)
         if self._accept(meter, move, flags, limit):
             return move
         in_kwh = move_in_kwh(move, limit)
         cause: Cause = "unknown" if in_kwh is None else "wh"
-        self._refuse(meter, "move", day, flags, self._explain(meter, MOVE, move, 0, cause))
+        self._refuse(meter, "move", day, flags, self._explain(meter, MOVE + DEVICE, move, span.first, cause))
         return in_kwh
 
     def reading(self, book: Book, row: int, first: int, sent: Floats) -> Estimate | None:
@@ -165,7 +173,7 @@ class Validator:
     def _explain(self, meter: str, names: tuple[str, ...], values: Floats, first: int, cause: Cause) -> str:
         series, t = np.unravel_index(np.abs(values).argmax(), values.shape)
         kwh, hours = float(values[series, t]), self.sizes.day.hours
-        clock = "{:02}:{:02}".format(*divmod(round((first + int(t)) * hours * 60), 60))
+        clock = self.sizes.day.clock(first + int(t))
         over = abs(kwh) > self.sizes.limit_kwh(meter)
         bound = self.sizes.describe_limit(meter) if over else "its usual size, after other readings in Wh"
         return (

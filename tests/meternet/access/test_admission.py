@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from meter_agent.state import MeterStore
+from meter_agent.store import MeterStore
 from meternet.access.numbering import GRACE_SECONDS
 from meternet.access.registrar import Registrar
 from meternet.access.running import mark_running, running_keys

@@ -41,7 +41,19 @@ def test_four_processes_play_and_bill_a_day_and_mosquitto_sub_shows_each_step(co
     ]
     meters = [commands.start("meter", *home, "--stop-with-utility", env=env) for home in homes]
     log = commands.run(
-        "utility", "--days", 1, "--wait-for", 3, "--day-seconds", 0, "--out", "u", "--log-json", env=env
+        "utility",
+        "--days",
+        1,
+        "--wait-for",
+        3,
+        "--day-seconds",
+        0,
+        "--out",
+        "u",
+        "--log-json",
+        "--replan-hours",
+        12,
+        env=env,
     )
     assert [meter.wait(60) for meter in meters] == [0, 0, 0]
     assert any("billed: homes 3" in json.loads(line)["message"] for line in log.stderr.splitlines())

@@ -1,0 +1,41 @@
+"""What a home has and how it behaves."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from energy_data.forecast import Forecaster, history_forecaster
+from energy_data.source import Source
+from meter_agent.battery import NO_BATTERY, Battery
+from meter_agent.devices.device import Device
+from meter_agent.living import Policy
+from meter_agent.strategy import Strategy
+from protocol.clock import Calendar
+
+
+@dataclass(frozen=True, kw_only=True)
+class HomeSpec:
+    id: str
+    source: Callable[[Calendar], Source]
+    """Opens its demand and generation, once the utility has said how the day is divided."""
+    battery: Battery = NO_BATTERY
+    inverter_efficiency: float = 0.96
+    forecaster: Forecaster | None = history_forecaster
+    """None knows the day to come, as the paper assumes."""
+    warmup_days: int = 0
+    """Days before its first that the meter has already read, where the source has them."""
+    strategy: Strategy | None = None
+    policy: Policy = "follow"
+    name: str | None = None
+    synthetic: bool = False
+    device: Device | None = None
+    whole_days: bool = False
+    """Whether it plays only the game at midnight, and only as far as the next."""
+
+    @property
+    def moves_device(self) -> bool:
+        plans_devices = self.strategy is None or getattr(self.strategy, "devices", False)
+        return bool(self.device and self.device.smart and plans_devices)
+
+    @property
+    def foresees_jobs(self) -> bool:
+        return self.forecaster is None or bool(self.device and self.device.foreseen)

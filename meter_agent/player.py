@@ -1,0 +1,161 @@
+"""A meter's part in the game: its forecast, its moves and the plan that it is given."""
+
+import numpy as np
+
+from meter_agent.home import Home
+from meter_agent.household import Schedule
+from meter_agent.standing_plan import StandingPlan, Totals, continued
+from meter_agent.state import DayRecord
+from meter_agent.strategy import Decision, Situation, decide
+from protocol.arrays import Floats
+from protocol.clock import Span
+from protocol.codec import Refused, columns
+from protocol.home_series import DEVICE, SCHEDULE, USUAL
+from protocol.messages import Call, Forecast, Move, Outlook, Plan, Ready, Turn
+from protocol.tariff import KINDS, PricesTariff, over
+
+_TOTALS = ("utility_generation_kwh", "others_load_kwh")
+
+
+class Player:
+    def __init__(self, home: Home) -> None:
+        self._home, self._id = home, home.spec.id
+        self._outlooks: dict[int, Outlook] = {}
+        """The latest, by their length."""
+        self._last_move: Move | None = None
+        self._usual: tuple[str, Floats] | None = None
+        """A game, and the series of `USUAL` in it."""
+
+    def hear(self, outlook: Outlook) -> None:
+        if self._home.spec.strategy:
+            kept = {count: old for count, old in self._outlooks.items() if old.game == outlook.game}
+            self._outlooks = kept | {len(outlook.demand_kwh): outlook}
+
+    def forecast(self, call: Call, record: DayRecord) -> Forecast:
+        home, spec = self._home, self._home.spec
+        if call.first and spec.whole_days:
+            return Forecast(meter=self._id, game=call.game, demand_kwh=[], generation_kwh=[])
+        span = Span.day(call.intervals) if spec.whole_days else call.span
+        self._go_to(record, span)
+        demand, generation = home.forecast(record, span)
+        usual_device = home.usual_device(record, span)
+        fixed = demand if usual_device is None or spec.moves_device else demand + usual_device
+        household = home.household(record, span, fixed - generation)
+        if span.first:
+            start = continued(record.plan, household, spec.policy)
+        else:
+            start = household.random_schedule(self._rng(call, 0))
+        extras: dict[str, Floats] = {}
+        if usual_device is not None:
+            device = np.zeros(span.count) if spec.moves_device else usual_device
+            device = device if start.device_kwh is None else start.device_kwh
+            extras |= zip(DEVICE, (device, usual_device), strict=True)
+        if call.usual:
+            extras |= zip(USUAL, self._usual_in(call.game, record, span, demand - generation), strict=True)
+        return Forecast(
+            meter=self._id,
+            game=call.game,
+            first=None if spec.whole_days else call.first,
+            demand_kwh=(demand + extras.get(DEVICE[0], 0)).tolist(),
+            generation_kwh=generation.tolist(),
+            battery_kwh=start.battery_kwh.tolist(),
+            share_kwh=start.share_kwh.tolist(),
+            soc_kwh=record.soc,
+            tariff_kind=call.tariff_kind if call.tariff_kind in KINDS else None,
+            **{name: values.tolist() for name, values in extras.items()},
+        )
+
+    def repeated_move(self, turn: Turn) -> Move | None:
+        last = self._last_move
+        return last if last and (last.game, last.turn) == (turn.game, turn.turn) else None
+
+    def move(self, turn: Turn, record: DayRecord) -> Move:
+        home, span = self._home, turn.span
+        net, battery, share, generation, others, pool = columns(
+            turn, span.count, *SCHEDULE, *_TOTALS, "pool_kwh"
+        )
+        totals, device = _totals(turn, generation, others), _device(turn)
+        if record.has_plan_of(span.first):
+            raise Refused("stale", f"the game for {turn.day} at {span.clock()} is over")
+        self._go_to(record, span)
+        fixed = net if device is None else net - device
+        moves = device is not None and home.spec.moves_device
+        household = home.household(record, span, fixed if moves else net, needs=moves)
+        accepted = Schedule(battery, share, device if household.needs else None)
+        if turn.task == "shuffle":
+            decision = Decision(household.random_schedule(self._rng(turn, turn.round)), 0)
+        else:
+            outlook = self._outlooks.get(span.count)
+            usual = self._usual_in(turn.game, record, span, fixed)[0] if turn.tariff.uses_usual_load else None
+            situation = Situation(
+                *(
+                    self._id,
+                    turn.round,
+                    household,
+                    over(turn.tariff, span),
+                    generation,
+                    others,
+                    pool,
+                    accepted,
+                ),
+                outlook=outlook if outlook and outlook.game == turn.game else None,
+                usual_load_kwh=usual,
+            )
+            decision = decide(situation, home.spec.strategy, None if turn.task == "adopt" else turn.epsilon)
+        schedule = None if turn.task == "audit" else decision.schedule
+        if not span.first:  # should the plan never come, this is better than none
+            latest = schedule or accepted
+            values = np.array([household.net_with(latest), latest.battery_kwh, latest.share_kwh])
+            record.plan = StandingPlan(span, values, latest.device_kwh if household.needs else device, totals)
+        self._last_move = Move(
+            meter=self._id,
+            game=turn.game,
+            turn=turn.turn,
+            gain=decision.gain,
+            battery_kwh=schedule and schedule.battery_kwh.tolist(),
+            share_kwh=schedule and schedule.share_kwh.tolist(),
+            own_cost=schedule and (decision.own_cost or None),
+            accepted_own_cost=schedule and (decision.accepted_own_cost or None),
+            device_kwh=None
+            if schedule is None or schedule.device_kwh is None
+            else schedule.device_kwh.tolist(),
+        )
+        return self._last_move
+
+    def take_plan(self, plan: Plan, record: DayRecord) -> Ready:
+        span, totals = plan.span, None
+        if plan.tariff and self._home.spec.moves_device:
+            totals = _totals(plan, *columns(plan, span.count, *_TOTALS))
+        standing = StandingPlan(span, columns(plan, span.count, *SCHEDULE), _device(plan), totals, span.first)
+        if not record.has_plan_of(span.first) and record.lived < plan.intervals:
+            self._home.live(record, min(max(plan.through, span.first), plan.intervals))
+            self._home.adopt(record, standing)
+        return Ready(meter=self._id, game=plan.game)
+
+    def _go_to(self, record: DayRecord, span: Span) -> None:
+        """A game shows that the time before it has passed."""
+        if not self._home.is_ahead(record, span):
+            raise Refused("stale", f"{record.day} is past {span.clock()}")
+        self._home.live(record, span.first)
+
+    def _usual_in(self, game: str, record: DayRecord, span: Span, net_without_device: Floats) -> Floats:
+        if self._usual is None or self._usual[0] != game or self._usual[1].shape[1] != span.count:
+            device = self._home.usual_device(record, span)
+            net = net_without_device if device is None else net_without_device + device
+            self._usual = game, self._home.usual_ahead(record, net)
+        return self._usual[1]
+
+    def _rng(self, request: Call | Turn, round_number: int) -> np.random.Generator:
+        day = request.day.toordinal()
+        return np.random.default_rng([request.seed, day, round_number, *self._id.encode()])
+
+
+def _totals(request: Turn | Plan, generation: Floats, others: Floats) -> Totals:
+    assert request.tariff is not None
+    if isinstance(request.tariff, PricesTariff):
+        columns(request.tariff, len(others), "prices")
+    return Totals(request.tariff, generation, others)
+
+
+def _device(request: Turn | Plan) -> Floats | None:
+    return None if request.device_kwh is None else columns(request, request.span.count, DEVICE[0])[0]
