@@ -32,6 +32,10 @@ class Account:
     def whose(self) -> str:
         return "market's" if self.of_prices else "meter's"
 
+    @property
+    def table_of(self) -> str:
+        return "times and prices" if self.of_prices else "readings, a NEM12 file or Green Button XML"
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)

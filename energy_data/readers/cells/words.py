@@ -29,7 +29,7 @@ _QUANTITY = "energ(?:y|ie)|power|usage|leistung|arbeit|menge|werte?|value|total|
 _LONGEST = 300
 
 
-def _any(choices: str, heads: str = "") -> re.Pattern[str]:
+def any_of(choices: str, heads: str = "") -> re.Pattern[str]:
     """Whole words, and words that may also head a compound. Spaces part choices; `_` is a space in one."""
     words = choices.split()
     if heads:
@@ -37,7 +37,7 @@ def _any(choices: str, heads: str = "") -> re.Pattern[str]:
     return re.compile(rf"\b(?:{'|'.join(words)})\b".replace("_", " "))
 
 
-_OTHER = _any(
+_OTHER = any_of(
     r"costs? prices? charges standing cout prix montant eur euros? gbp usd aud chf pence cents? tax "
     r"compensation v volts? tension amps? hz pf k?va k?vah k?varh? factor gas gaz therms? m3 ccf "
     r"temp max (?<!\d_)min maximum minimum capacity co2 carbon soc remaining device direct duration dauer "
@@ -46,85 +46,89 @@ _OTHER = _any(
     r"apparente? schein\w* temperat\w* forecast\w* prognos\w* previsions? batter\w* akku\w* powerwall "
     r"speicher\w* discharg\w* residual\w* irradia\w* radiation strahlung gasverbr\w*",
 )
-_OTHER_UNLESS_IN_WATTS = _any(r"current(?!_power) (?<!hot_)water")
-_SELF_USE = _any(r"self_use self_?consum\w* eigen(?:verbr|deck)\w* direkt_?verbr\w* autocons\w* zelfverbr\w*")
-_EXPORT = _any(
+_OTHER_UNLESS_IN_WATTS = any_of(r"current(?!_power) (?<!hot_)water")
+_SELF_USE = any_of(
+    r"self_use self_?consum\w* eigen(?:verbr|deck)\w* direkt_?verbr\w* autocons\w* zelfverbr\w*"
+)
+_EXPORT = any_of(
     r"returned return ret received to_(?:the_)?grid feed_?out fed sold sell outflow reverse surplus "
     r"b\d aminus 2_(?:8|9|29)_\d abgabe terug\w* immess[ae] immissione excedentes? vertid[ao]",
     r"export(?:s|ed|ee?s?|ation|ad[ao]|iert)? einspeis(?:e|ung|en) eingespeiste? inject\w* "
     r"terug(?:ge)?lever\w* rue?cklieferung ue?berschuss",
 )
-_IMPORT = _any(
+_IMPORT = any_of(
     r"offtake from_(?:the_)?grid grid_(?:consumption|usage|use|supply) delivered levering geleverd purchased "
     r"purchasing bought buy inflow forward e\d aplus 1_(?:8|9|29)_\d soutir\w* prelev\w* prelievo",
     "import(?:s|ed|ee?s?|ation|ad[ao]|iert)? afname bezugs? bezogene?",
 )
-_FEED = _any("feed_?in lieferung")  # suppliers use these for either direction
-_SOURCE = _any(r"pv gg gen solar\w* solaire photovolt\w* wind(?:kraft|energ\w+|power)? eolien\w* zonne\w*")
-_PRODUCTION = _any(
+_FEED = any_of("feed_?in lieferung")  # suppliers use these for either direction
+_SOURCE = any_of(r"pv gg gen solar\w* solaire photovolt\w* wind(?:kraft|energ\w+|power)? eolien\w* zonne\w*")
+_PRODUCTION = any_of(
     r"yield produ(?:it|ite|ziert|zierte|zione|ccion|cao|cid[ao]|ksjon|kcja|ttore) genera(?:cion|d[ao])",
     r"generat(?:ion|ed|ing|or) produ[ck]t(?:ion|ie) produce(?:d|erd)? erzeug(?:ung|te?) "
     r"(?:(?<![bv])|(?<=pv))ertrage? opwek(?:king)? opgewekte? opbrengst",
 )
-_USAGE = _any("use used", "usage")  # some suppliers call any flow's amount so
-_CONSUMPTION = _any(
+_USAGE = any_of("use used", "usage")  # some suppliers call any flow's amount so
+_CONSUMPTION = any_of(
     r"conso demand load last gc cl general controlled consomm(?!ateur)\w* forbru[kg] forbrukning",
     "consum(?:ption|ptie|ed?|[oi]|os|id[ao]|at[ao])? verbrauch(?:te?)? verbruikt? netzlast controlledload",
 )
-_NET = _any("net netto nette saldo")
+_NET = any_of("net netto nette saldo")
 _WEAK: dict[Role, re.Pattern[str]] = {
-    "net": _any("grid mains netz reseau"),
-    "consumption": _any("home house household haus maison huis"),
+    "net": any_of("grid mains netz reseau"),
+    "consumption": any_of("home house household haus maison huis"),
 }
 
-TARIFF = _any(
+TARIFF = any_of(
     r"t_?\d l_?\d [eb]\d tariff?e?s? tarief rate phase fase day night dag nacht tag jour nuit peak off "
     r"offpeak on mid shoulder ht nt hp hc heures pleines creuses normaal normal laag low high hoog dal piek "
     r"(?:hoch|nieder)tarif (?:dal|normaal|dag|nacht)tarief gc cl\d? general controlled [12]_8_[1-9]"
     r" ^[abc](?=_total|_act|_fund) mains_[abc]"
 )
-CONTROLLED = _any(r"cl\d?", "controlled(?:load)?")
-FILLER = _any("total totale? totaal gesamt summe sum energy energie active act electricity")
-SURELY_COUNTER = _any(
+CONTROLLED = any_of(r"cl\d?", "controlled(?:load)?")
+FILLER = any_of("total totale? totaal gesamt summe sum energy energie active act electricity")
+SURELY_COUNTER = any_of(
     "counter index lifetime stand meter_reading",
     r"[ck]umul\w* accumul\w* (?:zae?hler|meter|teller)stande?n?",
 )
-MAYBE_COUNTER = _any(r"register reading state total today daily sum [12]_8_\d", r"gesamt\w* tages\w*")
-VALUE = _any(
+MAYBE_COUNTER = any_of(r"register reading state total today daily sum [12]_8_\d", r"gesamt\w* tages\w*")
+VALUE = any_of(
     "values? volume quantity amount state reading valeur valor waarde menge puissance vermogen",
     r"werte? energ\w+ power leistung",
 )
-STATUS = _any("notes? comments? flags? estimated", r"statu[st] qualit\w+ kwaliteit validat\w+ [bo]\wmerk\w+")
-LABEL = _any(
+STATUS = any_of(
+    "notes? comments? flags? estimated", r"statu[st] qualit\w+ kwaliteit validat\w+ [bo]\wmerk\w+"
+)
+LABEL = any_of(
     "type typ art register channel kanal direction richting sens flow category entity statistic "
     "sensor obis suffix description metier measurement metric variable field",
     "kennzahl beschreibung richtung",
 )
-SENSOR = _any("entity statistic sensor obis")
-UNIT = _any("units? uom unite eenheid unidad unita enhet", "einheit")
-HOME = _any(
+SENSOR = any_of("entity statistic sensor obis")
+UNIT = any_of("units? uom unite eenheid unidad unita enhet", "einheit")
+HOME = any_of(
     "customer household home house dwelling site building account client kunde klant haushalt nmi mpan mprn "
     "ean prm pdl pod cups lclid dataid esiid metering_point zahlpunkt zaehlpunkt marktlokation"
 )
-METER = _any("id meter serial zahler compteur", r"nummer")
-IDENTIFIER = _any(
+METER = any_of("id meter serial zahler compteur", r"nummer")
+IDENTIFIER = any_of(
     "id no nr number serial code meter zahler compteur postcode zip row unnamed interval period "
     "year month week",
     r"nummer identifi\w+",
 )
-TIME = _any(
+TIME = any_of(
     "times? timestamps? ts date datetime day hour epoch unix utc datum tag jour heure dag uur fecha hora "
     r"start\w* end timezone tz",
     r"zeit\w* tijd\w* horodat\w+",
 )
-START = _any(r"start\w* begin beginning from von ab debut van vanaf beginn anfang")
-END = _any(r"end ends ending until to till bis ende fin tot he end(?:time|date|zeit)\w* eind\w*")
-ENDING = _any("(?:interval|period|hour)_ending end_of_(?:the_|each_)?(?:interval|period) intervallende")
-END_BY_CUSTOM = _any("horodate messzeitpunkt")
-LOCAL = _any(r"lo[ck]aa?l\w* ortszeit")
-HOUR = _any("hour hours hr he stunde heure uur hora")
-ASIDE = _any("created updated revision published publish modified reset load_date export_date billing")
-PERIOD = _any(
+START = any_of(r"start\w* begin beginning from von ab debut van vanaf beginn anfang")
+END = any_of(r"end ends ending until to till bis ende fin tot he end(?:time|date|zeit)\w* eind\w*")
+ENDING = any_of("(?:interval|period|hour)_ending end_of_(?:the_|each_)?(?:interval|period) intervallende")
+END_BY_CUSTOM = any_of("horodate messzeitpunkt")
+LOCAL = any_of(r"lo[ck]aa?l\w* ortszeit")
+HOUR = any_of("hour hours hr he stunde heure uur hora")
+ASIDE = any_of("created updated revision published publish modified reset load_date export_date billing")
+PERIOD = any_of(
     r"periods? periode sp interval intervall hour hours hr he hh slot stunde heure uur isp ptu viertel\w*"
 )
 

@@ -80,8 +80,7 @@ def build_table(rows: Iterator[Row], separator: str, account: Account) -> Table:
     if layout is None:
         raise account.error(
             f"has no row with a date and a number in its first {SAMPLE_ROWS} lines. "
-            "It should be a table of "
-            + ("times and prices." if account.of_prices else "readings, a NEM12 file or Green Button XML.")
+            f"It should be a table of {account.table_of}."
         )
     header = layout.header or [""] * max(len(cells) for _, cells in sample)
     body = (row for row in chain(sample[layout.first :], rows) if any(row[1]))

@@ -42,7 +42,7 @@ class TimeColumns:
 
 
 def find_time_columns(table: Table, account: Account) -> TimeColumns:
-    told = [_named(name, table, account) for name in account.options.time]
+    told = [named_column(name, table, account) for name in account.options.time]
     rest = [column for column in table.columns if column is not table.values]
     found = _among(told or rest, bool(told))
     if found is None:
@@ -50,7 +50,7 @@ def find_time_columns(table: Table, account: Account) -> TimeColumns:
             f"has no column of dates among {listed(column.name for column in told or rest)}. Write dates as "
             f"2024-01-31 13:30, or name their column with {option('time', 'NAME')}."
         )
-    found.offset = next((c for c in table.columns if _holds_offsets(c)), None)
+    found.offset = next((c for c in table.columns if holds_offsets(c)), None)
     others = [c for c in rest if told and (c.mostly(dates.is_stamp) or c.mostly(dates.is_time))]
     found.all += [*others, *filter(None, [found.offset])]
     spare = [c for c in found.all if c not in found.used and not names_end(c) and c is not found.offset]
@@ -66,7 +66,7 @@ def _among(columns: list[Column], told: bool) -> TimeColumns | None:
     if not dated:
         return None
     times = [c for c in columns if c not in dated and _holds_times(c, told)]
-    full = [c for c in dated if len({_time_of(cell) for cell in c.sample + c.cells[:9]}) > 1]
+    full = [c for c in dated if len({time_of(cell) for cell in c.sample + c.cells[:9]}) > 1]
     full = [column for column in full if not words.says(words.ASIDE, column.header)] or full
     stamp, time, date = _best(full), _best(times), _best([c for c in dated if c not in full])
     periods = [c for c in columns if c not in dated + times and _holds_periods(c, told)]
@@ -89,7 +89,7 @@ def _is_aside(stamp: Column, within_day: Column) -> bool:
     return words.says(words.ASIDE, stamp.header) or len(stamp.cells) < len(within_day.cells)
 
 
-def _named(name: str, table: Table, account: Account) -> Column:
+def named_column(name: str, table: Table, account: Account) -> Column:
     for column in table.columns:
         if words.plain(name) in (words.plain(column.name), str(column.number)):
             return column
@@ -119,7 +119,7 @@ def _is_identifier(column: Column) -> bool:
 
 
 def _holds_times(column: Column, told: bool) -> bool:
-    if words.role(column.header) == "other" or _holds_offsets(column) or len(column.cells) < 2:
+    if words.role(column.header) == "other" or holds_offsets(column) or len(column.cells) < 2:
         return False
     if column.mostly(dates.is_time):
         return True
@@ -153,14 +153,14 @@ def period_numbers(column: Column) -> Floats:
     return np.array([int(cell[1]) + bool(cell[2]) if cell else np.nan for cell in found])[column.codes]
 
 
-def _holds_offsets(column: Column) -> bool:
+def holds_offsets(column: Column) -> bool:
     if column.mostly(re.compile(rf"UTC|GMT|{dates.ZONE_NAME}").match):
         return True
     named = re.search("zone|offset|fuseau|^tz$", words.plain(column.header))
     return bool(named) and column.mostly(lambda cell: dates.parse_offset(cell) is not None)
 
 
-def _time_of(cell: str) -> float:
+def time_of(cell: str) -> float:
     """The time of day in a cell that holds a date, taking any count of days or seconds to have its own."""
     parts = dates.split_stamp(dates.split_range(dates.excel_stamp(cell))[0])
     time = dates.parse_time(parts[1]) if parts and dates.is_stamp(dates.excel_stamp(cell)) else None
