@@ -60,6 +60,11 @@ class SessionList:
         return self._by_day.get(day, ())
 
 
+def sessions_of(source: SessionSource, first: date, days: int) -> list[Session]:
+    """Those that arrive within `days` days from `first`."""
+    return [session for number in range(days) for session in source.arriving(first + timedelta(number))]
+
+
 def plugged_hours(session: Session, start: datetime, hours: float, count: int) -> Floats:
     """For how long the car is plugged in during each of `count` intervals of `hours` from `start`."""
     arrive, depart = (
