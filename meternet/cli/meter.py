@@ -69,9 +69,57 @@ def _household(
     )
 
 
+def _of_car(text: str, *flags: str, **more: Any) -> Any:
+    return typer.Option(*flags, help=text, rich_help_panel="The car", **more)
+
+
+def _car(
+    has_car: Annotated[
+        bool | None, _of_car("An electric car. Without a file, a synthetic one.", "--car/--no-car")
+    ] = None,
+    car_file: Annotated[Path | None, _of_car("Its charging sessions.")] = None,
+    car_name: Annotated[str | None, _of_car("Which car, in a file that holds several.")] = None,
+    car_file_start: Annotated[
+        str | None, _of_car("The file's day that stands for this meter's first.", metavar="YYYY-MM-DD")
+    ] = None,
+    car_file_utc_offset: Annotated[
+        str | None, _of_car("Take the file's days from midnight at this offset.", metavar="+HH:MM")
+    ] = None,
+    car_read: Annotated[
+        list[str] | None,
+        _of_car("What the file does not say, as in timezone=Europe/Oslo.", metavar="KEY=VALUE"),
+    ] = None,
+    charger_kw: Annotated[float | None, _of_car("The charger's power. Without it, 7.4.")] = None,
+    smart: Annotated[
+        bool | None, _of_car("Plan the charging, or charge on arrival.", "--smart-charging/--usual-charging")
+    ] = None,
+) -> dict[str, Any]:
+    """The household's key `car`, if any of its flags was given."""
+    read: dict[str, Any] = {}
+    for pair in car_read or ():
+        key, equals, value = pair.partition("=")
+        if not equals:
+            raise InputError(f"--car-read: {pair!r} should be KEY=VALUE, such as timezone=Europe/Oslo")
+        key = key.strip().replace("-", "_")
+        read[key] = [read[key], value] if key in read else value
+    keys = groups.given(
+        file=car_file,
+        name=car_name,
+        file_start=car_file_start,
+        file_utc_offset=car_file_utc_offset,
+        read=read or None,
+        charger_kw=charger_kw,
+        smart=smart,
+    )
+    if has_car is False and keys:
+        raise InputError("--no-car: other flags describe a car; leave out one or the other")
+    return {"car": keys} if keys or has_car else groups.given(car=has_car)
+
+
 @groups.with_groups(
     logs=groups.logs(groups.Level.INFO),
     household=_household,
+    car=_car,
     service=groups.service,
     network=groups.network,
     read=read_options,
@@ -103,6 +151,7 @@ def meter(
     *,
     read: ReadOptions,
     household: dict[str, Any],
+    car: dict[str, Any],
     service: "Service",
     network: dict[str, Any],
 ) -> None:
@@ -117,7 +166,7 @@ def meter(
     chosen = load_scenario(scenario) if scenario else Scenario()
     validate_flags(Scenario, groups.given(forecast=forecast))
     chosen = chosen.changed(**groups.given(forecast=forecast))
-    keys = household | ({"read": read} if read != ReadOptions() else {})
+    keys = household | car | ({"read": read} if read != ReadOptions() else {})
     spec, link = single_home(chosen.degraded(network), meter_id, keys)
     log.info(
         "%s is a %s home with %g kWh of battery",
@@ -125,6 +174,8 @@ def meter(
         "synthetic" if spec.synthetic else "measured",
         spec.battery.capacity_kwh,
     )
+    if spec.device:
+        log.info("it has a car with %s sessions", "synthetic" if spec.device.synthetic else "measured")
     path = (state or community_folder(service.topics.community)) / f"meter-{level(meter_id)}.sqlite"
     with _sensors(meter_id, path, currency) if home_assistant else nullcontext(lambda meter: meter) as wrap:
         homes = [(spec, link)]

@@ -145,6 +145,7 @@ def _check_same_run(
 
 
 def _deciding_settings(scenario: Scenario) -> dict[str, Any]:
-    free = {"days": True, "network": True, "households": {"__all__": {"file", "link"}}}
+    home = {"file": True, "link": True, "car": {"file"}}
+    free = {"days": True, "network": True, "households": {"__all__": home}}
     free |= {"utility": {"file"}, "tariff": {"file"}}
     return scenario.model_dump(mode="json", exclude=free)  # type: ignore[arg-type]

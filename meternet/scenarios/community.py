@@ -4,7 +4,7 @@ import logging
 import os
 import random
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
@@ -12,19 +12,22 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from energy_data.forecast import Forecaster, history_forecaster
+from energy_data.sessions import SessionSource
 from energy_data.source import Source
 from meter_agent.battery import NO_BATTERY, Battery
+from meter_agent.devices.car import Car
 from meter_agent.home import HomeSpec
 from meter_agent.state import Calendar
 from meter_agent.strategy import Strategy
 from meternet.errors import InputError
 from meternet.files import write_text
 from meternet.scenarios import given_values
+from meternet.scenarios.car_checks import car_notes
 from meternet.scenarios.daylight import daylight_warnings
 from meternet.scenarios.prices import ScenarioPrices
 from meternet.scenarios.schema import HouseholdTable, Scenario, load_scenario
 from meternet.scenarios.sources import Plant, Sources
-from meternet.scenarios.tables import BRIEF
+from meternet.scenarios.tables import BRIEF, FileTable
 from meternet.scenarios.validation import validate
 from protocol.clock import format_offset
 from protocol.tariff import KINDS
@@ -60,6 +63,12 @@ def _with_times(scenario: Scenario) -> list[HouseholdTable]:
 def _games(rules: GameRules) -> str:
     every = f"a game every {rules.replan_hours:g} h, " if rules.replan_hours else ""
     return every + (f"{rules.horizon_hours:g} h ahead, " if rules.horizon_hours else "")
+
+
+def _kinds(tables: Sequence[FileTable], noun: str) -> str:
+    kinds = Counter("measured" if table.measured else "synthetic" for table in tables)
+    counts = " and ".join(f"{count} {kind}" for kind, count in sorted(kinds.items()))
+    return f"{counts} {noun}{'s' * (len(tables) != 1)}"
 
 
 class Community:
@@ -104,7 +113,8 @@ class Community:
         notes += daylight_warnings(scenario, sources, utility=utility) if homes else []
         notes += self._unused_keys() if utility and not study else []
         understood = sources.understood(*tables, *priced)
-        return [*understood, *self._assumed, *dict.fromkeys(notes), *self._oversized_batteries()]
+        cars = car_notes(scenario, sources.cars, self._battery) if homes and scenario.cars else ()
+        return [*understood, *cars, *self._assumed, *dict.fromkeys(notes), *self._oversized_batteries()]
 
     def _unused_keys(self) -> Iterator[str]:
         tariff = self.scenario.tariff
@@ -143,6 +153,17 @@ class Community:
     def _source(self, meter: str, table: HouseholdTable, calendar: Calendar) -> Source:
         return self.sources.home(meter, table, self.scenario.start, calendar.intervals, calendar.utc_offset)
 
+    def sessions(self, meter: str, table: HouseholdTable, calendar: Calendar) -> SessionSource:
+        """Those of a home that has a car."""
+        return self.sources.cars.open(meter, table, self.scenario.start, calendar.utc_offset)
+
+    def _car(self, meter: str, table: HouseholdTable) -> Car | None:
+        if not (car := table.car):
+            return None
+        return Car(
+            partial(self.sessions, meter, table), car.charger_kw, car.smart, synthetic=not car.measured
+        )
+
     def homes(
         self,
         forecaster: Forecaster | Mapping[str, Forecaster] | None = None,
@@ -175,6 +196,7 @@ class Community:
             forecaster=history_forecaster if scenario.forecast == "history" else None,
             warmup_days=scenario.warmup_days,
             policy=table.policy or scenario.policy or KINDS[scenario.tariff.kind].default_policy,
+            device=self._car(meter, table),
         )
         return spec, table.link or scenario.network
 
@@ -213,11 +235,12 @@ class Community:
     def describe(self) -> str:
         """One line that says what the community is, and which of its data is synthetic."""
         scenario = self.scenario
-        kinds = Counter("measured" if table.measured else "synthetic" for _, table in scenario.roster())
-        homes = " and ".join(f"{count} {kind}" for kind, count in sorted(kinds.items()))
+        tables = [table for _, table in scenario.roster()]
+        homes, cars = _kinds(tables, "home"), [table.car for table in tables if table.car]
+        homes += f" with {_kinds(cars, 'car')}" if cars else ""
         supply = "measured" if scenario.utility.measured else "synthetic"
         return (
-            f"{homes} home{'s' * (scenario.homes != 1)}, {supply} utility generation, "
+            f"{homes}, {supply} utility generation, "
             f"{scenario.tariff.kind} tariff, {scenario.forecast} forecasts, {_games(scenario.game)}"
             f"{scenario.days} day{'s' * (scenario.days != 1)} from {scenario.start}"
         )

@@ -13,6 +13,7 @@ from energy_data.forecast import HISTORY_DAYS
 from energy_data.readers.options import ReadOptions
 from meter_agent.battery import Battery, Efficiency
 from meter_agent.living import Policy
+from meternet.scenarios.car_table import CarTable, OptionalCar
 from meternet.scenarios.tables import Day, Energy, FileTable, Offset, Table
 from meternet.scenarios.tariff_table import TariffTable
 from meternet.scenarios.toml_file import read_toml
@@ -84,6 +85,7 @@ class HouseholdTable(DataTable):
     policy: Policy | None = None
     link: LinkFaults | None = None
     connection_kw: Connection | None = None
+    car: OptionalCar = None
 
     @field_validator("battery", mode="before")
     @classmethod
@@ -175,11 +177,15 @@ class Scenario(Table):
     @property
     def synthetic(self) -> bool:
         """Whether any of the energy is made up."""
-        return not all(table.measured for table in (self.utility, *self.households))
+        return not all(table.measured for table in (self.utility, *self.households, *self.cars))
+
+    @property
+    def cars(self) -> list[CarTable]:
+        return [table.car for table in self.households if table.car]
 
     def data_tables(self) -> list[FileTable]:
-        """The utility's table, the households' and, if it names a file, the tariff's."""
-        return [self.utility, *self.households, *[self.tariff] * bool(self.tariff.file)]
+        """The utility's table, the households', the tariff's if it names a file, and the cars'."""
+        return [self.utility, *self.households, *[self.tariff] * bool(self.tariff.file), *self.cars]
 
     def data_files(self) -> list[Path]:
         return [table.file for table in self.data_tables() if table.file]
@@ -217,7 +223,13 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     """Read a scenario file. Its paths are taken from the file's folder. Raises InputError or DataError."""
     path = Path(path)
     data = validate(Scenario, read_toml(path), str(path)).given()
-    for table in (data.get("tariff", {}), data.get("utility", {}), *data.get("households", ())):
+    homes = data.get("households", ())
+    for table in (
+        data.get("tariff", {}),
+        data.get("utility", {}),
+        *homes,
+        *(h.get("car", {}) for h in homes),
+    ):
         if "file" in table:
             table["file"] = os.path.normpath(path.absolute().parent / Path(table["file"]).expanduser())
     return Scenario.model_validate(data)

@@ -7,11 +7,13 @@ from typing import Any
 
 from energy_data.file_source import FileSource
 from energy_data.source import DataError, DayProfile, Source
+from meter_agent.devices.car import Car
 from meter_agent.home import HomeSpec
 from meter_agent.state import Calendar
 from meternet.errors import InputError
 from meternet.scenarios.community import Community
 from meternet.scenarios.schema import HouseholdTable, Scenario
+from meternet.scenarios.single_car import lone_sessions, with_car_flags
 from meternet.scenarios.validation import validate_flags
 from protocol.transport.faults import LinkFaults
 
@@ -27,9 +29,16 @@ def single_home(scenario: Scenario, meter: str, keys: dict[str, Any]) -> tuple[H
         log.warning("the scenario has no household %r, so only its weather is used", meter)
     if "battery" in keys:
         keys = keys | {"battery": (base.get("battery") or {}) | keys["battery"]}
+    car_dated = False
+    if isinstance(keys.get("car"), dict):
+        car_dated = not keys["car"].keys().isdisjoint({"file", "file_start"})
+        keys = keys | {"car": with_car_flags(base.get("car") or {}, keys["car"])}
     flags = {"battery.capacity_kwh": "battery_kwh", "battery.charge_kw": "battery_kw"}
     table = validate_flags(HouseholdTable, base | keys | {"id": meter, "count": 1}, **flags)
     spec, link = community.home(meter, table)
+    if isinstance(spec.device, Car) and not spec.device.synthetic:
+        sessions = lone_sessions(community, table, dated_by_scenario=bool(listed) and not car_dated)
+        spec = replace(spec, device=replace(spec.device, sessions=sessions))
     if table.measured:
         community.sources.check_size(table, scenario.intervals)
         if "file_start" in keys and table.file_start:  # fail before joining

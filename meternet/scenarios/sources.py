@@ -18,6 +18,7 @@ from energy_data.readers.prices import PriceOptions, PriceReading, read_prices
 from energy_data.series import Series
 from energy_data.source import DataError, DayProfile, Floats, Source
 from energy_data.synthetic import SyntheticHome, SyntheticPlant, Weather
+from meternet.scenarios.car_sessions import CarSessions
 from meternet.scenarios.schema import DataTable, HouseholdTable, Scenario
 from meternet.scenarios.tariff_table import TariffTable
 from protocol.clock import Span, parse_offset
@@ -65,6 +66,7 @@ class Sources:
         self._seed = seed
         self._readings: dict[Hashable, Reading] = {}
         self._prices: dict[Hashable, PriceReading] = {}
+        self.cars = CarSessions(seed)
         self.weather: Callable[[int], Weather] = lru_cache(4)(lambda count: Weather(seed, latitude, count))
 
     def series(self, table: DataTable) -> Series:

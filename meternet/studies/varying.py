@@ -3,9 +3,11 @@
 `tariff.scale` is a key of a table. `households.count` is that key in every households table, and may be
 shortened to `count` unless the scenario has a key of that name itself. `households[0].count` is that key in
 the first table alone. A key of `network` is also set on the links that households have of their own.
+A key of `car` is set only where there is a car, and `car = true` keeps a car that is there.
 A field of a user's tariff is a key of `tariff`.
 """
 
+import copy
 import difflib
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -25,7 +27,7 @@ _ONE_TABLE = re.compile(r"households\[(\d{1,9})\]")
 def _dotted(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
     for name, field in model.model_fields.items():
         inner = next(models_in(field.annotation), None)
-        if inner is None or name == "battery":  # which may be false
+        if inner is None or name in ("battery", "car"):  # which may be false
             yield prefix + name
         if inner and name != "outages":
             yield from _dotted(inner, f"{prefix}{name}.")
@@ -65,9 +67,11 @@ def varied(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
     data["households"] = [
         table.model_dump(mode="json", exclude_unset=True, exclude_none=True) for table in scenario.households
     ]
-    for key, value in values.items():
+    for key, value in sorted(values.items(), key=lambda item: not item[0].endswith(".car")):
         first, *rest = key.split(".")
-        if first.startswith("households"):
+        if rest[:1] == ["car"]:
+            _put_in_cars(_tables(data["households"], first), key, value, values)
+        elif first.startswith("households"):
             for table in _tables(data["households"], first):
                 _put(table, rest, value)
         elif first == "tariff" and key not in KEYS:
@@ -87,6 +91,19 @@ def _tables(tables: list[dict[str, Any]], name: str) -> list[dict[str, Any]]:
     if int(one[1]) >= len(tables):
         raise InputError(f"{name}: the scenario's households tables are numbered 0 to {len(tables) - 1}")
     return [tables[int(one[1])]]
+
+
+def _put_in_cars(tables: list[dict[str, Any]], key: str, value: Any, values: Mapping[str, Any]) -> None:
+    path = key.split(".")[1:]
+    with_cars = [table for table in tables if isinstance(table.get("car"), dict)]
+    if path == ["car"]:
+        for table in tables:
+            table["car"] = table.get("car") or {} if value is True else copy.deepcopy(value)
+    elif not with_cars and not any(name.endswith(".car") for name in values):
+        raise InputError(f"{key}: there is no car to change; give a household car = true")
+    else:
+        for table in with_cars:
+            _put(table, path, value)
 
 
 def _put(table: dict[str, Any], path: list[str], value: Any) -> None:
