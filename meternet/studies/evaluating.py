@@ -53,9 +53,9 @@ def evaluate(scenario: Scenario, scheme: Scheme, prices: Prices, code: UserCode)
     return Result(Metrics(**outcome.metrics, **money), outcome.load)
 
 
-def _lived(period: Period, prices: Prices, lived: Lived) -> _Outcome:
+def _lived(period: Period, prices: Prices, lived: Lived, put_off_kwh: float = 0) -> _Outcome:
     load, reference = lived.load.sum(axis=0), flat_prices.no_scheme(period, prices).bills
-    found = _of_load(period, load) | _of_homes(period, lived)
+    found = _of_load(period, load, put_off_kwh) | _of_homes(period, lived)
     found |= metrics.bill_metrics(period.households, lived.bills, reference)
     accounts = _accounts(period, prices, load, found["spilled_kwh"], lived.bills, lived.battery)
     return _Outcome(load, accounts, found)
@@ -65,7 +65,7 @@ def _planned(period: Period, prices: Prices) -> _Outcome:
     """Each mismatch is a bound, from a plan for its own g. The rest is of the plan for the broadcast g."""
     best, reference = plan(period, period.g), flat_prices.no_scheme(period, prices)
     bound, same = best.mismatch_rms_kwh, np.array_equal(period.g, period.actual_g)
-    found = _of_load(period, best.load) | {
+    found = _of_load(period, best.load, best.put_off_kwh) | {
         "mismatch_rms_kwh": bound,
         "mismatch_ratio": metrics.ratio(bound, rms(reference.load.sum(axis=0) - period.g)),
         "actual_mismatch_rms_kwh": bound if same else plan(period, period.actual_g).mismatch_rms_kwh,
@@ -101,7 +101,8 @@ def _played(period: Period, prices: Prices, community: Community, code: UserCode
         "usual_bills": run.summary.get("usual_bills"),
     }
     played = replace(period, batteries=[spec.battery for spec, _ in community.homes()])
-    outcome = _lived(played, prices, lived)
+    put_off = np.nansum((period.demand - _by_home(run, run.demand_kwh, period))[list(period.smart_cars)])
+    outcome = _lived(played, prices, lived, float(put_off))
     return outcome._replace(metrics=outcome.metrics | game)
 
 
@@ -122,8 +123,9 @@ def _by_home(run: Run, values: Floats, period: Period) -> Floats:
     return ordered
 
 
-def _of_load(period: Period, load: Floats) -> dict[str, Any]:
-    no_scheme, demand = period.need.sum(axis=0), float(period.demand.sum())
+def _of_load(period: Period, load: Floats, put_off_kwh: float) -> dict[str, Any]:
+    """`put_off_kwh` is the usual charging that smart cars have left for after the period."""
+    no_scheme, demand = period.need.sum(axis=0), float(period.demand.sum()) - put_off_kwh
     return metrics.load_metrics(load, no_scheme, period.g, period.actual_g, demand)
 
 

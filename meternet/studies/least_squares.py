@@ -63,8 +63,8 @@ class Programme:
         self._count += int(exists.sum())
         return block
 
-    def equal(self, terms: Sequence[Term], side: Floats | float) -> None:
-        self._equal.add(terms, self._zeros + side, self._zeros == 0)
+    def equal(self, terms: Sequence[Term], side: Floats | float, *, wherever: Block | None = None) -> None:
+        self._equal.add(terms, self._zeros + side, self._zeros == 0 if wherever is None else wherever >= 0)
 
     def at_most(self, terms: Sequence[Term], side: Floats | float, *, wherever: Block) -> None:
         """The constraint, in the steps in which the variable `wherever` is not always zero."""

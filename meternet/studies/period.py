@@ -1,14 +1,17 @@
 """What every scheme is given: the same homes, days and generation. Energy is in kWh per step."""
 
-from dataclasses import dataclass
-from datetime import timedelta
+from dataclasses import dataclass, field
+from datetime import datetime, time, timedelta, timezone
 
 import numpy as np
 
+from energy_data.sessions import sessions_of
 from meter_agent.battery import Battery
 from meter_agent.state import Calendar
 from meternet.scenarios.community import Community
+from meternet.studies.charging import Charging, charging_of
 from protocol.arrays import Floats
+from protocol.clock import parse_offset
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,11 +23,13 @@ class Period:
     hours: float
     """The length of a step."""
     demand: Floats
-    """Homes by steps, as is `generation`."""
+    """Homes by steps, as is `generation`. It includes the cars' usual charging."""
     generation: Floats
     g: Floats
     """The utility's generation as the last game before each step broadcasts it."""
     actual_g: Floats
+    smart_cars: dict[int, Charging] = field(default_factory=dict)
+    """By their homes' rows."""
 
     @property
     def need(self) -> Floats:
@@ -49,6 +54,17 @@ def period_of(community: Community) -> Period:
             profile = source.day(day)
             truth[:, row, number] = profile.demand_kwh, profile.generation_kwh
     demand, generation = truth.reshape(2, len(specs), -1)
+    smart_cars = {}
+    midnight = datetime.combine(scenario.start, time(), timezone(parse_offset(scenario.utc_offset)))
+    for row, (meter, table) in enumerate(scenario.roster()):
+        if table.car:
+            sessions = sessions_of(community.sessions(meter, table, calendar), scenario.start, scenario.days)
+            charging = charging_of(
+                sessions, table.car.charger_kw, midnight, scenario.span.hours, demand.shape[1]
+            )
+            demand[row] += charging.usual
+            if table.car.smart:
+                smart_cars[row] = charging
     return Period(
         households=[spec.id for spec in specs],
         batteries=[spec.battery for spec in specs],
@@ -59,4 +75,5 @@ def period_of(community: Community) -> Period:
         generation=generation,
         g=np.concatenate([plant.in_force(day, len(specs)) for day in days]),
         actual_g=np.concatenate([plant.actual(day, len(specs)) for day in days]),
+        smart_cars=smart_cars,
     )

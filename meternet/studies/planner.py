@@ -1,30 +1,35 @@
-"""A lower bound on the mismatch: a central optimiser that knows the whole period and runs every battery.
+"""A lower bound on the mismatch: a central optimiser that knows the whole period.
 
-It solves a convex relaxation, so whatever any scheme can do, it can do too. Beyond that it may:
+It runs every battery and every smart car. It solves a convex relaxation, so whatever any scheme can do, it
+can do too. Beyond that it may:
 
 - charge and discharge a battery in turns within one step;
 - charge along tangents that lie above the constant-voltage curve;
 - let a battery leak, at up to a full one's self-discharge, in any step, and use the charge below the minimum
   that self-discharge could have taken;
-- in a large study, treat a group of batteries as one, with the best and the worst of their efficiencies.
+- in a large study, treat a group of batteries as one, with the best and the worst of their efficiencies;
+- bend the rules for cars a little, as `planner_cars` says.
 
 Only the community's load is unique at the optimum, so the rest is of the one plan that was found.
 """
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from meter_agent.battery import Battery
 from meternet.studies.least_squares import Block, Programme
 from meternet.studies.period import Period
+from meternet.studies.planner_cars import CarFlows, Room, add_cars, room_of
 from protocol.arrays import Floats
 
 MOST_BATTERY_STEPS = 80_000
 MOST_GROUPS = 24
 _STEEPEST = 50.0
+
+T = TypeVar("T")
 
 
 class Bound(NamedTuple):
@@ -37,10 +42,12 @@ class Bound(NamedTuple):
     """Each home's part of the total of L."""
     released: Floats
     """What the batteries deliver, as homes by steps."""
+    put_off_kwh: float
+    """The usual charging that cars have left for after the period."""
 
 
 class _Store(NamedTuple):
-    """One battery, with its home's row, inverter efficiency, need and surplus."""
+    """One battery, with its home's row, inverter efficiency, and the most need and surplus it can have."""
 
     row: int
     battery: Battery
@@ -62,36 +69,58 @@ class _Flows(NamedTuple):
 
 
 def plan(period: Period, g: Floats) -> Bound:
-    need, surplus, line = period.need, period.surplus, period.line_efficiency
-    homes = zip(range(len(need)), period.batteries, period.inverter_efficiencies, need, surplus, strict=True)
+    room, line = room_of(period), period.line_efficiency
+    need, surplus, most_need = room.need, room.surplus, room.need + room.most_added
+    homes = zip(
+        range(len(need)), period.batteries, period.inverter_efficiencies, most_need, surplus, strict=True
+    )
     stores = [store for store in map(_Store._make, homes) if store.battery.capacity_kwh]
     programme = Programme(len(g))
     groups = _groups(stores, len(g))
     flows = [_add_batteries(programme, group, period.hours) for group in groups]
-    needed, offered = need.sum(axis=0), line * surplus.sum(axis=0)
+    cars = _add_all_cars(programme, period, room, groups, flows)
+    needed, most_needed, offered = need.sum(axis=0), most_need.sum(axis=0), line * surplus.sum(axis=0)
 
-    drawn = programme.variable(0, offered * (needed > 0))
-    programme.at_most([(1, drawn), *((line, each.stored) for each in flows)], offered, wherever=drawn)
-    released = [(1.0, each.released) for each in flows]
+    drawn = programme.variable(0, offered * (most_needed > 0))
+    not_offered = [*(each.stored for each in flows), *(each.own for each in cars)]
+    programme.at_most([(1, drawn), *((line, block) for block in not_offered)], offered, wherever=drawn)
+    relief = [*((1.0, each.released) for each in flows), *((-1.0, each.added) for each in cars)]
     by_takers = [
         (-1.0 * np.any([store.need for store in group], axis=0), each.bought)
         for group, each in zip(groups, flows, strict=True)
     ]
-    programme.at_most([(1, drawn), *released, *by_takers], needed, wherever=drawn)
+    programme.at_most([(1, drawn), *relief, *by_takers], needed, wherever=drawn)
 
     most_bought = sum(store.battery.charge_limit(0, period.hours) for store in stores)
-    mismatch = programme.variable(-g - 1, needed + most_bought - g + 1)  # a range that never binds
-    programme.equal(
-        [(1, mismatch), (1, drawn), *released, *((-1, each.bought) for each in flows)], needed - g
-    )
+    mismatch = programme.variable(-g - 1, most_needed + most_bought - g + 1)  # a range that never binds
+    programme.equal([(1, mismatch), (1, drawn), *relief, *((-1, each.bought) for each in flows)], needed - g)
     values, least = programme.least_squares(mismatch)
     load, draws = np.maximum(g + values, 0), programme.values(drawn)
-    kept = sum(programme.values(each.stored).sum() for each in flows)
+    kept = sum(programme.values(block).sum() for block in not_offered)
     spilled = max(0.0, float(offered.sum() - line * kept - draws.sum()))
+    for each in cars:
+        need[each.rows] += _parts(room.most_added[each.rows]) * programme.values(each.added)
     bought, given_out = _by_home(programme, need, groups, flows)
     wanted = np.maximum(need + bought - given_out, 0)
-    own = (wanted - draws * _parts(wanted * (need > 0))).sum(axis=1)
-    return Bound(load, math.sqrt(least / len(g)), spilled, load.sum() * _parts(own), given_out)
+    own = (wanted - draws * _parts(wanted * (most_need > 0))).sum(axis=1)
+    put_off = float(sum(programme.values(each.behind)[-1] for each in cars))
+    return Bound(load, math.sqrt(least / len(g)), spilled, load.sum() * _parts(own), given_out, put_off)
+
+
+def _add_all_cars(
+    programme: Programme, period: Period, room: Room, groups: list[list[_Store]], flows: list[_Flows]
+) -> list[CarFlows]:
+    """A car is in the group of its home's battery. Cars with no battery make groups of their own."""
+    cars = []
+    for group, batteries in zip(groups, flows, strict=True):
+        rows = [store.row for store in group]
+        if any(row in period.smart_cars for row in rows):
+            cars.append(car := add_cars(programme, period, room, rows))
+            need, surplus = room.need[rows].sum(axis=0), room.surplus[rows].sum(axis=0)
+            programme.at_most([(1, batteries.released), (-1, car.added)], need, wherever=car.added)
+            programme.at_most([(1, batteries.stored), (1, car.own)], surplus, wherever=car.own)
+    alone = [row for row in period.smart_cars if not period.batteries[row].capacity_kwh]
+    return cars + [add_cars(programme, period, room, rows) for rows in _split(alone, room.need.shape[1])]
 
 
 def _by_home(
@@ -126,9 +155,12 @@ def _groups(stores: list[_Store], steps: int) -> list[list[_Store]]:
         round_trip = battery.charge_efficiency * battery.discharge_efficiency * store.inverter**2
         return round_trip, store.need.sum() / battery.capacity_kwh
 
-    ordered = sorted(stores, key=likeness)
-    count = group_count(len(stores), steps)
-    return [ordered[len(stores) * n // count : len(stores) * (n + 1) // count] for n in range(count)]
+    return _split(sorted(stores, key=likeness), steps)
+
+
+def _split(items: list[T], steps: int) -> list[list[T]]:
+    count = group_count(len(items), steps)
+    return [items[len(items) * n // count : len(items) * (n + 1) // count] for n in range(count)]
 
 
 def _add_batteries(programme: Programme, group: Sequence[_Store], hours: float) -> _Flows:
