@@ -21,6 +21,8 @@ MODULES = {
         "mismatch",
         "forecast",
         "importing",
+        "feeder",
+        "feeder_accuracy",
     )
 } | {"faults": "tests.faults.simulation"}
 

@@ -63,4 +63,6 @@ def run(
         if folder is None:
             return run_of(ledger)
         arrays = Arrays(ledger)
-        return arrays.run(write_folder(ledger, folder, arrays.add, save_games=save_games))
+        return arrays.run(
+            write_folder(ledger, folder, arrays.add, save_games=save_games, feeder=arrays.feeder)
+        )

@@ -80,6 +80,15 @@ def _show_metrics(comparison: "Comparison", columns: dict[str, str], label: Call
     study_flags.say_columns([["scheme", *columns.values()], *rows])
 
 
+def _show_feeder(comparison: "Comparison") -> None:
+    from meternet.report.labels import FEEDER_TITLES
+
+    if any(each.has_feeder for each in comparison.schemes.values()):
+        say("")
+        say("The feeder's voltages and peak loading, and its hours outside 0.9 to 1.1 pu or overloaded:")
+        _show_metrics(comparison, FEEDER_TITLES, str)
+
+
 def _show(comparison: "Comparison") -> None:
     from meternet.report.comparison import cautions
     from meternet.report.labels import number, scheme_label
@@ -100,5 +109,6 @@ def _show(comparison: "Comparison") -> None:
     say("Each home's gain over an ordinary battery (below zero, it loses):")
     study_flags.say_columns(gain_table(comparison, "gains_over_battery"))
     say("A gain is the fall in bill plus wear, and an equal share of the rise in the utility's margin.")
+    _show_feeder(comparison)
     for caution in cautions(comparison):
         say(caution)

@@ -175,6 +175,7 @@ def _bill_rows(summary: dict[str, Any], bills: "BillTotals") -> Iterator[tuple[s
 
 def _headlines(summary: dict[str, Any], bills: "BillTotals") -> Iterator[tuple[str, str]]:
     from meternet.output.wording import flag_line
+    from meternet.report.feeder import feeder_rows
     from utility_broker.messenger import short_list
 
     games = summary["games"]
@@ -199,4 +200,6 @@ def _headlines(summary: dict[str, Any], bills: "BillTotals") -> Iterator[tuple[s
         yield "", f"summary.json lists {len(summary['flags']) - _MOST_FLAGS:,} more."
     if frozen := sorted({meter for game in games for meter in game["frozen"]}):
         yield "Frozen", f"{short_list(frozen)}, in {sum(bool(game['frozen']) for game in games)} of the games"
+    if "feeder" in summary:
+        yield from feeder_rows(summary["feeder"])
     yield network_row(summary["network"])

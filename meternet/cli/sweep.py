@@ -111,10 +111,12 @@ def _seeds(text: str) -> list[int]:
 
 def _show(planned: "Sweep", rows: list[dict[str, Any]], folder: Path) -> None:
     from meternet.output.study_records import MEANS
-    from meternet.report.sweep import about_intervals, cautions, summary_table
+    from meternet.report.labels import FEEDER_TITLES
+    from meternet.report.sweep import about_intervals, cautions, has_feeder, summary_table
 
-    header, *lines = summary_table(planned, rows, _COLUMNS)
-    study_flags.say_columns([header, *lines[:_MOST_LINES]])
+    for titles in (_COLUMNS, *[FEEDER_TITLES] * has_feeder(rows)):
+        header, *lines = summary_table(planned, rows, titles)
+        study_flags.say_columns([header, *lines[:_MOST_LINES]])
     if len(lines) > _MOST_LINES:
         say(f"  and {len(lines) - _MOST_LINES:,} more in {folder / (MEANS if planned.vary else 'sweep.csv')}")
     say(about_intervals(planned))

@@ -96,6 +96,7 @@ def utility(
             raise InputError(f"{folder}: holds a run of meternet run; give the utility another --out")
         endpoint = Utility(settings, plant, ledger)
         ledger.note(**community.provenance() | {"description": description, "synthetic": plant.synthetic})
+        ledger.note(**community.feeder_facts())
         serve(
             service, [endpoint], f"the utility ({'synthetic' if plant.synthetic else 'measured'} generation)"
         )

@@ -6,9 +6,15 @@ A metric that does not apply to a scheme, or whose denominator is zero, is None.
 from typing import Any, NamedTuple
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, model_serializer
 
 from protocol.arrays import Floats, rms
+
+FEEDER_COLUMNS = (
+    *("min_voltage_pu", "max_voltage_pu", "peak_transformer_loading", "peak_line_loading"),
+    *("hours_outside_voltage", "hours_overloaded", "feeder_losses_kwh", "unconverged_intervals"),
+)
+"""Metrics that records and tables hold only if the study has a feeder."""
 
 
 class Metrics(BaseModel):
@@ -54,11 +60,29 @@ class Metrics(BaseModel):
     gains_before_share: dict[str, float] | None = None
     wear_by_home: dict[str, float] | None = None
     usual_bills: dict[str, float] | None = None
+    min_voltage_pu: float | None = None
+    max_voltage_pu: float | None = None
+    peak_transformer_loading: float | None = None
+    peak_line_loading: float | None = None
+    hours_outside_voltage: float | None = None
+    hours_overloaded: float | None = None
+    feeder_losses_kwh: float | None = None
+    unconverged_intervals: int | None = None
+
+    @property
+    def has_feeder(self) -> bool:
+        return self.unconverged_intervals is not None
+
+    @model_serializer(mode="wrap")
+    def _feeder_only_if_used(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {
+            key: value for key, value in dump(self).items() if self.has_feeder or key not in FEEDER_COLUMNS
+        }
 
 
 BY_HOME = ("bills", "gains", "gains_over_battery", "gains_before_share", "wear_by_home", "usual_bills")
-COLUMNS = tuple(name for name in Metrics.model_fields if name not in BY_HOME)
-"""The metrics that are one number each."""
+COLUMNS = tuple(name for name in Metrics.model_fields if name not in (*BY_HOME, *FEEDER_COLUMNS))
+"""The metrics of every study that are one number each."""
 LATER_COLUMNS = COLUMNS[COLUMNS.index("peak_kwh") :]
 """In every table, these come after all the columns of the first release."""
 

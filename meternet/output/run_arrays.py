@@ -10,6 +10,7 @@ import numpy as np
 
 from meter_agent.battery import Battery
 from meternet.errors import InputError
+from meternet.output.feeder_log import FeederLog
 from meternet.output.run_folder import LEDGER, equipment
 from meternet.output.summary import Summary
 from protocol.arrays import Floats
@@ -67,6 +68,8 @@ class Run:
     usual_load_kwh: Floats | None = None
     usual_cost: Floats | None = None
     """Under `reward`, what each household would have bought and paid as usual, by steps."""
+    feeder: dict[str, Floats] | None = None
+    """With a feeder, the numbers of feeder.csv by column, with NaN for an empty cell."""
 
     def __repr__(self) -> str:
         return f"<Run of {len(self.households)} households over {len(self.days)} days>"
@@ -95,7 +98,8 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
 
 def run_of(ledger: Ledger) -> Run:
     with ledger.snapshot():
-        arrays, summary = Arrays(ledger), Summary()
+        arrays = Arrays(ledger)
+        summary = Summary(arrays.feeder)
         for book in ledger.books():
             lived = book.settle()
             arrays.add(book, lived)
@@ -107,6 +111,8 @@ class Arrays:
     """Becomes a `Run` once `add` has been shown each of the ledger's billed days, in order."""
 
     def __init__(self, ledger: Ledger) -> None:
+        self.feeder = FeederLog.of(ledger)
+        """The `Summary` fills it."""
         self._rows = {meter: row for row, meter in enumerate(ledger.meters())}
         self._batteries = {meter: battery for meter, (battery, _) in equipment(ledger).items()}
         self._days = ledger.days(billed=True)
@@ -145,6 +151,7 @@ class Arrays:
             timestamps=self._timestamps,
             outcomes=self._outcomes,
             tariffs=self._tariffs,
+            feeder=self.feeder.series._asdict() if self.feeder else None,
             **dict(zip(_PER_HOME, self._per_home, strict=True)),
             **dict(zip(_PER_STEP, self._per_step, strict=True)),
             **dict(zip(("usual_load_kwh", "usual_cost"), self._usual, strict=False)),

@@ -15,6 +15,7 @@ from energy_data.text import spreadsheet_text
 from meter_agent.battery import Battery
 from meternet.errors import InputError
 from meternet.files import write_text
+from meternet.output.feeder_log import FEEDER_CSV, FeederLog
 from meternet.output.summary import Summary
 from meternet.scenarios.played_games import game_of, result_of
 from protocol.arrays import Floats
@@ -33,6 +34,7 @@ RUN_FILES = (
     "bills.csv",
     "community.csv",
     "cars.csv",
+    FEEDER_CSV,
     "summary.json",
     "report.html",
     "games",
@@ -53,9 +55,12 @@ def equipment(ledger: Ledger) -> dict[str, tuple[Battery, float]]:
     return {meter: (Battery(**battery), inverter) for meter, (battery, inverter) in known.items()}
 
 
-def write_tables(ledger: Ledger, folder: Path, *others: DayTaker) -> dict[str, Any]:
+def write_tables(
+    ledger: Ledger, folder: Path, *others: DayTaker, feeder: FeederLog | None = None
+) -> dict[str, Any]:
     """Write the CSV files and summary.json, and return the summary. `others` are shown each day too."""
-    summary, usual, cars = Summary(), ledger.has_usual_loads, ledger.has_devices
+    feeder = feeder or FeederLog.of(ledger)
+    summary, usual, cars = Summary(feeder), ledger.has_usual_loads, ledger.has_devices
     with (
         replacing(folder / "intervals.csv", InputError) as intervals,
         replacing(folder / "bills.csv", InputError) as bills,
@@ -75,6 +80,9 @@ def write_tables(ledger: Ledger, folder: Path, *others: DayTaker) -> dict[str, A
             sessions.writelines(_car_rows(book))
             bills.writelines(_bill_rows(book, lived, names, usual=usual))
             community.writelines(_community_rows(book, lived, stamps))
+    if feeder:
+        with replacing(folder / FEEDER_CSV, InputError) as file:
+            file.writelines(_feeder_rows(feeder))
     figures = summary.figures(ledger)
     write_text(folder / "summary.json", json.dumps(figures, indent=2) + "\n")
     return figures
@@ -149,3 +157,11 @@ def _community_rows(book: Book, lived: Settlement, stamps: list[str]) -> Iterato
     loads = (lived.no_scheme_load, book.planned_mismatch + g, lived.load.sum(axis=0))
     rows = _numbers(np.column_stack([g, actual, *loads, lived.pool, lived.drawn, lived.price]))
     return (f"{stamp},{numbers}\n" for stamp, numbers in zip(stamps, rows, strict=True))
+
+
+def _feeder_rows(feeder: FeederLog) -> Iterator[str]:
+    series = feeder.series
+    yield f"timestamp,{','.join(series._fields)},converged\n"
+    rows = _numbers(np.column_stack(series))
+    for at, numbers, converged in zip(feeder.timestamps, rows, series.converged, strict=True):
+        yield f"{at.isoformat()},{numbers},{'true' if converged else 'false'}\n"

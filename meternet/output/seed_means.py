@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from meternet.output.metrics import COLUMNS
+from meternet.output.metrics import COLUMNS, FEEDER_COLUMNS
 
 CONFIDENCE = 0.95
 
@@ -55,7 +55,7 @@ def _setting(values: dict[str, Any], runs: list[Row]) -> Setting:
     # pandas hands back an empty cell as NaN
     found = {
         name: [run[name] for run in runs if run.get(name) is not None and not math.isnan(run[name])]
-        for name in COLUMNS
+        for name in COLUMNS + FEEDER_COLUMNS
     }
     failed = sum(isinstance(run.get("error"), str) for run in runs)
     return Setting(values, len(runs), failed, {name: estimate(each) for name, each in found.items() if each})
@@ -66,9 +66,10 @@ def means_over_seeds(rows: Iterable[Row]) -> list[dict[str, Any]]:
 
     `mean` rests on `n` runs, and `ci_low` to `ci_high` is its 95 % confidence interval, which needs two.
     """
-    table = []
+    table, rows = [], list(rows)
+    names = COLUMNS + FEEDER_COLUMNS * any(FEEDER_COLUMNS[0] in row for row in rows)
     for setting in by_setting(rows):
-        for name in COLUMNS:
+        for name in names:
             n, mean, half = setting.estimates.get(name, (0, None, None))
             low, high = (None, None) if mean is None or half is None else (mean - half, mean + half)
             figures = {"mean": mean, "ci_low": low, "ci_high": high, "n": n}

@@ -2,7 +2,7 @@
 
 import itertools
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar
 
@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from energy_data.text import read_text
 from meternet.errors import InputError
-from meternet.output.metrics import COLUMNS, LATER_COLUMNS, Metrics
+from meternet.output.metrics import COLUMNS, FEEDER_COLUMNS, LATER_COLUMNS, Metrics
 from meternet.scenarios.validation import validate
 
 M = TypeVar("M", bound=BaseModel)
@@ -72,6 +72,8 @@ class Loads(_Record):
     g_kwh: list[float]
     actual_g_kwh: list[float]
     load_kwh: dict[str, list[float]]
+    feeder: dict[str, dict[str, list[float | None]]] | None = None
+    """By scheme, the columns of a run's feeder.csv."""
 
 
 class Comparison(_Study):
@@ -85,8 +87,10 @@ class Comparison(_Study):
 
     def table(self) -> list[dict[str, Any]]:
         """A row for each scheme, ready for `pandas.DataFrame`."""
+        columns = COLUMNS + _feeder_columns(self.schemes.values())
         return [
-            {"scheme": name, **each.model_dump(include=set(COLUMNS))} for name, each in self.schemes.items()
+            {"scheme": name, **{column: getattr(each, column) for column in columns}}
+            for name, each in self.schemes.items()
         ]
 
 
@@ -127,6 +131,7 @@ class Sweep(_Study):
 
     def table(self, points: dict[int, Point]) -> list[dict[str, Any]]:
         """A row for each finished run."""
+        later = LATER_COLUMNS + _feeder_columns(point.metrics for point in points.values())
         return [
             {
                 **setting,
@@ -134,11 +139,15 @@ class Sweep(_Study):
                 "households": point.households,
                 **{name: getattr(point.metrics, name, None) for name in COLUMNS if name not in LATER_COLUMNS},
                 "error": point.error,
-                **{name: getattr(point.metrics, name, None) for name in LATER_COLUMNS},
+                **{name: getattr(point.metrics, name, None) for name in later},
             }
             for number, (setting, seed) in enumerate(self.runs())
             if (point := points.get(number))
         ]
+
+
+def _feeder_columns(found: Iterable[Metrics | None]) -> tuple[str, ...]:
+    return FEEDER_COLUMNS * any(each and each.has_feeder for each in found)
 
 
 def read_record(model: type[M], path: Path) -> M:

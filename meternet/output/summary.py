@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from meternet.output.feeder_log import FeederLog
 from utility_broker.book import Book, Settlement
 from utility_broker.ledger import Ledger
 
@@ -45,7 +46,8 @@ class FlagSummary:
 
 
 class Summary:
-    def __init__(self) -> None:
+    def __init__(self, feeder: FeederLog | None = None) -> None:
+        self._feeder = feeder
         self._sums = defaultdict[str, float](float)
         self._bills: dict[str, float] = {}
         self._no_scheme_bills: dict[str, float] = {}
@@ -71,6 +73,8 @@ class Summary:
         if lived.usual_cost is not None:
             _add(self._usual_bills, book.meters, lived.usual_cost.sum(axis=1).tolist())
         self._flags.add(book)
+        if self._feeder:
+            self._feeder.add(book, lived)
         keys = {"status", "rounds", "restarts", "turns", "seconds", "max_gain", "frozen"}
         self._games.append({"day": book.day.isoformat(), **outcome.model_dump(include=keys)})
 
@@ -103,6 +107,7 @@ class Summary:
             "estimated_bills": int(sums["estimated"]),
             "flags": self._flags.rows(),
             "network": network_counts(ledger),
+            **({"feeder": self._feeder.figures()} if self._feeder else {}),
             "bills": self._bills,
             **(usual if self._usual_bills else {}),
             "games": games,

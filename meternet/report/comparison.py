@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from meternet.errors import InputError
+from meternet.output.feeder_log import feeder_cautions
 from meternet.output.study_records import COMPARISON, LOADS, Comparison, Loads
-from meternet.report import over_battery, thinning
+from meternet.report import feeder, over_battery, thinning
 from meternet.report.labels import LABELS, about_user_code, metric_rows, number, scheme_label
 from meternet.report.page import (
     Html,
@@ -48,6 +49,7 @@ def comparison_page(comparison: Comparison, loads: Loads, folder: Path) -> str:
     calendar = {key: value for key, value in comparison.scenario.items() if key in _CALENDAR}
     scenario = validate(Scenario, calendar, f"{folder / COMPARISON}: scenario")
     lengths = {len(curve) for curve in (loads.g_kwh, loads.actual_g_kwh, *loads.load_kwh.values())}
+    lengths |= {len(curve) for each in (loads.feeder or {}).values() for curve in each.values()}
     if lengths != {scenario.days * scenario.intervals} or loads.load_kwh.keys() != comparison.schemes.keys():
         raise InputError(f"{folder / LOADS}: does not belong with {COMPARISON}; run the comparison again")
     return page(
@@ -60,6 +62,7 @@ def comparison_page(comparison: Comparison, loads: Loads, folder: Path) -> str:
             *map(warning, cautions(comparison)),
             _energy(comparison),
             _curves(),
+            *feeder.comparison_sections(comparison),
             *over_battery.sections(comparison),
             _money(comparison),
             *([_forecast_error(comparison)] if comparison.forecast_error else []),
@@ -84,6 +87,8 @@ def cautions(comparison: Comparison) -> Iterator[str]:
                 f"{name}: {each.incomplete_bills:,} daily bills lack readings, so its figures rest partly on "
                 "plans, which the planner's bound does not cover."
             )
+        for caution in feeder_cautions(each.model_dump(include={"unconverged_intervals"})):
+            yield f"{name}: {caution}"
     if comparison.planner_groups:
         yield f"planner: batteries were put in {comparison.planner_groups} groups, so the bound is looser."
 
@@ -211,5 +216,6 @@ def _data(comparison: Comparison, loads: Loads, scenario: Scenario) -> dict[str,
             {name: np.array([*each.values()]) for name, each in gains.items()},
         ),
         "over_battery": over_battery.data(comparison),
+        **feeder.comparison_data(loads, days, scenario.intervals),
         "forecasts": {name: cost.model_dump() for name, cost in comparison.forecast_error.items()},
     }

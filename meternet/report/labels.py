@@ -39,6 +39,26 @@ LABELS = {
     "least_gain_over_battery": "Least gain over battery",
     "losers_over_battery": "Homes that lose to battery",
 }
+FEEDER_LABELS = {
+    "min_voltage_pu": "Lowest voltage (pu)",
+    "max_voltage_pu": "Highest voltage (pu)",
+    "peak_transformer_loading": "Peak loading of a transformer",
+    "peak_line_loading": "Peak loading of a line",
+    "hours_outside_voltage": "Hours outside 0.9 to 1.1 pu",
+    "hours_overloaded": "Hours over 100 %",
+    "feeder_losses_kwh": "Lost in the feeder (kWh)",
+    "unconverged_intervals": "Intervals that did not converge",
+}
+FEEDER_TITLES = {
+    "min_voltage_pu": "min pu",
+    "max_voltage_pu": "max pu",
+    "peak_transformer_loading": "transformer",
+    "peak_line_loading": "line",
+    "hours_outside_voltage": "h outside",
+    "hours_overloaded": "h over 100 %",
+}
+"""For a table with a column for each."""
+LOADINGS = ("peak_transformer_loading", "peak_line_loading")
 SHARES = ("g_used", "self_sufficiency", "self_consumption")
 
 
@@ -56,7 +76,11 @@ def number(value: float | None) -> str:
 
 
 def shown(name: str, value: float | None) -> str:
-    return f"{100 * value:.1f} %" if name in SHARES and value is not None else number(value)
+    if value is not None and name in (*SHARES, *LOADINGS):
+        return f"{100 * value:.1f} %"
+    if value is not None and name.startswith("hours_"):
+        return f"{round(value, 2):,g}"
+    return f"{value:.3f}" if value is not None and name.endswith("_pu") else number(value)
 
 
 def shown_mean(name: str, found: Estimate | None, seeds: int) -> str:
@@ -77,7 +101,7 @@ def about_user_code(names: Mapping[str, str]) -> str:
 def metric_rows(names: Sequence[str], columns: Sequence[Mapping[str, Any]]) -> list[list[str]]:
     """A row for each metric that any column has."""
     return [
-        [LABELS[name], *(shown(name, column.get(name)) for column in columns)]
+        [(LABELS | FEEDER_LABELS)[name], *(shown(name, column.get(name)) for column in columns)]
         for name in names
         if any(column.get(name) is not None for column in columns)
     ]

@@ -112,7 +112,9 @@ def page(
         body="\n".join([tag("header", tag("h1", title), tag("p", about, *badge)), *parts]),
         data=encoded.replace("<", "\\u003c"),
         plotly=_plotly(),
-        script="\n".join(map(_static, ("charts.js", "controls.js", script))),
+        script="\n".join(
+            map(_static, ("charts.js", "controls.js", script, *["feeder.js"] * ("feeder" in data)))
+        ),
     )
 
 

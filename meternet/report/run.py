@@ -8,10 +8,11 @@ import numpy as np
 
 from meternet.files import write_text
 from meternet.output import metrics
+from meternet.output.feeder_log import FeederLog
 from meternet.output.run_folder import equipment
 from meternet.output.summary import network_counts
 from meternet.output.wording import flag_line
-from meternet.report import thinning
+from meternet.report import feeder, thinning
 from meternet.report.labels import LABELS, metric_rows, number
 from meternet.report.page import (
     REPORT,
@@ -45,7 +46,7 @@ _FORECASTS = {
 }
 
 
-def write_report(run: RunData, ledger: Ledger, folder: Path) -> None:
+def write_report(run: RunData, ledger: Ledger, folder: Path, street: FeederLog | None = None) -> None:
     """The ledger must hold at least one billed day."""
     found, scenario, version = _metrics(run, ledger), ledger.fact("scenario"), ledger.fact("meternet")
     about = ledger.fact("description") or f"{len(run.households):,} homes, {run.days[0]} to {run.days[-1]}"
@@ -55,6 +56,7 @@ def write_report(run: RunData, ledger: Ledger, folder: Path) -> None:
         *_flags(run),
         _day_by_day(run),
         _whole_period(found, run),
+        *([feeder.run_section(street)] if street else []),
         bills_section(run),
         section(
             "Network",
@@ -69,7 +71,7 @@ def write_report(run: RunData, ledger: Ledger, folder: Path) -> None:
         about=about + (f"; seed {scenario['seed']}" if scenario else ""),
         synthetic=bool(ledger.fact("synthetic")),
         script="run.js",
-        data=_data(run),
+        data=_data(run) | (feeder.run_data(street) if street else {}),
         parts=parts,
     )
     write_text(folder / REPORT, text)

@@ -5,7 +5,16 @@ from typing import Any
 
 from meternet.output.seed_means import Setting, by_setting
 from meternet.output.study_records import MEANS, Sweep
-from meternet.report.labels import LABELS, SHARES, about_user_code, shown, shown_mean
+from meternet.report.labels import (
+    FEEDER_LABELS,
+    FEEDER_TITLES,
+    LABELS,
+    LOADINGS,
+    SHARES,
+    about_user_code,
+    shown,
+    shown_mean,
+)
 from meternet.report.page import Html, controls, figure, grid, note, page, section, table, warning
 from meternet.report.repeating_study import repeating_study
 
@@ -35,6 +44,10 @@ Row = dict[str, Any]
 def value_text(value: object) -> str:
     """As it is written on the command line."""
     return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def has_feeder(rows: list[Row]) -> bool:
+    return any("unconverged_intervals" in row for row in rows)
 
 
 def summary_table(sweep: Sweep, rows: list[Row], titles: Mapping[str, str]) -> list[list[str]]:
@@ -76,11 +89,16 @@ def cautions(sweep: Sweep, rows: list[Row]) -> Iterator[str]:
         yield f"{len(failed):,} of the runs failed, and are left out of the means. The first: {failed[0]}"
     if incomplete := sum(bool(row["incomplete_bills"]) for row in rows):
         yield f"In {incomplete:,} of the runs some bills lack readings, and plans stand in for them."
+    if unsolved := sum(bool(row.get("unconverged_intervals")) for row in rows):
+        yield f"In {unsolved:,} of the runs the feeder's figures leave out intervals that did not converge."
 
 
 def sweep_page(sweep: Sweep, rows: list[Row]) -> str:
     vary: dict[str, list[Any]] = dict(sweep.vary) or {"seed": sweep.seeds}
     seeds = f"{len(sweep.seeds):,} seed{'s' * (len(sweep.seeds) != 1)}"
+    feeder = has_feeder(rows)
+    labels = LABELS | (FEEDER_LABELS if feeder else {})
+    plotted = _PLOTTED + ("min_voltage_pu", "peak_transformer_loading") * feeder
     return page(
         title=f"Sweep of {', '.join(vary)}",
         about=f"{len(rows):,} runs with {seeds}. Before any key is varied: {sweep.description}",
@@ -90,9 +108,9 @@ def sweep_page(sweep: Sweep, rows: list[Row]) -> str:
             "vary": list(vary.items()),
             "settings": [_plotted(setting) for setting in by_setting(rows, list(vary))],
             "overall": _plotted(by_setting(rows)[0])[1] if rows and not sweep.vary else {},
-            "labels": LABELS,
-            "shares": SHARES,
-            "plotted": _PLOTTED,
+            "labels": labels,
+            "shares": SHARES + LOADINGS * feeder,
+            "plotted": plotted,
         },
         parts=[
             *map(warning, cautions(sweep, rows)),
@@ -100,7 +118,7 @@ def sweep_page(sweep: Sweep, rows: list[Row]) -> str:
                 "Plots",
                 note(_caption(sweep)),
                 controls("axes"),
-                grid(*(figure(f"plot-{n}", LABELS[name], "") for n, name in enumerate(_PLOTTED))),
+                grid(*(figure(f"plot-{n}", labels[name], "") for n, name in enumerate(plotted))),
             ),
             _means(sweep, rows),
             _repeating(sweep),
@@ -132,10 +150,14 @@ def _caption(sweep: Sweep) -> str:
 def _means(sweep: Sweep, rows: list[Row]) -> Html:
     header, *lines = summary_table(sweep, rows, {name: LABELS[name] for name in _TABULATED})
     cut = f"These are the first {_MOST_ROWS} lines. " if len(lines) > _MOST_ROWS else ""
+    tables = [table(header, lines[:_MOST_ROWS])]
+    if has_feeder(rows):
+        header, *lines = summary_table(sweep, rows, {name: FEEDER_LABELS[name] for name in FEEDER_TITLES})
+        tables.append(table(header, lines[:_MOST_ROWS]))
     return section(
         "Means over the seeds",
         note(about_intervals(sweep)),
-        table(header, lines[:_MOST_ROWS]),
+        *tables,
         note(f"{cut}{MEANS} has every metric's mean and interval, and sweep.csv has every run."),
     )
 

@@ -12,6 +12,7 @@ from meter_agent.store import MeterStore
 from meter_agent.strategy import Strategy
 from meternet.errors import InputError
 from meternet.files import check_folder, write_text
+from meternet.output.feeder_log import FeederLog
 from meternet.output.run_folder import LEDGER, METERS, RUN_FILES, DayTaker, write_games, write_tables
 from meternet.report.run import write_report
 from meternet.report.run_data import RunData
@@ -57,6 +58,7 @@ def running(
     homes, plant = list(community.homes(forecaster, strategy)), community.plant()
     if community.scenario.tariff.needs_prices:
         community.prices().check()
+    feeder = community.feeder_facts()
     recorded, inputs = as_files(community.scenario, community.sources, folder) if folder else (None, {})
     if folder and not (resume and (folder / LEDGER).exists()):
         refuse_to_overwrite(folder)
@@ -72,7 +74,7 @@ def running(
         for path, text in inputs.items():
             write_text(path, text)
         equipment = {spec.id: (spec.battery.model_dump(), spec.inverter_efficiency) for spec, _ in homes}
-        ledger.note(**community.provenance(recorded), equipment=equipment)
+        ledger.note(**community.provenance(recorded), **feeder, equipment=equipment)
         launch(
             launch_options,
             replace(community.settings(), day_seconds=day_seconds),
@@ -84,12 +86,17 @@ def running(
         yield ledger
 
 
-def write_folder(ledger: Ledger, folder: Path, *others: DayTaker, save_games: bool = False) -> dict[str, Any]:
-    """Write a run's files from its ledger, and return its summary. `others` are shown each day too."""
+def write_folder(
+    ledger: Ledger, folder: Path, *others: DayTaker, save_games: bool = False, feeder: FeederLog | None = None
+) -> dict[str, Any]:
+    """Write a run's files from its ledger, and return its summary. `others` are shown each day too.
+
+    `feeder` is the caller's own log of the ledger's feeder, which is then filled.
+    """
     with ledger.snapshot():
-        digest = RunData(ledger)
-        summary = write_tables(ledger, folder, digest.add, *others)
-        write_report(digest, ledger, folder)
+        digest, feeder = RunData(ledger), feeder or FeederLog.of(ledger)
+        summary = write_tables(ledger, folder, digest.add, *others, feeder=feeder)
+        write_report(digest, ledger, folder, feeder)
     if save_games:
         write_games(ledger, folder)
     return summary
@@ -123,6 +130,7 @@ def _check_same_run(
     """A run may be resumed for more days, on another network or from another folder, but as no other run."""
     unread = None if scenario.tariff.needs_prices else scenario.tariff
     files = [table.file for table in scenario.data_tables() if table.file and table is not unread]
+    files += [scenario.feeder.file] if scenario.feeder and scenario.feeder.file else []
     contents = (inputs[file].encode() if file in inputs else file.read_bytes() for file in files)
     digests = [hashlib.sha256(content).hexdigest() for content in contents]
     if ledger.days():
@@ -147,5 +155,5 @@ def _check_same_run(
 def _deciding_settings(scenario: Scenario) -> dict[str, Any]:
     home = {"file": True, "link": True, "car": {"file"}}
     free = {"days": True, "network": True, "households": {"__all__": home}}
-    free |= {"utility": {"file"}, "tariff": {"file"}}
+    free |= {"utility": {"file"}, "tariff": {"file"}, "feeder": {"file"}}
     return scenario.model_dump(mode="json", exclude=free)  # type: ignore[arg-type]

@@ -6,7 +6,7 @@ import random
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeVar
@@ -24,6 +24,7 @@ from meternet.files import write_text
 from meternet.scenarios import given_values
 from meternet.scenarios.car_checks import car_notes
 from meternet.scenarios.daylight import daylight_warnings
+from meternet.scenarios.feeder_table import Street
 from meternet.scenarios.prices import ScenarioPrices
 from meternet.scenarios.schema import HouseholdTable, Scenario, load_scenario
 from meternet.scenarios.sources import Plant, Sources
@@ -112,6 +113,7 @@ class Community:
         notes += self.prices().check() if priced else []
         notes += daylight_warnings(scenario, sources, utility=utility) if homes else []
         notes += self._unused_keys() if utility and not study else []
+        notes += self.street.notes if utility and self.street else []
         understood = sources.understood(*tables, *priced)
         cars = car_notes(scenario, sources.cars, self._battery) if homes and scenario.cars else ()
         return [*understood, *cars, *self._assumed, *dict.fromkeys(notes), *self._oversized_batteries()]
@@ -130,6 +132,16 @@ class Community:
                     f"utility will refuse moves beyond its connection_kw of {limit:g}; raise that, or lower "
                     "charge_kw"
                 )
+
+    @cached_property
+    def street(self) -> Street | None:
+        """The feeder with the homes on it, if the scenario has one. Raises InputError or DataError."""
+        feeder = self.scenario.feeder
+        return feeder.street({meter: own.bus for meter, own in self.scenario.roster()}) if feeder else None
+
+    def feeder_facts(self) -> dict[str, Any]:
+        """What a ledger keeps of the feeder, so that its report needs no other file."""
+        return {"feeder": self.street.feeder.model_dump(mode="json")} if self.street else {}
 
     def plant(self) -> Plant:
         return Plant(self.scenario, self.sources)
@@ -243,6 +255,7 @@ class Community:
             f"{homes}, {supply} utility generation, "
             f"{scenario.tariff.kind} tariff, {scenario.forecast} forecasts, {_games(scenario.game)}"
             f"{scenario.days} day{'s' * (scenario.days != 1)} from {scenario.start}"
+            + (f", on {self.street.feeder.network.name}" if self.street else "")
         )
 
 

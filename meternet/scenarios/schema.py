@@ -14,6 +14,7 @@ from energy_data.readers.options import ReadOptions
 from meter_agent.battery import Battery, Efficiency
 from meter_agent.living import Policy
 from meternet.scenarios.car_table import CarTable, OptionalCar
+from meternet.scenarios.feeder_table import BusChoice, FeederTable
 from meternet.scenarios.tables import Day, Energy, FileTable, Offset, Table
 from meternet.scenarios.tariff_table import TariffTable
 from meternet.scenarios.toml_file import read_toml
@@ -84,6 +85,7 @@ class HouseholdTable(DataTable):
     inverter_efficiency: Efficiency = 0.96
     policy: Policy | None = None
     link: LinkFaults | None = None
+    bus: BusChoice | None = None
     connection_kw: Connection | None = None
     car: OptionalCar = None
 
@@ -132,6 +134,7 @@ class Scenario(Table):
     game: GameRules = GameRules()
     utility: UtilityTable = UtilityTable()
     network: NetworkTable = NetworkTable()
+    feeder: FeederTable | None = None
     households: Sequence[HouseholdTable] = Field(default=BUILT_IN_HOUSEHOLDS, min_length=1)
 
     _check_intervals = field_validator("intervals")(check_intervals)
@@ -152,6 +155,9 @@ class Scenario(Table):
         if self.homes > MAX_HOMES:
             raise ValueError(f"households: {self.homes} homes are more than the limit of {MAX_HOMES}")
         check_unique(name for name, _ in self.roster())
+        placed = [number for number, table in enumerate(self.households) if table.bus is not None]
+        if placed and not self.feeder:
+            raise ValueError(f"households[{placed[0]}].bus: there is no feeder; add a [feeder] table")
         return self
 
     @model_validator(mode="after")
@@ -176,7 +182,9 @@ class Scenario(Table):
 
     @property
     def synthetic(self) -> bool:
-        """Whether any of the energy is made up."""
+        """Whether any of the energy is made up, or the feeder is."""
+        if self.feeder and not self.feeder.file:
+            return True
         return not all(table.measured for table in (self.utility, *self.households, *self.cars))
 
     @property
@@ -188,7 +196,7 @@ class Scenario(Table):
         return [self.utility, *self.households, *[self.tariff] * bool(self.tariff.file), *self.cars]
 
     def data_files(self) -> list[Path]:
-        return [table.file for table in self.data_tables() if table.file]
+        return [table.file for table in (*self.data_tables(), self.feeder) if table and table.file]
 
     def roster(self) -> Iterator[tuple[str, HouseholdTable]]:
         """Each home's id and table. Without an id, homes are numbered through the whole file."""
@@ -225,8 +233,7 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     data = validate(Scenario, read_toml(path), str(path)).given()
     homes = data.get("households", ())
     for table in (
-        data.get("tariff", {}),
-        data.get("utility", {}),
+        *(data.get(key, {}) for key in ("tariff", "utility", "feeder")),
         *homes,
         *(h.get("car", {}) for h in homes),
     ):

@@ -125,6 +125,8 @@ def run_comparison(
                 g_kwh=period.g.tolist(),
                 actual_g_kwh=period.actual_g.tolist(),
                 load_kwh={name: result.load.round(6).tolist() for name, result in own.items()},
+                feeder={name: result.feeder.listed() for name, result in own.items() if result.feeder}
+                or None,
             )
             save_comparison(folder, comparison, loads)
     return comparison

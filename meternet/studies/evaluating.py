@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from meternet.feeder import limits
+from meternet.feeder.power_flow import PowerFlow, Series
 from meternet.output import metrics
 from meternet.output.metrics import Accounts, Metrics
 from meternet.output.run_arrays import Run, run_of
@@ -29,17 +31,21 @@ class Result(NamedTuple):
     metrics: Metrics
     load: Floats
     """L in each step, in kWh."""
+    feeder: Series | None = None
 
 
 class _Outcome(NamedTuple):
     load: Floats
     accounts: Accounts
     metrics: dict[str, Any]
+    crossing: Floats | None = None
+    """The energy over each home's connection, by steps. The planner does not settle it."""
 
 
 def evaluate(scenario: Scenario, scheme: Scheme, prices: Prices, code: UserCode) -> Result:
     """Whatever the scheme, it is measured against `none` and `battery` with the scenario's own batteries."""
-    period = period_of(Community(scenario))
+    community = Community(scenario)
+    period = period_of(community)
     ordinary = _lived(period, prices, flat_prices.own_battery(period, prices))
     if scheme.name == "battery":
         outcome = ordinary
@@ -50,7 +56,14 @@ def evaluate(scenario: Scenario, scheme: Scheme, prices: Prices, code: UserCode)
     else:
         outcome = _played(period, prices, Community(game_scenario(scenario, scheme, prices)), code)
     money = metrics.account_metrics(period.households, outcome.accounts, ordinary.accounts)
-    return Result(Metrics(**outcome.metrics, **money), outcome.load)
+    if not community.street or outcome.crossing is None:
+        return Result(Metrics(**outcome.metrics, **money), outcome.load)
+    feeder = community.street.feeder
+    flow = PowerFlow(feeder.network, [feeder.homes[meter] for meter in period.households])
+    series = flow.series(outcome.crossing, period.hours)
+    return Result(
+        Metrics(**outcome.metrics, **money, **limits.figures(series, period.hours)), outcome.load, series
+    )
 
 
 def _lived(period: Period, prices: Prices, lived: Lived, put_off_kwh: float = 0) -> _Outcome:
@@ -58,7 +71,7 @@ def _lived(period: Period, prices: Prices, lived: Lived, put_off_kwh: float = 0)
     found = _of_load(period, load, put_off_kwh) | _of_homes(period, lived)
     found |= metrics.bill_metrics(period.households, lived.bills, reference)
     accounts = _accounts(period, prices, load, found["spilled_kwh"], lived.bills, lived.battery)
-    return _Outcome(load, accounts, found)
+    return _Outcome(load, accounts, found, lived.load - lived.share)
 
 
 def _planned(period: Period, prices: Prices) -> _Outcome:

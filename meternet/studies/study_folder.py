@@ -72,7 +72,7 @@ def claimed(folder: Path, *, resume: bool = False) -> Iterator[None]:
 
 
 def save_comparison(folder: Path, comparison: Comparison, loads: Loads) -> None:
-    write_text(folder / LOADS, loads.model_dump_json() + "\n")
+    write_text(folder / LOADS, loads.model_dump_json(exclude_none=True) + "\n")
     write_text(folder / COMPARISON, comparison.model_dump_json(indent=2) + "\n")
     publish_comparison(folder)
 

@@ -64,7 +64,7 @@ function drawPlot(n) {
   const title = { text: plain(KEYS[chosen.lines] ?? "") };
   draw(`plot-${n}`, traces.filter((each) => each.x.length), {
     xaxis: axis(plain(KEYS[chosen.x]), { type, ...((type === "log" || KEYS[chosen.x] === "seed") && values.length <= 8 ? { tickvals: values } : {}) }),
-    yaxis: amounts(DATA.labels[metric] + (DATA.shares.includes(metric) ? " (%)" : "")),
+    yaxis: amounts(DATA.labels[metric] + (DATA.shares.includes(metric) ? " (%)" : ""), metric.endsWith("_pu") ? { rangemode: "normal" } : {}),
     legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", font: { size: 12 }, title },
     showlegend: chosen.lines >= 0,
     shapes: overallBand(metric),
