@@ -29,6 +29,7 @@ class FeederLog:
         self.network, self.buses = feeder.network, feeder.buses_of(meters)
         self.timestamps: list[datetime] = []
         self.hours = 1.0
+        self._cap_kw, self._capped_steps = feeder.generation_cap_kw, 0
         self._left_out = [meter for meter in meters if meter not in self.buses]
         self._flow = PowerFlow(self.network, list(self.buses.values()))
         self._days = [np.empty((len(Series._fields), 0))]
@@ -47,6 +48,8 @@ class FeederLog:
         if (worst := limits.worst_step(series)) and (not self._worst or worst[0] > self._worst.stress):
             stress, step = worst
             self._worst = _Worst(stress, len(self.timestamps) + step, energy[:, step] / self.hours)
+        if cap := book.outlook.generation_cap_kwh:
+            self._capped_steps += int((book.utility_generation >= cap).sum())
         self._days.append(np.array(series))
         self.timestamps += book.timestamps
 
@@ -70,6 +73,8 @@ class FeederLog:
             "synthetic": self.network.synthetic,
             **limits.figures(self.series, self.hours),
             "worst_interval": self.timestamps[self._worst.step].isoformat() if self._worst else None,
+            "generation_cap_kw": self._cap_kw,
+            "hours_capped": self.hours * self._capped_steps,
             "households_left_out": self._left_out,
         }
 

@@ -32,8 +32,16 @@ def feeder_rows(found: dict[str, Any]) -> Iterator[tuple[str, str]]:
         voltage, transformer, line, overloaded = _cards(found)
         yield "Voltage", f"{voltage[1]} pu; {voltage[2]}"
         yield "Peak loading", f"transformer {transformer[1]}, line {line[1]}; {overloaded[1]} over 100 %"
+    for sentence in _about_cap(found):
+        yield "Cap", sentence
     for caution in feeder_cautions(found):
         yield "", caution
+
+
+def _about_cap(found: dict[str, Any]) -> Iterator[str]:
+    if cap := found["generation_cap_kw"]:
+        hours = shown("hours_capped", found["hours_capped"])
+        yield f"The utility broadcast and billed on a g of at most {cap:,.1f} kW. That cut g in {hours} h."
 
 
 def run_section(log: FeederLog) -> Html:
@@ -41,6 +49,7 @@ def run_section(log: FeederLog) -> Html:
     losses = number(found["feeder_losses_kwh"])
     parts = [
         note(f"The feeder is {found['description']}. It lost {losses} kWh. {_METHOD}"),
+        *map(note, _about_cap(found)),
         *map(warning, feeder_cautions(found)),
     ]
     if log.worst_step is not None:

@@ -139,6 +139,10 @@ class Community:
         feeder = self.scenario.feeder
         return feeder.street({meter: own.bus for meter, own in self.scenario.roster()}) if feeder else None
 
+    @property
+    def generation_cap_kw(self) -> float | None:
+        return self.street.feeder.generation_cap_kw if self.street else None
+
     def feeder_facts(self) -> dict[str, Any]:
         """What a ledger keeps of the feeder, so that its report needs no other file."""
         return {"feeder": self.street.feeder.model_dump(mode="json")} if self.street else {}
@@ -226,6 +230,7 @@ class Community:
             prices=self.prices() if scenario.tariff.needs_prices else None,
             line_efficiency=scenario.line_efficiency,
             rules=scenario.game,
+            generation_cap_kw=self.generation_cap_kw,
             horizons=scenario.horizons,
             connections=Connections(
                 scenario.connection_kw,
@@ -255,7 +260,7 @@ class Community:
             f"{homes}, {supply} utility generation, "
             f"{scenario.tariff.kind} tariff, {scenario.forecast} forecasts, {_games(scenario.game)}"
             f"{scenario.days} day{'s' * (scenario.days != 1)} from {scenario.start}"
-            + (f", on {self.street.feeder.network.name}" if self.street else "")
+            + (f", {self.street.feeder.describe()}" if self.street else "")
         )
 
 

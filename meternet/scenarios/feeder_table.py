@@ -6,6 +6,8 @@ from typing import Annotated, NamedTuple
 
 from pydantic import Field, StrictInt, field_validator
 
+from meternet.errors import InputError
+from meternet.feeder.cap import carried_kw
 from meternet.feeder.network import Feeder
 from meternet.feeder.pandapower_file import read_network
 from meternet.feeder.placing import place
@@ -24,14 +26,33 @@ class Street(NamedTuple):
 
 class FeederTable(Table):
     file: Path | None = None
+    generation_cap: bool | float = False
+    """The transformer's loading at which the utility stops asking for more. True stands for 1."""
 
     @field_validator("file", mode="before")
     @classmethod
     def _accept_backslashes(cls, file: object) -> object:
         return file.replace("\\", "/") if isinstance(file, str) else file
 
+    @field_validator("generation_cap", mode="before")
+    @classmethod
+    def _is_a_share(cls, cap: object) -> object:
+        if not isinstance(cap, bool) and not (isinstance(cap, int | float) and 0.05 <= cap <= 2):
+            raise ValueError(
+                "should be true, false, or a share of the transformer's rating from 0.05 to 2, "
+                f"such as 0.8, not {cap!r:.60}"
+            )
+        return cap
+
     def street(self, buses: Mapping[str, int | str | None]) -> Street:
         """`buses` has each home's own choice. Raises InputError or DataError."""
         network, notes = read_network(self.file) if self.file else (synthetic_street(len(buses)), [])
-        homes = place(network, buses, str(self.file or "the synthetic street"))
-        return Street(Feeder(network=network, homes=homes), notes)
+        where = str(self.file or "the synthetic street")
+        feeder = Feeder(network=network, homes=place(network, buses, where))
+        if not self.generation_cap:
+            return Street(feeder, notes)
+        if not network.transformers:
+            raise InputError(f"{where}: has no transformer in service to cap g for; remove generation_cap")
+        if not (kw := carried_kw(feeder, float(self.generation_cap))):
+            raise InputError(f"{where}: a transformer is beyond generation_cap with no load at all; raise it")
+        return Street(feeder.model_copy(update={"generation_cap_kw": kw}), notes)

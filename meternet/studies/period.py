@@ -65,6 +65,7 @@ def period_of(community: Community) -> Period:
             demand[row] += charging.usual
             if table.car.smart:
                 smart_cars[row] = charging
+    cap = (community.generation_cap_kw or np.inf) * scenario.span.hours
     return Period(
         households=[spec.id for spec in specs],
         batteries=[spec.battery for spec in specs],
@@ -73,7 +74,7 @@ def period_of(community: Community) -> Period:
         hours=scenario.span.hours,
         demand=demand,
         generation=generation,
-        g=np.concatenate([plant.in_force(day, len(specs)) for day in days]),
+        g=np.concatenate([plant.in_force(day, len(specs)) for day in days]).clip(max=cap),
         actual_g=np.concatenate([plant.actual(day, len(specs)) for day in days]),
         smart_cars=smart_cars,
     )

@@ -19,7 +19,7 @@ from meternet.feeder.synthetic import synthetic_street
 from meternet.output.metrics import FEEDER_COLUMNS
 from meternet.report import street_map
 from tests.helpers.browser import chromium, open_page
-from tests.helpers.feeders import write_feeder
+from tests.helpers.feeders import VARIANTS, write_feeder
 
 HTML = "</script><img src=x onerror=alert(1)>"
 SCENARIO = """
@@ -167,3 +167,30 @@ def test_reports_draw_the_feeder(scenario, tmp_path, monkeypatch):
             daily = trace("feeder-line_loading", "battery")["y"]
             assert len(daily) == 2
             assert max(daily) == approx(100 * compared.schemes["battery"].peak_line_loading, abs=0.01)
+
+
+def test_the_cap_bounds_the_g_that_homes_follow_and_not_the_g_that_the_utility_pays_for(tmp_path):
+    scenario = {
+        **{"days": 1, "intervals": 12, "forecast": "perfect", "tariff": {"kind": "reward"}},
+        "utility": {"generation_kwh": [0] * 4 + [300] + [0] * 7},
+        "households": [{"demand_kwh": [30] * 12, "battery": {"capacity_kwh": 400}, "connection_kw": 500}],
+    }
+    free = meternet.run(scenario | {"feeder": {}}).summary["feeder"]
+    scenario["feeder"] = {"generation_cap": 0.8}
+    run = meternet.run(scenario, out=tmp_path)
+    capped = run.summary["feeder"]
+    assert 0.75 * 50 < capped["generation_cap_kw"] < 0.8 * 50
+    assert run.utility_generation_kwh.max() == approx(2 * capped["generation_cap_kw"])
+    assert (run.actual_utility_generation_kwh.max(), capped["hours_capped"]) == (300, 2)
+    assert capped["peak_transformer_loading"] < 1 < free["peak_transformer_loading"]
+    assert f"at most {capped['generation_cap_kw']} kW" in (tmp_path / "report.html").read_text("utf-8")
+    studied, load = meternet.compare(scenario, schemes="reward", jobs=1).schemes["reward"], run.load_kwh[0]
+    assert studied.mismatch_rms_kwh == approx(run.summary["mismatch_rms_kwh"])
+    assert studied.utility_cost == approx(0.3 * (load.sum() - load[4]) - 0.05 * (300 - load[4]))
+
+
+@pytest.mark.parametrize(("cap", "message"), [(250, "a share of the"), (True, "has no transformer")])
+def test_a_cap_that_cannot_be_worked_out_is_refused(cap, message, tmp_path):
+    file = write_feeder(tmp_path / "f.json", **VARIANTS["no transformer"])
+    with pytest.raises(meternet.InputError, match=message):
+        meternet.run({"feeder": {"file": file, "generation_cap": cap}, "households": [{}]})
