@@ -83,6 +83,15 @@ class Ledger(Database):
         query = "SELECT 1 FROM device_plans UNION ALL SELECT 1 FROM device_readings"
         return self.sql.execute(query).fetchone() is not None
 
+    @property
+    def has_horizons(self) -> bool:
+        """Whether any game has had a horizon."""
+        return self.sql.execute("SELECT 1 FROM games").fetchone() is not None
+
+    @property
+    def has_later_games(self) -> bool:
+        return self.sql.execute("SELECT 1 FROM games WHERE first > 0").fetchone() is not None
+
     def counters(self) -> Counters:
         return Counters(**self.fact("counters") or {}, refused=Counter(self.fact("refused") or {}))
 

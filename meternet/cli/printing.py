@@ -17,9 +17,9 @@ def say_table(rows: Iterable[tuple[str, str]]) -> None:
         say(f"  {label:<15}{value}")
 
 
-def mismatch_row(mismatch: float, no_scheme: float) -> tuple[str, str]:
+def mismatch_row(mismatch: float, no_scheme: float, g: str = "g") -> tuple[str, str]:
     ratio = f", {mismatch / no_scheme:.2f} of no scheme ({no_scheme:,.2f})" if no_scheme else ""
-    return "Mismatch", f"{mismatch:,.2f} kWh RMS of L - g{ratio}"
+    return "Mismatch", f"{mismatch:,.2f} kWh RMS of L - {g}{ratio}"
 
 
 def network_row(counts: dict[str, Any]) -> tuple[str, str]:

@@ -11,16 +11,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from meternet.cli import groups
-from meternet.cli.printing import mismatch_row, network_row, say, say_table
+from meternet.cli.printing import say, say_table
 
 if TYPE_CHECKING:
-    from meternet.report.bill_totals import BillTotals
     from meternet.runner.launch import LaunchOptions
     from meternet.scenarios.schema import Scenario
     from protocol.messages import Message
 
 _WATCHABLE_DAY_SECONDS = 60
-_MOST_FLAGS = 5
 
 
 @groups.with_groups(
@@ -56,6 +54,7 @@ def run(
     network: dict[str, Any],
 ) -> None:
     """Run a community, day after day, and write its folder."""
+    from meternet.cli.run_headlines import headlines
     from meternet.report.bill_totals import BillTotals
     from meternet.runner.run_scenario import refuse_to_overwrite, running, write_folder
     from meternet.scenarios.community import Community
@@ -87,7 +86,7 @@ def run(
     except KeyboardInterrupt:
         say(f"Stopped. To finish: meternet run --resume --out {shlex.quote(str(folder))}", error=True)
         raise
-    say_table(_headlines(summary, bills))
+    say_table(headlines(summary, bills))
     say(f"Wrote {folder}")
 
 
@@ -149,57 +148,3 @@ def _progress(days: int) -> Iterator[Callable[["Message"], None]]:
                     say(f"day {message.days_billed} of {days} billed: {message.day}", error=True)
 
         yield listen
-
-
-def _bill_rows(summary: dict[str, Any], bills: "BillTotals") -> Iterator[tuple[str, str]]:
-    from meternet.output.wording import money
-    from meternet.report.run_bills import who_lost
-    from meternet.report.tariff_words import tariff_words
-
-    def spread(name: str) -> str:
-        sums = bills.sums[name]
-        return f"{money(sums.mean())} per home ({money(sums.min())} to {money(sums.max())})"
-
-    if "reward" in bills.sums:
-        yield "Usual bills", f"{spread('usual_bill')}, had each battery only stored its own surplus"
-        yield "Rewards", f"{spread('reward')} for what each saved the utility, or cost it"
-        yield "Bills", f"{spread('bill')}: the usual bill less the reward"
-    else:
-        yield "Bills", f"{spread('bill')}; {money(summary['no_scheme_mean_bill'])} with no scheme"
-    if remark := tariff_words(bills.tariffs).terminal:
-        yield "", remark
-    if "wear" in bills.sums:
-        yield "Battery wear", f"{spread('wear')}, which is on no bill"
-    yield from zip(itertools.chain(["Losers"], itertools.repeat("")), who_lost(bills), strict=False)
-
-
-def _headlines(summary: dict[str, Any], bills: "BillTotals") -> Iterator[tuple[str, str]]:
-    from meternet.output.wording import flag_line
-    from meternet.report.feeder import feeder_rows
-    from utility_broker.messenger import short_list
-
-    games = summary["games"]
-    yield "Data", "synthetic, in whole or in part" if summary["synthetic"] else "measured"
-    yield "Games", f"{summary['equilibria']} of {summary['days']} in equilibrium"
-    rounds = f"{summary['mean_rounds']:.1f} on average, {max(game['rounds'] for game in games)} at most"
-    seconds = summary["mean_seconds_to_equilibrium"]
-    yield "Rounds", rounds + ("" if seconds is None else f"; {seconds:,.2f} s to equilibrium")
-    yield mismatch_row(summary["mismatch_rms_kwh"], summary["no_scheme_rms_kwh"])
-    yield "Energy shared", f"{summary['shared_kwh']:,.1f} kWh, and {summary['spilled_kwh']:,.1f} kWh spilled"
-    yield from _bill_rows(summary, bills)
-    if summary["scenario"]["tariff"]["kind"] == "paper" and (summary["mismatch_ratio"] or 0) > 1:
-        yield "", 'The paper\'s tariff can do worse than no scheme; try kind = "marginal" under [tariff].'
-    if summary["estimated_bills"]:
-        yield (
-            "Estimated",
-            f"{summary['estimated_bills']} daily bills lack readings, or had some refused or voided",
-        )
-    for flag in summary["flags"][:_MOST_FLAGS]:
-        yield "Flagged", flag_line(flag)
-    if len(summary["flags"]) > _MOST_FLAGS:
-        yield "", f"summary.json lists {len(summary['flags']) - _MOST_FLAGS:,} more."
-    if frozen := sorted({meter for game in games for meter in game["frozen"]}):
-        yield "Frozen", f"{short_list(frozen)}, in {sum(bool(game['frozen']) for game in games)} of the games"
-    if "feeder" in summary:
-        yield from feeder_rows(summary["feeder"])
-    yield network_row(summary["network"])

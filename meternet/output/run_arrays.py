@@ -10,7 +10,9 @@ import numpy as np
 
 from meter_agent.battery import Battery
 from meternet.errors import InputError
+from meternet.output.cars import CarSession, sessions_of
 from meternet.output.feeder_log import FeederLog
+from meternet.output.replanning import first_plan, played_at, replans
 from meternet.output.run_folder import LEDGER, equipment
 from meternet.output.summary import Summary
 from protocol.arrays import Floats
@@ -48,7 +50,7 @@ class Run:
     days: list[date]
     timestamps: list[datetime]
     outcomes: list[Outcome]
-    """Each day's game, with its rounds."""
+    """Each day's game at midnight, with its rounds."""
     tariffs: list[Tariff]
     demand_kwh: Floats
     generation_kwh: Floats
@@ -60,7 +62,10 @@ class Run:
     forecast_demand_kwh: Floats
     forecast_generation_kwh: Floats
     utility_generation_kwh: Floats
-    """g: the forecast that was broadcast, and that the game follows."""
+    """g: the forecast that was broadcast, and that the game follows.
+
+    With re-planning, this and the plans and forecasts are those of the last game before each step.
+    """
     actual_utility_generation_kwh: Floats
     planned_load_kwh: Floats
     pool_kwh: Floats
@@ -70,20 +75,31 @@ class Run:
     """Under `reward`, what each household would have bought and paid as usual, by steps."""
     feeder: dict[str, Floats] | None = None
     """With a feeder, the numbers of feeder.csv by column, with NaN for an empty cell."""
+    car_kwh: Floats | None = None
+    """With cars, the part of `demand_kwh` that they took."""
+    car_sessions: list[CarSession] | None = None
+    first_planned_load_kwh: Floats | None = None
+    first_utility_generation_kwh: Floats | None = None
+    """With re-planning, L and g as each day's game at midnight had them."""
+    later_outcomes: dict[datetime, Outcome] | None = None
+    """With re-planning, the later games by the time at which they were played. Each covers its horizon."""
 
     def __repr__(self) -> str:
         return f"<Run of {len(self.households)} households over {len(self.days)} days>"
 
     def table(self) -> dict[str, Any]:
         """The columns of intervals.csv, ready for `pandas.DataFrame`."""
-        homes = len(self.households)
+        homes, optional = (
+            len(self.households),
+            {"usual_load_kwh": self.usual_load_kwh, "car_kwh": self.car_kwh},
+        )
         return {
             "timestamp": [at for at in self.timestamps for _ in range(homes)],
             "household": self.households * len(self.timestamps),
             **{name: getattr(self, name).T.ravel() for name in _PER_HOME[:6]},
             "price": self.price.repeat(homes),
             "cost": self.cost.T.ravel(),
-            **({} if self.usual_load_kwh is None else {"usual_load_kwh": self.usual_load_kwh.T.ravel()}),
+            **{name: values.T.ravel() for name, values in optional.items() if values is not None},
         }
 
 
@@ -120,6 +136,10 @@ class Arrays:
         self._per_home = np.full((len(_PER_HOME), len(self._rows), steps), np.nan)
         self._usual = np.full((2 * ledger.has_usual_loads, len(self._rows), steps), np.nan)
         self._per_step = np.empty((len(_PER_STEP), steps))
+        self._cars = np.full((len(self._rows), steps), np.nan) if ledger.has_devices else None
+        self._first = np.empty((2, steps)) if replans(ledger) else None
+        self._sessions: list[CarSession] = []
+        self._later: dict[datetime, Outcome] = {}
         self._timestamps: list[datetime] = []
         self._outcomes: list[Outcome] = []
         self._tariffs: list[Tariff] = []
@@ -138,11 +158,27 @@ class Arrays:
         )
         actual = book.actual_utility_generation
         self._per_step[:, steps] = (g, actual, book.planned_mismatch + g, lived.pool, lived.price)
+        if self._cars is not None:
+            self._cars[rows, steps] = 0 if lived.device is None else lived.device
+            self._sessions += sessions_of(book)
+        if self._first is not None:
+            self._first[:, steps] = first_plan(book)
+            self._later |= {played_at(book, game): game.outcome for game in book.games[1:]}
         self._timestamps += book.timestamps
         self._outcomes.append(book.outcome)
         self._tariffs.append(book.outlook.tariff)
 
     def run(self, summary: dict[str, Any]) -> Run:
+        named: dict[str, Any] = {
+            **dict(zip(_PER_HOME, self._per_home, strict=True)),
+            **dict(zip(_PER_STEP, self._per_step, strict=True)),
+            **dict(zip(("usual_load_kwh", "usual_cost"), self._usual, strict=False)),
+        }
+        if self._cars is not None:
+            named |= {"car_kwh": self._cars, "car_sessions": self._sessions}
+        if self._first is not None:
+            named["first_planned_load_kwh"], named["first_utility_generation_kwh"] = self._first
+            named["later_outcomes"] = self._later
         return Run(
             summary=summary,
             households=list(self._rows),
@@ -152,7 +188,5 @@ class Arrays:
             outcomes=self._outcomes,
             tariffs=self._tariffs,
             feeder=self.feeder.series._asdict() if self.feeder else None,
-            **dict(zip(_PER_HOME, self._per_home, strict=True)),
-            **dict(zip(_PER_STEP, self._per_step, strict=True)),
-            **dict(zip(("usual_load_kwh", "usual_cost"), self._usual, strict=False)),
+            **named,
         )

@@ -4,9 +4,9 @@ import csv
 import io
 import json
 from collections.abc import Callable, Iterator
-from datetime import timezone
+from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 
@@ -15,11 +15,13 @@ from energy_data.text import spreadsheet_text
 from meter_agent.battery import Battery
 from meternet.errors import InputError
 from meternet.files import write_text
+from meternet.output.cars import CarSession, sessions_of
 from meternet.output.feeder_log import FEEDER_CSV, FeederLog
+from meternet.output.replanning import first_plan, played_at, replans
 from meternet.output.summary import Summary
 from meternet.scenarios.played_games import game_of, result_of
 from protocol.arrays import Floats
-from protocol.clock import parse_offset
+from protocol.tariff import over
 from utility_broker.book import Book, Settlement
 from utility_broker.ledger import Ledger
 
@@ -35,6 +37,7 @@ RUN_FILES = (
     "community.csv",
     "cars.csv",
     FEEDER_CSV,
+    "plans.csv",
     "summary.json",
     "report.html",
     "games",
@@ -42,11 +45,12 @@ RUN_FILES = (
 
 _INTERVALS = "timestamp,household,demand_kwh,generation_kwh,battery_kwh,share_kwh,load_kwh,soc_kwh,price,cost"
 _BILLS = "date,household,load_kwh,bill,estimated,revision"
-_CARS = "household,arrive,depart,wanted_kwh,delivered_kwh\n"
+_PLANS = "played_at,timestamp,utility_generation_kwh,planned_load_kwh,price\n"
 _COMMUNITY = (
     "timestamp,utility_generation_kwh,actual_utility_generation_kwh,no_scheme_load_kwh,planned_load_kwh,"
-    "load_kwh,pool_kwh,drawn_kwh,price\n"
+    "load_kwh,pool_kwh,drawn_kwh,price"
 )
+_FIRST_PLAN = ",first_planned_load_kwh,first_utility_generation_kwh"
 
 
 def equipment(ledger: Ledger) -> dict[str, tuple[Battery, float]]:
@@ -61,16 +65,19 @@ def write_tables(
     """Write the CSV files and summary.json, and return the summary. `others` are shown each day too."""
     feeder = feeder or FeederLog.of(ledger)
     summary, usual, cars = Summary(feeder), ledger.has_usual_loads, ledger.has_devices
+    horizons, replanning = ledger.has_horizons, replans(ledger)
     with (
         replacing(folder / "intervals.csv", InputError) as intervals,
         replacing(folder / "bills.csv", InputError) as bills,
         replacing(folder / "community.csv", InputError) as community,
-        replacing(folder / "cars.csv", InputError) if cars else io.StringIO() as sessions,
+        _only_if(cars, folder / "cars.csv") as sessions,
+        _only_if(horizons, folder / "plans.csv") as plans,
     ):
         intervals.write(_INTERVALS + ",usual_load_kwh" * usual + ",car_kwh" * cars + "\n")
-        sessions.write(_CARS)
+        sessions.write(",".join(CarSession._fields) + "\n")
+        plans.write(_PLANS)
         bills.write(_BILLS + ",usual_bill" * usual + "\n")
-        community.write(_COMMUNITY)
+        community.write(_COMMUNITY + _FIRST_PLAN * replanning + "\n")
         for book in ledger.books():
             lived, names = book.settle(), [_cell(meter) for meter in book.meters]
             stamps = [at.isoformat() for at in book.timestamps]
@@ -78,8 +85,9 @@ def write_tables(
                 take(book, lived)
             intervals.writelines(_interval_rows(lived, stamps, names, usual=usual, cars=cars))
             sessions.writelines(_car_rows(book))
+            plans.writelines(_plan_rows(book) if horizons else ())
             bills.writelines(_bill_rows(book, lived, names, usual=usual))
-            community.writelines(_community_rows(book, lived, stamps))
+            community.writelines(_community_rows(book, lived, stamps, replanning=replanning))
     if feeder:
         with replacing(folder / FEEDER_CSV, InputError) as file:
             file.writelines(_feeder_rows(feeder))
@@ -98,6 +106,10 @@ def write_games(ledger: Ledger, folder: Path) -> None:
             result = result_of(game, played, book.meters, epsilon)
             for kind, content in (("game", game), ("result", result)):
                 write_text(folder / "games" / f"{name}.{kind}.json", content.model_dump_json() + "\n")
+
+
+def _only_if(used: bool, path: Path) -> AbstractContextManager[TextIO]:
+    return replacing(path, InputError) if used else io.StringIO()
 
 
 def _cell(text: str) -> str:
@@ -141,21 +153,28 @@ def _bill_rows(book: Book, lived: Settlement, names: list[str], *, usual: bool) 
 
 
 def _car_rows(book: Book) -> Iterator[str]:
-    zone = timezone(parse_offset(book.outlook.utc_offset))
-    jobs = [(meter, job) for meter in sorted(book.jobs) for job in book.jobs[meter]]
-    for meter, job in sorted(jobs, key=lambda row: (row[1].end, row[1].start)):
-        times = ",".join(moment.astimezone(zone).isoformat() for moment in (job.start, job.end))
-        yield f"{_cell(meter)},{times},{next(_numbers(np.array([[job.wanted_kwh, job.delivered_kwh]])))}\n"
+    for meter, arrive, depart, *energies in sessions_of(book):
+        numbers = next(_numbers(np.array([energies])))
+        yield f"{_cell(meter)},{arrive.isoformat()},{depart.isoformat()},{numbers}\n"
+
+
+def _plan_rows(book: Book) -> Iterator[str]:
+    for game in book.games:
+        played, g, load = played_at(book, game).isoformat(), game.generation, game.total_load
+        rows = _numbers(np.column_stack([g, load, over(game.outlook.tariff, game.span).price(load - g)]))
+        for at, numbers in zip(game.span.starts(book.day, book.outlook.utc_offset), rows, strict=True):
+            yield f"{played},{at.isoformat()},{numbers}\n"
 
 
 def _or_missing(values: Floats | None, lived: Settlement) -> Floats:
     return np.full_like(lived.load, np.nan) if values is None else values
 
 
-def _community_rows(book: Book, lived: Settlement, stamps: list[str]) -> Iterator[str]:
+def _community_rows(book: Book, lived: Settlement, stamps: list[str], *, replanning: bool) -> Iterator[str]:
     g, actual = book.utility_generation, book.actual_utility_generation
     loads = (lived.no_scheme_load, book.planned_mismatch + g, lived.load.sum(axis=0))
-    rows = _numbers(np.column_stack([g, actual, *loads, lived.pool, lived.drawn, lived.price]))
+    first = first_plan(book) if replanning else ()
+    rows = _numbers(np.column_stack([g, actual, *loads, lived.pool, lived.drawn, lived.price, *first]))
     return (f"{stamp},{numbers}\n" for stamp, numbers in zip(stamps, rows, strict=True))
 
 

@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from meternet.output.cars import CarSummary
 from meternet.output.feeder_log import FeederLog
+from meternet.output.replanning import ReplanningSummary, replans
 from utility_broker.book import Book, Settlement
 from utility_broker.ledger import Ledger
 
@@ -53,7 +55,7 @@ class Summary:
         self._no_scheme_bills: dict[str, float] = {}
         self._usual_bills: dict[str, float] = {}
         self._games: list[dict[str, Any]] = []
-        self._flags = FlagSummary()
+        self._flags, self._replanning, self._cars = FlagSummary(), ReplanningSummary(), CarSummary()
 
     def add(self, book: Book, lived: Settlement) -> None:
         g, outcome = book.utility_generation, book.outcome
@@ -75,6 +77,8 @@ class Summary:
         self._flags.add(book)
         if self._feeder:
             self._feeder.add(book, lived)
+        self._replanning.add(book, lived)
+        self._cars.add(book, lived)
         keys = {"status", "rounds", "restarts", "turns", "seconds", "max_gain", "frozen"}
         self._games.append({"day": book.day.isoformat(), **outcome.model_dump(include=keys)})
 
@@ -105,6 +109,8 @@ class Summary:
             "mean_bill": sum(self._bills.values()) / homes,
             "no_scheme_mean_bill": sum(self._no_scheme_bills.values()) / homes,
             "estimated_bills": int(sums["estimated"]),
+            **({"replanning": self._replanning.figures(ledger)} if replans(ledger) else {}),
+            **({"cars": self._cars.figures(ledger)} if ledger.has_devices else {}),
             "flags": self._flags.rows(),
             "network": network_counts(ledger),
             **({"feeder": self._feeder.figures()} if self._feeder else {}),

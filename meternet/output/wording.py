@@ -1,6 +1,9 @@
 """Words for people that the terminal, the report and the live feed share."""
 
+from collections.abc import Iterator
 from typing import Any
+
+from utility_broker.messenger import short_list
 
 _FLAGS = {"tariff_unknown": "tariff not known to its meter"}
 
@@ -24,3 +27,42 @@ def money(amount: float) -> str:
 
 def bill_parts(usual: float, reward: float) -> str:
     return f"usual {money(usual)} less reward {money(reward)}"
+
+
+def later_game_cautions(later: dict[str, Any]) -> Iterator[str]:
+    """What went wrong in the later games, given a summary's `replanning`."""
+    if unsettled := later["unsettled"]:
+        first = unsettled[0][:16].replace("T", " at ")
+        yield f"{len(unsettled):,} of the later games ended with no equilibrium, the first on {first}."
+    if missed := later["games_missed"]:
+        who = short_list([*later["missed_by"]])
+        yield f"In {missed:,} of the later games, meters gave no usable answer and kept their plans: {who}."
+    if not later["later_games"]:
+        yield "No later game was played, since no meter took part."
+    elif later["not_played"]:
+        yield f"{later['not_played']:,} more were due but were not played, since no meter took part."
+
+
+def whole_day_meters(later: dict[str, Any]) -> Iterator[str]:
+    if meters := later["whole_day_meters"]:
+        yield f"Meters that know only whole days play only at midnight: {short_list(meters)}."
+
+
+def car_owners(cars: dict[str, Any]) -> str:
+    """Given a summary's `cars`."""
+    homes, synthetic = cars["homes"], cars["synthetic"]
+    owners = "1 home has a car" if homes == 1 else f"{homes:,} homes have a car"
+    if synthetic is None:
+        return f"{owners}; whether the sessions are measured or synthetic is not on record"
+    if 0 < synthetic < homes:
+        return f"{owners}, {synthetic:,} of them with synthetic sessions"
+    return f"{owners}, with {'synthetic' if synthetic else 'measured'} sessions"
+
+
+def unfilled_sessions(cars: dict[str, Any]) -> str:
+    if not cars["unfilled_sessions"]:
+        return "No car left with less than it wanted."
+    return (
+        f"In {cars['unfilled_sessions']:,} of the sessions the charger could not fill the car in time, "
+        f"by {cars['shortfall_kwh']:,.1f} kWh in all."
+    )

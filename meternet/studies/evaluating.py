@@ -105,9 +105,7 @@ def _played(period: Period, prices: Prices, community: Community, code: UserCode
         bills=np.nansum(_by_home(run, run.cost, period), axis=1),
     )
     game = {
-        "mean_rounds": run.summary["mean_rounds"],
-        "unsettled_days": run.summary["days"] - run.summary["equilibria"],
-        "mean_game_seconds": float(np.mean([outcome.seconds for outcome in run.outcomes])),
+        **_of_games(run),
         "messages": run.summary["network"]["messages"],
         "incomplete_bills": run.summary["estimated_bills"]
         + int(absent.sum()) // community.scenario.intervals,
@@ -117,6 +115,17 @@ def _played(period: Period, prices: Prices, community: Community, code: UserCode
     put_off = np.nansum((period.demand - _by_home(run, run.demand_kwh, period))[list(period.smart_cars)])
     outcome = _lived(played, prices, lived, float(put_off))
     return outcome._replace(metrics=outcome.metrics | game)
+
+
+def _of_games(run: Run) -> dict[str, Any]:
+    """Later games count too. A day is unsettled if any of its games is."""
+    later = ((at.date(), outcome) for at, outcome in (run.later_outcomes or {}).items())
+    games = [*zip(run.days, run.outcomes, strict=True), *later]
+    return {
+        "mean_rounds": float(np.mean([outcome.rounds for _, outcome in games])),
+        "unsettled_days": len({day for day, outcome in games if outcome.status != "equilibrium"}),
+        "mean_game_seconds": float(np.mean([outcome.seconds for _, outcome in games])),
+    }
 
 
 def _accounts(
