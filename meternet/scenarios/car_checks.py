@@ -24,16 +24,19 @@ def car_notes(
     meters = defaultdict(list)
     for meter, home in scenario.roster():
         meters[id(home)].append(meter)
-    described: set[object] = set()
+    said: set[object] = set()
     for number, home in enumerate(scenario.households):
         if not (car := home.car):
             continue
         place = f"households[{number}].car"
         if car.file:
             file = cars.file(home, start, offset)
-            yield from _described(file, described)
-            notes = (moved_clock(file, offset) if not car.file_utc_offset else None, _absence(file, scenario))
-            yield from (f"{place}: {note}" for note in notes if note)
+            yield from _described(file, said)
+            if not car.file_utc_offset and (note := moved_clock(file, offset)) and (car.file, note) not in said:
+                said.add((car.file, note))
+                yield f"{car.file}: {note}"
+            if note := _absence(file, scenario):
+                yield f"{place}: {note}"
         if car.file or car.charger_kw < MOST_KW:
             sources = (cars.open(meter, home, start, offset) for meter in meters[id(home)])
             sessions = [one for source in sources for one in sessions_of(source, start, scenario.days)]
@@ -65,8 +68,8 @@ def moved_clock(file: CarFile, utc_offset: str) -> str | None:
     if file.offset == parse_offset(utc_offset):
         return None
     return (
-        f"it keeps its time of day at {format_offset(file.offset)}, though the scenario is at {utc_offset}; "
-        f'car.file_utc_offset = "{utc_offset}" keeps the true moments instead.'
+        f"its cars keep their time of day at {format_offset(file.offset)}, though the scenario is at "
+        f'{utc_offset}; car.file_utc_offset = "{utc_offset}" keeps the true moments instead.'
     )
 
 

@@ -7,9 +7,12 @@ from energy_data.readers.cells.numbers import is_missing
 from energy_data.readers.options import option
 from energy_data.readers.reading import Account, counted, listed, quoted
 from energy_data.readers.sessions.words import NOT_AN_OWNER, OWNERS
+from energy_data.readers.tables.layout import clean
 from energy_data.readers.tables.table import Column, Table
 from energy_data.readers.times.columns import named_column
 from energy_data.series import Mask
+
+_FEW = 4
 
 
 def choose_car(
@@ -26,13 +29,13 @@ def choose_car(
             )
         return np.ones(len(table.lines), dtype=bool)
     for column in owners if told else dict.fromkeys([*owners, *(c for c in others if len(c.cells) > 1)]):
-        same = [cell for cell in column.cells if cell.casefold() == name.strip().casefold()]
-        if same:
-            car = name if name in same else same[0]
-            account.facts["car"] = f"{quoted(car)} in {quoted(column.name)}"
+        if (rows := column.where(lambda cell: _key(cell) == _key(name))).any():
+            account.facts["car"] = f"{quoted(column.cell(int(rows.argmax())))} in {quoted(column.name)}"
             if nameless := int(column.where(is_missing).sum()):
                 account.note(f"left out {counted(nameless, 'row')} with nothing in {quoted(column.name)}")
-            return column.where(car.__eq__)
+            rest = _names(column.take(~rows))
+            account.leave_out(map(quoted, rest) if len(rest) <= _FEW else [counted(len(rest), "other car")])
+            return rows
     if owners:
         raise account.error(f"has no car {quoted(name)}, only {listed(_names(owners[0]))}.")
     raise account.error(
@@ -48,4 +51,12 @@ def _owners(columns: list[Column]) -> list[Column]:
 
 
 def _names(column: Column) -> list[str]:
-    return [cell for cell in column.cells if not is_missing(cell)]
+    names: dict[str, str] = {}
+    for cell in column.cells:
+        names.setdefault(_key(cell), cell)
+    return [name for name in names.values() if not is_missing(name)]
+
+
+def _key(name: str) -> str:
+    """One car's name, however it was typed."""
+    return clean(name).casefold().rstrip(".")

@@ -1,6 +1,7 @@
 """The length of a stay: 13:05, 13:05:00, 1d 2h 5min, PT13H5M, or a number in the header's unit."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -46,7 +47,8 @@ def stay_seconds(column: Column, lines: Ints, table: Table, unit: str | None, ac
         )
     unit = unit or named[0]
     account.facts["stay"] = f"{quoted(column.name)}, in {unit}"
-    return np.round(column_values(column, lines, table, account) * _SECONDS[unit])
+    numbers = replace(column, cells=[cell if is_number(cell) else "" for cell in column.cells])
+    return np.round(column_values(numbers, lines, table, account) * _SECONDS[unit])
 
 
 def _spelt(cell: str) -> float:

@@ -51,8 +51,9 @@ def read_session_file(
     if found.duration:
         seconds = stay_seconds(found.duration.take(rows), lines, table, options.duration_unit, account)
         if (wrong := ~((seconds >= 0) & (seconds <= _LONGEST_STAY))).any():
-            cell = quoted(found.duration.cell(int(rows[np.argmax(wrong)])))
-            account.refuse(wrong, lines, f"{cell} is not the length of a stay. Mend it, or remove the row.")
+            cell = found.duration.cell(int(rows[np.argmax(wrong)]))
+            problem = f"{quoted(cell)} is not the length of a stay" if cell else "the stay is empty"
+            account.refuse(wrong, lines, f"{problem}. Mend it, or remove the row.")
     kwh = energy_kwh(energy.take(rows), lines, table, account)
     timeline = Timeline(wall.ravel(), offset.ravel(), seconds)
     timeline, clock, shown = find_zone(found, timeline, remarks, home_zone, account)

@@ -156,8 +156,9 @@ def test_the_homes_offset_stands_in_only_where_no_clock_can_have_changed(read):
 
 
 def test_a_name_picks_one_of_several_cars(read):
-    text = f"Charger,Vehicle,{HEADER}x,Zoe,{FIRST}x,Leaf,{FIRST}x,Zoe,{SECOND}x,Leaf,,,\n"
+    text = f"Charger,Vehicle,{HEADER}x,Zoe,{FIRST}x,Leaf,{FIRST}x,ZOE,{SECOND}x,Leaf,,,\n"
     assert stays(read(text, "zoe")) == BOTH
+    assert read(text, "Zoe").account.facts["left out"] == '"Leaf"'
     with pytest.raises(DataError, match='2 cars in "Vehicle": "Zoe", "Leaf"'):
         read(text)
     with pytest.raises(DataError, match='no car "Golf", only "Zoe", "Leaf"'):

@@ -75,14 +75,14 @@ def test_the_file_is_beside_the_scenario(tmp_path, file):
 def test_at_home_the_sessions_keep_their_moments(file):
     homes = community({"file": file, "name": "a"})
     assert stays(homes) == [[("03-29 17:30", 13.5), ("03-30 22:00", 7)]]
-    assert not any("households[0].car" in note for note in homes.check())
+    assert not any("households[0].car" in note or "time of day" in note for note in homes.check())
 
 
 def test_abroad_a_car_keeps_its_time_of_day_unless_told(file):
     car, sydney = {"file": file, "name": "a", "file_start": "2019-03-29"}, {"utc_offset": "+10:00"}
     homes = community(car, start="2012-08-01", **sydney)
     assert stays(homes) == [[("08-01 17:30", 13.5), ("08-02 22:00", 7)]]
-    assert "keeps its time of day at +01:00" in "\n".join(homes.check())
+    assert "keep their time of day at +01:00" in "\n".join(homes.check())
     told = community(car | {"file_utc_offset": "+10:00"}, start="2012-08-01", **sydney)
     assert stays(told) == [[("08-02 02:30", 13.5)]]
 
