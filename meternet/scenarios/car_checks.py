@@ -32,7 +32,11 @@ def car_notes(
         if car.file:
             file = cars.file(home, start, offset)
             yield from _described(file, said)
-            if not car.file_utc_offset and (note := moved_clock(file, offset)) and (car.file, note) not in said:
+            if (
+                not car.file_utc_offset
+                and (note := moved_clock(file, offset))
+                and (car.file, note) not in said
+            ):
                 said.add((car.file, note))
                 yield f"{car.file}: {note}"
             if note := _absence(file, scenario):

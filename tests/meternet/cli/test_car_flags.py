@@ -40,7 +40,9 @@ def test_advice_is_given_as_flags_that_work(device):
     with pytest.raises(DataError, match='Add --car-read timezone="Europe/Berlin"'):
         device(flags)
     first = date(2024, 3, 30)
-    (job,) = device(f"{flags} --car-read timezone=Europe/Berlin").jobs(Calendar("", 24, "+01:00", first), first)
+    (job,) = device(f"{flags} --car-read timezone=Europe/Berlin").jobs(
+        Calendar("", 24, "+01:00", first), first
+    )
     assert job.end.isoformat() == "2024-03-31T05:00:00+01:00"
 
 
