@@ -47,7 +47,9 @@ def choose_car(
 def _owners(columns: list[Column]) -> list[Column]:
     """The columns that may tell cars apart, the likeliest first."""
     columns = [column for column in columns if not words.says(NOT_AN_OWNER, column.header)]
-    return [column for pattern in OWNERS for column in columns if words.says(pattern, column.header)]
+    named = [column for pattern in OWNERS for column in columns if words.says(pattern, column.header)]
+    # An id that repeats is no session's.
+    return named + [c for c in columns if words.plain(c.header) == "id" and len(c.cells) < len(c.codes)]
 
 
 def _names(column: Column) -> list[str]:

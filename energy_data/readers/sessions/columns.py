@@ -62,12 +62,20 @@ def find_stay_columns(table: Table, options: SessionOptions, account: Account) -
     if options.duration:
         duration = named_column(options.duration, table, account)
     elif depart is None or (not options.depart and _is_weak(depart, arrive)):
-        duration = _duration(table, [*dated, *timed], depart is None, account)
+        duration = _duration(table, [*dated, *arrive.used], depart is None, account)
     found = StayColumns(arrive, None if duration else depart, duration)
     for side, ends in (("arrive", found.arrive), ("depart", found.depart)):
         if ends:
             _complete(side, ends, table, account)
+    if found.depart and {_clock_of(found.arrive), _clock_of(found.depart)} == {"utc", "local"}:
+        raise account.error("has arrivals and departures on different clocks. Give both in one zone.")
     return found
+
+
+def _clock_of(found: TimeColumns) -> str | None:
+    return (
+        "local" if words.says(words.LOCAL, found.header) else "utc" if "utc" in found.header.lower() else None
+    )
 
 
 def _side(
@@ -94,6 +102,11 @@ def _complete(side: str, found: TimeColumns, table: Table, account: Account) -> 
             f"{quoted(found.date.name)} has dates but no times of day. If another column has them, name "
             f'both, as in read.{side} = ["DATE", "TIME"].'
         )
+    bare = found.date.where(
+        lambda cell: (dates.split_stamp(cell) or ("", "?"))[1] == "" and not cell.isdigit()
+    )
+    if bare.any() and not found.time:
+        account.note(f"a date with no time, as on line {table.lines[bare][0]}, is taken as its 00:00")
     zones = [column for column in table.columns if holds_offsets(column)]
     found.offset = next((c for c in zones if _side_of(c) == side), next(iter(zones), None))
     account.facts[_NOUNS[side]] = " and ".join(quoted(column.name) for column in found.used)
@@ -110,7 +123,7 @@ def _is_weak(depart: TimeColumns, arrive: TimeColumns) -> bool:
 
 def _duration(table: Table, taken: list[Column], needed: bool, account: Account) -> Column | None:
     def claim(column: Column) -> int:
-        if column in taken or not _names_length(column) or not column.mostly(is_duration):
+        if column in taken or not _may_be_length(column) or not column.mostly(is_duration):
             return 0
         if words.says(session_words.STAY, column.header):
             return _PLUG
@@ -118,6 +131,8 @@ def _duration(table: Table, taken: list[Column], needed: bool, account: Account)
 
     found = strongest(table.columns, claim, "the length of the stay", "duration", account)
     if found is None and needed:
+        if any(_side_of(column) == "depart" and not column.sample for column in table.columns):
+            raise account.error("the departure is empty. Fill it in, or remove the row.", int(table.lines[0]))
         raise account.error(
             f"has no clear column of departures among {listed(c.name for c in table.columns)}. Name it with "
             f"{option('depart', 'NAME')}, or the length of the stay with {option('duration', 'NAME')}."
@@ -169,13 +184,15 @@ def _side_of(column: Column) -> str | None:
     return None
 
 
+def _may_be_length(column: Column) -> bool:
+    return words.says(session_words.DURATION, column.header) and not words.says(
+        session_words.IDLE, column.header
+    )
+
+
 def _names_length(column: Column) -> bool:
-    """ "Connection time" is a length, unless its cells are dates or "connection date" goes with it."""
-    header = column.header
-    if not words.says(session_words.DURATION, header) or words.says(session_words.IDLE, header):
-        return False
-    plugs = _side_of(column) and words.plain(header).endswith("time") and column.mostly(dates.is_time)
-    return not plugs or any(cell.count(":") and dates.parse_time(cell) is None for cell in column.cells)
+    """A "connection time" may be a time of day too, which goes with a "connection date"."""
+    return _may_be_length(column) and not (_side_of(column) and words.plain(column.header).endswith("time"))
 
 
 def _holds_dates(column: Column) -> bool:

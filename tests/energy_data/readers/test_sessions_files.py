@@ -86,7 +86,7 @@ LAYOUTS = {
         BERLIN,
     ),
     "the stay beside the charging": (
-        "plugin_time,Charging time,Time connected,energy\n"
+        "plugin_time,Charging time,Connection time,energy\n"
         "2024-01-13 17:30,01:40,13:30,12500\n2024-01-15 09:15,00:35,02:30,4250\n",
         BERLIN,
     ),
@@ -123,6 +123,12 @@ def test_it_says_what_it_understood(read):
         "than a day",
     ):
         assert part in said
+
+
+def test_a_bare_date_is_midnight_as_spreadsheets_write_it(read):
+    reading = read(HEADER + "2024-01-13 17:30,2024-01-14,3\n2024-01-15 17:30,2024-01-16 07:00,3\n", **BERLIN)
+    assert reading.sessions[0].hours == 6.5
+    assert "line 2, is taken as its 00:00" in reading.account.notes[0]
 
 
 def test_no_energy_and_no_time_are_legal(read):
@@ -197,6 +203,9 @@ FAULTS = {
     "dates but no times": HEADER + "2024-01-13,2024-01-14,5\n",
     "more than one order": HEADER + "01/02/2024 08:00,01/02/2024 09:00,5\n",
     "table of charging sessions": HEADER,
+    "line 2: the departure is empty": HEADER + "2024-01-15T09:15+01:00,,4\n",
+    "different clocks": "Start (UTC),End (local),kWh\n2024-01-13 16:30,2024-01-14 07:00,1\n",
+    '2 cars in "id"': f"id,{HEADER}A,{FIRST}B,{SECOND}A,{SECOND.replace('-15', '-16')}",
     "is JSON": '[{"arrive": 1}]',
 }
 
