@@ -33,7 +33,8 @@ class Player:
 
     def forecast(self, call: Call, record: DayRecord) -> Forecast:
         home, spec = self._home, self._home.spec
-        if call.first and spec.whole_days:
+        # A restarted utility may call a game for a time that has passed. It need not wait for us.
+        if call.first and (spec.whole_days or record.lived > call.first):
             return Forecast(meter=self._id, game=call.game, demand_kwh=[], generation_kwh=[])
         span = Span.day(call.intervals) if spec.whole_days else call.span
         self._go_to(record, span)

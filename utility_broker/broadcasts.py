@@ -10,6 +10,7 @@ import numpy as np
 
 from protocol.clock import Span
 from protocol.messages import HorizonOutcome, HorizonOutlook, HorizonRound, Message, Outcome, Outlook, Round
+from protocol.transport.endpoint import Packet
 from utility_broker.messenger import Messenger
 
 M = TypeVar("M", Outlook, Round, Outcome)
@@ -28,6 +29,12 @@ def broadcast(messenger: Messenger, message: M, span: Span, *, horizon: bool) ->
     if horizon:
         whole = _OVER_HORIZON[type(message)].model_construct(first=span.first, **vars(message))
         messenger.broadcast(whole, retain=True)
+
+
+def clear_horizon_topics(messenger: Messenger) -> None:
+    """For a community that no longer has a horizon."""
+    for message in _OVER_HORIZON.values():
+        messenger.post(Packet(messenger.topics.utility(message.kind), b"", retain=True))
 
 
 def for_the_day(message: M, span: Span) -> M:

@@ -16,7 +16,7 @@ from protocol.messages import Reading
 from protocol.transport.endpoint import LinkError
 from utility_broker.billing import Billing
 from utility_broker.book import Book
-from utility_broker.broadcasts import broadcast
+from utility_broker.broadcasts import broadcast, clear_horizon_topics
 from utility_broker.ledger import Ledger
 from utility_broker.messenger import Messenger
 from utility_broker.pace import Pace
@@ -124,6 +124,8 @@ class Days:
             pace = Pace(messenger)
             book = yield from self._planner.open_day(day, billing.latest, pace)
         billing.correct()
+        if billing.latest and billing.latest.horizon_games and not book.horizon_games:
+            clear_horizon_topics(messenger)
         self._ledger.open_day(book, self._roster.enrolled())
         billing.latest = book
         broadcast(messenger, book.games[0].outcome, book.games[0].span, horizon=bool(book.horizon_games))
@@ -135,7 +137,6 @@ class Days:
         span = next((span for span in self._settings.horizons if span.first == book.through), None)
         if span is None or span.first <= book.games[-1].span.first:
             return
-        self._roster.reset_returns()
         if game := (yield from self._planner.replan(book, span)):
             book.replan(game)
             self._ledger.add_game(book, game)

@@ -11,6 +11,7 @@ from collections import Counter
 from protocol.messages import Call, Turn
 from utility_broker.messenger import Messenger
 from utility_broker.profile import Profile
+from utility_broker.roster import Member
 from utility_broker.waits import Script
 
 _MAX_RETURNS = 3
@@ -23,7 +24,8 @@ class Freezing:
         self, messenger: Messenger, call: Call, meters: list[str], profile: Profile, excluded: set[int]
     ) -> None:
         self._messenger, self._call, self._meters, self._profile = messenger, call, meters, profile
-        self._members = [messenger.roster.members[meter] for meter in meters]
+        # A home that left before a restart is still in the day's book, but no longer on the roster.
+        self._members = [messenger.roster.members.get(meter) or Member() for meter in meters]
         self._excluded = set(excluded)
         self._returns = Counter[int]()
         self._unanswered: dict[str, Turn] = {}

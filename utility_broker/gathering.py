@@ -55,7 +55,7 @@ def gather(
             raise Refused("replayed", "your forecast is in already")
         if not messenger.roster.is_member(meter):
             raise Refused("stale", "you have left")
-        if call.first and forecast.first is None:  # a meter that knows only whole days has taken its place
+        if call.first and forecast.first is None:  # it sits this game out, or knows only whole days
             entries[meter] = Entry(np.empty(0))
             return True
         entry = _checked(validator, call, forecast, before, flags)

@@ -80,7 +80,7 @@ class Planner:
         messenger, tariff = self.messenger, book.outlook.tariff
         call = self._call(book.day, tariff.kind, span)
         called = [
-            meter for meter in book.meters if meter in book.replanning and messenger.roster.is_member(meter)
+            meter for meter in book.meters if meter in book.replanning and messenger.roster.is_steady(meter)
         ]
         forecasts = yield from gather(messenger, self.validator, call, called, book, book.flags)
         players = {
@@ -145,7 +145,8 @@ class Planner:
             stopwatch=self.stopwatch,
         ).play()
         what = f"planned again at {span.clock()}" if span.first else "planned"
-        frozen = f"; frozen: {short_list(outcome.frozen)}" if outcome.frozen else ""
+        named = [meter for meter in outcome.frozen if entries[meter].plays or not span.first]
+        frozen = f"; frozen: {short_list(named)}" if named else ""
         log.info(
             "%s %s: %s, homes %d, rounds %d%s",
             call.day,

@@ -107,6 +107,10 @@ class Roster:
     def is_member(self, meter: str) -> bool:
         return meter in self.members and self.members[meter].enrolled
 
+    def is_steady(self, meter: str) -> bool:
+        """Whether it is a member that could still fall silent today and come back."""
+        return self.is_member(meter) and self.members[meter].returns < _RETURNS_PER_DAY
+
     def active(self) -> list[str]:
         return [meter for meter, member in self.members.items() if member.active]
 
