@@ -6,7 +6,9 @@ python -m tests.faults.simulation --seed 123   # replay one, with its log
 
 import argparse
 import logging
+import math
 import random
+import re
 from collections import Counter
 from datetime import date, timedelta
 
@@ -19,6 +21,8 @@ from tests.helpers.mistakes import MISTAKES, Mistaken
 from tests.helpers.world import TOPICS, World
 
 START = date(2025, 5, 5)
+LATER_STEPS = ("call", "forecast", "turn", "horizon_round", "horizon_outcome", "plan")
+AMBUSHES = ("kill_meter", "kill_utility", "kill_broker", "stop_meter", "cut_off_meter", "cut_off_meter")
 log = logging.getLogger(__name__)
 
 
@@ -40,6 +44,26 @@ def random_link(rng, days):
         for _ in range(rng.choice([0, 0, 1, 2]))
     ]
     return link | {"outages": outages}
+
+
+def random_horizons(rng, intervals):
+    """Keys of `game`: none, a longer horizon, later games, or both."""
+    hours = 24 // intervals
+    every = rng.choice([1, 2, 3, 3, 5, intervals // 2]) * hours
+    ahead = max(every, rng.choice([every, every + hours, 12, 24, 24, 36, 48]))
+    both = {"replan_hours": every, "horizon_hours": ahead}
+    return rng.choice([{}, {}, {"horizon_hours": rng.choice([28, 48])}, {"replan_hours": every}, both, both])
+
+
+def random_stays(rng, days):
+    """Stays of minutes and of days, close together or apart, some on the hour and some too short to fill."""
+    stays, hour = [], rng.choice([0, rng.uniform(0, 20)])
+    while hour < 24 * days:
+        end = hour + rng.choice([0.25, 3, rng.uniform(1, 16), rng.uniform(8, 16), rng.uniform(24, 40)])
+        end = 4 * math.ceil(end / 4) if rng.random() < 0.2 else end
+        stays.append((round(hour, 2), round(end, 2), rng.choice([0, 3, 12, 12, 30, 70])))
+        hour = end + rng.choice([0, 0.5, rng.uniform(1, 12), rng.uniform(1, 12)])
+    return stays
 
 
 class Simulation:
@@ -68,17 +92,20 @@ class Simulation:
         for home in households if real_money else ():
             home["battery"]["wear_per_kwh"] = own.choice([0, 0.04])
         by_hour = [own.uniform(-0.1, 0.4) for _ in range(24)]
+        intervals, ahead = rng.choice([6, 12]), random.Random(f"horizons/{seed}")
+        horizons = random_horizons(ahead, intervals)
         self.world = World(
             connection_kw=45,
             seed=seed,
             start=START,
             days=days,
-            intervals=rng.choice([6, 12]),
+            intervals=intervals,
+            forecast=ahead.choice(["history", "history", "perfect"]) if horizons else "history",
             tariff={
                 "kind": rng.choice([real_money or "paper", real_money or "marginal"]),
                 "by_hour": by_hour,
             },
-            game={"window": rng.choice([1, 1, 3]), "max_rounds": rng.choice([4, 30])},
+            game={"window": rng.choice([1, 1, 3]), "max_rounds": rng.choice([4, 30]), **horizons},
             households=households,
             settings={
                 "day_seconds": rng.choice([0, 60]),
@@ -86,6 +113,18 @@ class Simulation:
                 "grace_seconds": 3000,
             },
         )
+        cars = ahead.choice([0, 0.6, 0.6] if horizons else [0, 0, 0.6])
+        for name in self.world.homes:
+            self.world.change_home(name, whole_days=ahead.random() < 0.2)
+            if ahead.random() < cars:
+                kw, smart = ahead.choice([2.3, 7.4, 11]), ahead.random() < 0.8
+                self.world.give_car(name, random_stays(ahead, days), kw, smart)
+        # These strike at one of the first messages of a kind in a later game, and the others at any step.
+        self.ambushes = [
+            [ahead.choice(LATER_STEPS), ahead.randrange(4 * days), ahead.choice(AMBUSHES)]
+            for _ in range(ahead.randint(1, 4) if "replan_hours" in horizons else 0)
+        ]
+        self.overheard = 0
         self.happened = Counter()
         self.restarts_due = 0
         kinds = [
@@ -155,6 +194,13 @@ class Simulation:
             self.world.hub.detach(self.world.meters[name], clean=True)
             self.later(lambda: self.start_meter(name))
 
+    def cut_off_meter(self):
+        """Its process lives on, and so it keeps what it has not stored."""
+        if name := self.living_meter():
+            hub, meter = self.world.hub, self.world.meters[name]
+            hub.detach(meter, clean=False)
+            self.later(lambda: hub.attach(meter))
+
     def kill_utility(self):
         if self.world.utility in self.world.hub:
             self.die(self.world.utility, self.world.start_utility)
@@ -180,14 +226,27 @@ class Simulation:
         for _ in range(self.rng.choice([1, 400])):
             self.world.hub.publish(Packet(topic, self.rng.randbytes(30)))
 
+    def strike(self, mishap, when=""):
+        log.info("at %.2f s: %s%s", self.world.hub.now, mishap.__name__, when)
+        self.happened[mishap.__name__ + when] += 1
+        mishap()
+
+    def ambush_if_due(self):
+        packets = self.world.tap.packets
+        for packet in packets[self.overheard :] if self.ambushes else ():
+            for ambush in self.ambushes:
+                if packet.topic.endswith(f"/{ambush[0]}") and re.search(rb'"first": ?[1-9]', packet.payload):
+                    ambush[1] -= 1
+                    if ambush[1] == -1:
+                        self.strike(getattr(self, ambush[2]), " in a later game")
+        self.overheard = len(packets)
+
     def step(self):
         world = self.world
         self.void_if_due()
+        self.ambush_if_due()
         if self.mishaps and self.mishaps[-1][0] <= world.steps:
-            mishap = self.mishaps.pop()[1]
-            log.info("at %.2f s: %s", world.hub.now, mishap.__name__)
-            self.happened[mishap.__name__] += 1
-            mishap()
+            self.strike(self.mishaps.pop()[1])
         return not self.restarts_due and world.utility in world.hub and world.utility.done
 
     def play(self):
@@ -199,6 +258,7 @@ class Simulation:
         # A meter that had left is back, or a void was asked for, but only after the utility finished.
         while world.ledger.owed() or world.ledger.pending_voids():
             self.mishaps.clear()
+            self.ambushes.clear()
             world.hub.detach(world.utility, clean=True)
             world.start_utility()
             world.run(self.step)
@@ -221,11 +281,16 @@ class Simulation:
                     f"{name} is billed too much"
                 )
                 self.happened["bills with refused or voided readings"] += not taken.all()
-                assert np.array_equal(book.readings[DEMAND, row, taken], truth.demand_kwh[taken]), (
+                car = book.extra_readings["device"][0, row] if "device" in book.extra_readings else 0
+                assert np.array_equal(book.readings[DEMAND, row, taken], (truth.demand_kwh + car)[taken]), (
                     f"{name} is billed for other demand"
                 )
             self.happened["games with someone frozen"] += bool(book.outcome.frozen)
+            for game in book.games[1:]:
+                missed = any(not game.planned[book.rows[name]] for name in book.replanning)
+                self.happened.update({"later games": 1, "later games that a meter missed": missed})
             self.happened["days corrected"] += book.revision > 1
+        self.happened += world.stays
         self.happened["messages refused"] += world.utility.counters.refused.total()
 
 

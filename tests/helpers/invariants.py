@@ -11,9 +11,8 @@ from datetime import date
 from itertools import pairwise
 from pathlib import Path
 
+from tests.helpers.plan_invariants import SLACK, check_games, games_of
 from utility_broker.ledger import Ledger
-
-SLACK = 1e-6
 
 
 def check_ledger(ledger, batteries=None, *, complete=False, bills_sent=None):
@@ -60,16 +59,32 @@ def _pool(flows, efficiency):
     return offered, -sum(share for _, _, share in flows if share < 0)
 
 
-def _usual_loads(ledger, day, readings, estimates):
-    """By meter and interval: as read, or else as planned."""
-    query = "SELECT meter, interval, usual_load_kwh FROM {} WHERE day = ?"
+def _put_in_force(games, plans, supply):
+    """A later game's plans and g replace the earlier ones, from its first interval on."""
+    for first, generation, homes in games:
+        for n, t in enumerate(range(first, min(first + len(generation), len(supply)))):
+            supply[t] = generation[n]
+            for meter, (_, series) in homes.items():
+                net = series["demand_kwh"][n] - series["generation_kwh"][n]
+                flows = [net, series["battery_kwh"][n], series["share_kwh"][n]]
+                assert first or flows == plans[meter][t], f"{meter} has two plans of midnight"
+                plans[meter][t] = flows
+
+
+def _extra(ledger, day, games, table, column, readings, estimates):
+    """A column of the tables that only some days have, by meter and interval: as read, or else as planned."""
+    query = f"SELECT meter, interval, {column} FROM {table}_{{}} WHERE day = ?"
     planned, read = (
-        {(meter, t): load for meter, t, load in ledger.sql.execute(query.format(table), (day,))}
-        for table in ("usual_plans", "usual_readings")
+        {(meter, t): kwh for meter, t, kwh in ledger.sql.execute(query.format(kind), (day,))}
+        for kind in ("plans", "readings")
     )
-    expected = {(meter, t) for meter in readings for t in readings[meter]} if planned else set()
-    assert read.keys() == expected, f"{day}: the usual loads are not those of the readings"
-    return planned | {(meter, t): load for (meter, t), load in read.items() if t not in estimates[meter]}
+    accepted = {(meter, t) for meter in readings for t in readings[meter]}
+    if table == "usual":
+        assert read.keys() == (accepted if planned else set()), f"{day}: usual loads without their readings"
+    for first, _, homes in games:
+        for meter, (_, series) in homes.items():
+            planned |= {(meter, t): kwh for t, kwh in enumerate(series.get(column, ()), first)}
+    return planned | {(m, t): read.get((m, t), 0) for m, t in accepted if t not in estimates[m]}
 
 
 def _cost(tariff, t, load, mismatch, usual):
@@ -105,10 +120,16 @@ def _check_day(ledger, day, outlook, complete):
         set_aside = plans[meter].keys() if meter in voided else refused[meter].keys() - readings[meter].keys()
         assert estimates[meter].keys() == set_aside, f"{meter} on {day}: estimates in the wrong intervals"
         assert not (complete and missing and meter not in voided), f"{meter} still owes readings of {day}"
+    games = games_of(ledger, day)
+    check_games(day, games, accounts.keys(), efficiency)
+    _put_in_force(games, plans, supply)
     if tariff["kind"] == "reward":
         query = "SELECT actual_generation_kwh FROM days WHERE day = ?"
         supply = json.loads(ledger.sql.execute(query, (day,)).fetchone()[0])
-    usual = _usual_loads(ledger, day, readings, estimates)
+    usual, device, usual_device = (
+        _extra(ledger, day, games, *place, readings, estimates)
+        for place in (("usual", "usual_load_kwh"), ("device", "device_kwh"), ("device", "usual_device_kwh"))
+    )
     settled = ledger.load(date.fromisoformat(day)).settle()
     bills = dict.fromkeys(accounts, 0.0)
     for t, g in enumerate(supply):
@@ -123,7 +144,8 @@ def _check_day(ledger, day, outlook, complete):
         for meter, load in loads.items():
             assert load >= -SLACK, f"{meter} sells to the grid on {day}"
             net, _, share = flows[meter]
-            usual_load = min(usual.get((meter, t), 0), max(net, 0))
+            usual_net = net - device.get((meter, t), 0) + usual_device.get((meter, t), 0)
+            usual_load = min(usual.get((meter, t), 0), max(usual_net, 0))
             bills[meter] += _cost(tariff, t, load, mismatch, usual_load)
             bills[meter] -= tariff.get("feed_in_price", 0) * share * (kept if share < 0 else 1)
     for meter, (amount, _) in accounts.items():

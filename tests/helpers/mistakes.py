@@ -5,13 +5,13 @@ from datetime import date
 
 import numpy as np
 
-from protocol.home_series import READING, USUAL
+from protocol.home_series import DEVICE, READING, USUAL
 from protocol.transport.endpoint import Wrapper
 
 
 def in_wh(*kinds):
     def spoil(kind, message):
-        for name in (*READING, *USUAL) if kind in kinds else ():
+        for name in (*READING, *USUAL, *DEVICE) if kind in kinds else ():
             if name in message:
                 message[name] = (1000 * np.array(message[name])).tolist()
 
