@@ -15,6 +15,7 @@ MODULES = {
         "turn",
         "latency",
         "year",
+        "horizon",
         "thousand",
         "fleets",
         "games",

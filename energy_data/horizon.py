@@ -20,7 +20,8 @@ from energy_data.source import DataError, DayProfile, Floats, Source
 _WEATHER_FORECAST_HOUR = 12
 _HOURS_SEEN = 12
 _ACTIVITY_HOURS, _KIND_OF_DAY_HOURS, _KIND_OF_DAY_SHARE = 1.0, 30, 0.1
-_WIND_HOURS, _WIND_SIZE = 24, 0.6
+_KETTLE_SHARE = 0.6
+_WIND_HOURS, _TREND_HOURS, _WIND_SIZE = 30, 8, 0.6
 _CLOUD_HOURS, _CLOUD_SIZE = 4, 0.2
 _NOISE = 1e-3
 
@@ -53,8 +54,13 @@ def corrected_demand(days: Sequence[DayProfile], read: Floats, count: int) -> Fl
     return corrected
 
 
-def corrected_generation(days: Sequence[DayProfile], read: Floats, count: int) -> Floats:
-    """The same for generation. What a day's forecast has at both midnights is wind, and the rest is sun."""
+def corrected_generation(
+    days: Sequence[DayProfile], read: Floats, count: int, *, spread_out: bool = False
+) -> Floats:
+    """The same for generation. What a day's forecast has at both midnights is wind, and the rest is sun.
+
+    Turbines that are `spread_out`, as a utility's are, change smoothly together, so a trend lasts too.
+    """
     table = np.array([day.generation_kwh for day in days])
     forecast, per_day = table.ravel(), table.shape[1]
     seen, ahead = _parts(per_day, len(read), count)
@@ -64,6 +70,9 @@ def corrected_generation(days: Sequence[DayProfile], read: Floats, count: int) -
     wind = table[:, :1] + np.linspace(0, 1, per_day) * (table[:, -1:] - table[:, :1])
     sun = _CLOUD_SIZE * np.maximum(table - wind, 0).ravel()[seen.start : ahead.stop]
     winds, clouds = (_fading(per_day, len(errors), count, hours) for hours in (_WIND_HOURS, _CLOUD_HOURS))
+    if spread_out:
+        trend = _fading(per_day, len(errors), count, _TREND_HOURS)
+        winds = (winds + trend * (1 - np.log(trend))) / 2
     covariance = (_WIND_SIZE * wind.mean()) ** 2 * winds + np.outer(sun, sun[: len(errors)]) * clouds
     past, coming = covariance[: len(errors)], covariance[len(errors) :]
     noise = _NOISE * past.max() + (_NOISE * np.abs(errors).max()) ** 2 + 1e-18
@@ -87,6 +96,6 @@ def _fading(per_day: int, seen: int, count: int, hours: float) -> Floats:
 def _demand_weights(per_day: int, seen: int, count: int) -> Floats:
     activity, kind = (_fading(per_day, seen, count, h) for h in (_ACTIVITY_HOURS, _KIND_OF_DAY_HOURS))
     covariance = activity + _KIND_OF_DAY_SHARE * kind
-    noise = (per_day / 24 - 1) / 4 if per_day > 24 else 0  # within an hour, a kettle says little
+    noise = _KETTLE_SHARE * per_day / 24  # a short burst says nothing of the next interval
     weights = np.linalg.solve(covariance[:seen] + noise * np.eye(seen), covariance[seen:].T)
     return np.array(weights.T, dtype=np.float64)

@@ -42,7 +42,7 @@ class Player:
         usual_device = home.usual_device(record, span)
         fixed = demand if usual_device is None or spec.moves_device else demand + usual_device
         household = home.household(record, span, fixed - generation)
-        if span.first:
+        if span.first or (call.count and record.plan):
             start = continued(record.plan, household, spec.policy)
         else:
             start = household.random_schedule(self._rng(call, 0))

@@ -76,6 +76,8 @@ class Game:
         self._history: list[RoundSummary] = []
         self._restarts = self._turns = 0
         self._restlessness = Restlessness()
+        self._kept: dict[int, tuple[int, float]] = {}
+        """By row, the version of the profile on which its meter last kept its schedule, and its gain then."""
 
     def play(self) -> Script[Outcome]:
         began = self._stopwatch()
@@ -118,6 +120,10 @@ class Game:
             width = self._window.width if task in ("adopt", "improve") else self._window.widest
             rows = queue[position : position + width]
             position += width
+            if task == "improve" and self._call.count:
+                rows = [row for row in rows if not self._has_answered(row, tally)]
+            if not rows:
+                continue
             answers = yield from self._ask(rows, task)
             self._apply(answers, task, tally)
             if len(answers) < len(rows):
@@ -126,6 +132,13 @@ class Game:
         if profile.version != version:  # a freeze or a return also changes what the others face
             tally.changed = max(tally.changed, 1)
         return tally
+
+    def _has_answered(self, row: int, tally: _Tally) -> bool:
+        """Whether a meter has kept its schedule on this very state, so that it need not be asked."""
+        version, gain = self._kept.get(row, (None, 0))
+        if version == self._profile.version:
+            tally.max_gain = max(tally.max_gain, gain)
+        return version == self._profile.version
 
     def _ask(self, rows: list[int], task: Task) -> Script[list[_Answer]]:
         messenger = self._messenger
@@ -207,7 +220,9 @@ class Game:
             )
             if verdict is Verdict.POINTLESS:
                 self._refuse(row, "the move does not lower your bill plus the own costs that you state")
-            elif verdict is not Verdict.KEPT:
+            elif verdict is Verdict.KEPT:
+                self._kept[row] = version, gain
+            else:
                 tally.changed += 1
                 tally.summed_gain += min(max(gain, epsilon), 1)
                 overtaken += verdict is Verdict.OVERTAKEN

@@ -113,14 +113,19 @@ class Profile:
         if self.planned.min() < self.span.count:
             stands = (np.arange(self.span.count) >= self.planned[:, None]) & ~self._left_out[:, None]
             draws = np.minimum(self._asked_share, 0) * stands
-            np.copyto(self.share, pool.cut_pro_rata(draws, self.pool, -draws.sum(axis=0)), where=draws < 0)
-            self.add_up()
+            self._set_shares(
+                np.where(draws < 0, pool.cut_pro_rata(draws, self.pool, -draws.sum(axis=0)), self.share)
+            )
 
     def cut_to_pool(self) -> None:
         """Make the profile feasible."""
         self.add_up()
-        self.share = pool.cut_pro_rata(self.share, self.pool, self.drawn)
+        self._set_shares(pool.cut_pro_rata(self.share, self.pool, self.drawn))
         self.version += 1
+
+    def _set_shares(self, share: Floats) -> None:
+        self.version += not np.array_equal(share, self.share)
+        self.share = share
         self.add_up()
 
     def view(self, row: int) -> View:

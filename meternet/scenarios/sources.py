@@ -188,7 +188,7 @@ class Plant:
         span = span or self._scenario.span
         days = days_ahead(day, span.days, lambda later: self._forecast(day, later, span, homes))
         read = self.actual(day, homes)[: span.first] if span.first else np.empty(0)
-        return corrected_generation(days, read, span.count).round(6)
+        return corrected_generation(days, read, span.count, spread_out=True).round(6)
 
     def in_force(self, day: date, homes: int) -> Floats:
         """g as the last game before each interval has it."""

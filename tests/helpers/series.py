@@ -11,8 +11,8 @@ def write_series(path, days=6, offset="+00:00", changed_from_day=None):
     demand = rng.uniform(0.1, 1.5, len(hours)).round(3)
     generation = (np.clip(np.cos((hours % 24 - 12) / 3.5), 0, None) * rng.uniform(1, 3, len(hours))).round(3)
     if changed_from_day is not None:
-        demand[24 * changed_from_day :] *= 3
-        generation[24 * changed_from_day :] *= 3
+        demand[int(24 * changed_from_day) :] *= 3
+        generation[int(24 * changed_from_day) :] *= 3
     start = datetime.fromisoformat(f"2024-03-01T00:00{offset}")
     rows = (f"{(start + timedelta(hours=int(h))).isoformat()},{demand[h]},{generation[h]}\n" for h in hours)
     path.write_text("timestamp,demand_kwh,generation_kwh\n" + "".join(rows))
