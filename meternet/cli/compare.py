@@ -90,12 +90,18 @@ def _show_feeder(comparison: "Comparison") -> None:
 
 
 def _show(comparison: "Comparison") -> None:
-    from meternet.report.comparison import cautions
+    from meternet.report.comparison import REPLANNING, actual_mismatch_rows, cautions
     from meternet.report.labels import number, scheme_label
     from meternet.report.over_battery import gain_table
 
     _show_metrics(comparison, _COLUMNS, scheme_label)
     say("Homes win or lose against none once the standing charge has levelled the revenue.")
+    if comparison.replans:
+        say("")
+        say(REPLANNING)
+        study_flags.say_columns(
+            [["scheme", "RMS L-actual g kWh", "of none"], *actual_mismatch_rows(comparison)]
+        )
     for name, cost in comparison.forecast_error.items():
         say(
             f"{name}: RMS of L - actual g is {number(cost.history_rms_kwh)} with history forecasts, "

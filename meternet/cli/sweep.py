@@ -20,6 +20,7 @@ _COLUMNS = {
     "mean_bill": "mean bill",
     "utility_cost": "utility's cost",
 }
+_TITLES = _COLUMNS | {"actual_mismatch_rms_kwh": "RMS L-actual g kWh", "backup_kwh": "backup kWh"}
 _MOST_LINES = 40
 
 
@@ -112,13 +113,21 @@ def _seeds(text: str) -> list[int]:
 def _show(planned: "Sweep", rows: list[dict[str, Any]], folder: Path) -> None:
     from meternet.output.study_records import MEANS
     from meternet.report.labels import FEEDER_TITLES
-    from meternet.report.sweep import about_intervals, cautions, has_feeder, summary_table
+    from meternet.report.sweep import (
+        about_g,
+        about_intervals,
+        cautions,
+        comparable,
+        has_feeder,
+        summary_table,
+    )
 
-    for titles in (_COLUMNS, *[FEEDER_TITLES] * has_feeder(rows)):
+    columns = {name: _TITLES[name] for name in comparable(planned, _COLUMNS)}
+    for titles in (columns, *[FEEDER_TITLES] * has_feeder(rows)):
         header, *lines = summary_table(planned, rows, titles)
         study_flags.say_columns([header, *lines[:_MOST_LINES]])
     if len(lines) > _MOST_LINES:
         say(f"  and {len(lines) - _MOST_LINES:,} more in {folder / (MEANS if planned.vary else 'sweep.csv')}")
     say(about_intervals(planned))
-    for caution in cautions(planned, rows):
+    for caution in (*about_g(planned), *cautions(planned, rows)):
         say(caution)

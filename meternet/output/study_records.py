@@ -55,6 +55,11 @@ class _Study(_Record):
     tariffs: dict[str, dict[str, Any]] = {}
     """The fields of each scheme that was given as an instance of a tariff."""
 
+    @property
+    def replans(self) -> bool:
+        """Whether the scenario has later games, each of which revises g."""
+        return self.scenario.get("game", {}).get("replan_hours") not in (None, 24)
+
 
 class ForecastCost(BaseModel):
     """The RMS of L less the generation that actually came, in kWh, under each kind of forecast."""
@@ -119,6 +124,11 @@ class Sweep(_Study):
     @property
     def given_prices(self) -> GivenPrices:
         return GivenPrices(self.retail_price, self.feed_in_price, self.backup_price)
+
+    @property
+    def needs_actual_g(self) -> bool:
+        """Whether its mismatch is shown against the actual g, since the runs may not share a forecast."""
+        return self.replans or any(key in ("game.replan_hours", "game.horizon_hours") for key, _ in self.vary)
 
     def settings(self) -> list[dict[str, Value]]:
         """Each combination of values."""

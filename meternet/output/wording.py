@@ -63,6 +63,6 @@ def unfilled_sessions(cars: dict[str, Any]) -> str:
     if not cars["unfilled_sessions"]:
         return "No car left with less than it wanted."
     return (
-        f"In {cars['unfilled_sessions']:,} of the sessions the charger could not fill the car in time, "
-        f"by {cars['shortfall_kwh']:,.1f} kWh in all."
+        f"In {cars['unfilled_sessions']:,} of the sessions the charger could not fill the car in time; "
+        f"they lacked {cars['shortfall_kwh']:,.1f} kWh in all."
     )

@@ -9,9 +9,10 @@ import numpy as np
 
 from meternet.errors import InputError
 from meternet.output.feeder_log import feeder_cautions
+from meternet.output.metrics import ratio
 from meternet.output.study_records import COMPARISON, LOADS, Comparison, Loads
 from meternet.report import feeder, over_battery, thinning
-from meternet.report.labels import LABELS, about_user_code, metric_rows, number, scheme_label
+from meternet.report.labels import LABELS, REVISED_G, about_user_code, metric_rows, number, scheme_label
 from meternet.report.page import (
     Html,
     controls,
@@ -39,6 +40,11 @@ SCHEME_NOTES = {
     "prices": "Each home plans against the scenario's prices for each hour.",
     "planner": "A bound: a central optimiser that knows the whole period, in a convex relaxation.",
 }
+REPLANNING = (
+    "Each later game revises g, and every scheme is measured against the revised g. To compare with a study "
+    "that plans at other times, use the actual g."
+)
+_USUAL_CHARGING = "Under none, battery and trading, cars charge at full power from arrival."
 _MONEY = ("revenue", "mean_bill", "standing_charge", "winners", "losers")
 _CALENDAR = ("start", "days", "intervals", "utc_offset", "seed")
 
@@ -102,21 +108,40 @@ def _energy(comparison: Comparison) -> Html:
         tag("li", tag("b", name), " ", SCHEME_NOTES.get(name, "The full game under your own tariff."))
         for name in comparison.schemes
     )
+    g = "L is the community's load, and g the utility's generation as it was broadcast."
     return section(
         "How closely the load follows the generation",
         grid(
             figure(
                 "mismatch",
                 "Mismatch",
-                "L is the community's load, and g the utility's generation as it was broadcast.",
+                g + f" {REVISED_G}" * comparison.replans,
             ),
             tag("ul", *key, class_="key"),
         ),
         _metrics_table(comparison, [name for name in LABELS if name not in (*_MONEY, *over_battery.METRICS)]),
+        *_against_actual_g(comparison),
+        *[note(_USUAL_CHARGING)] * any("car" in table for table in comparison.scenario.get("households", ())),
         note(
             "Of the planner's figures, only the mismatches are bounds. The rest are of one plan among many."
         ),
     )
+
+
+def actual_mismatch_rows(comparison: Comparison) -> list[list[str]]:
+    """Each scheme's RMS of L less the actual g, and that over no scheme's."""
+    found = {name: each.actual_mismatch_rms_kwh for name, each in comparison.schemes.items()}
+    return [
+        [scheme_label(name), number(value), number(ratio(value, found.get("none", 0)))]
+        for name, value in found.items()
+    ]
+
+
+def _against_actual_g(comparison: Comparison) -> Iterator[Html]:
+    if comparison.replans:
+        yield note(f"{REPLANNING} Rounds, unsettled days and seconds count the later games too.")
+        header = ["Scheme", LABELS["actual_mismatch_rms_kwh"], "Over no scheme's"]
+        yield table(header, actual_mismatch_rows(comparison))
 
 
 def _curves() -> Html:

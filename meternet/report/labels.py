@@ -59,6 +59,7 @@ FEEDER_TITLES = {
 }
 """For a table with a column for each."""
 LOADINGS = ("peak_transformer_loading", "peak_line_loading")
+REVISED_G = "Here g is the forecast of the last game before each interval."
 SHARES = ("g_used", "self_sufficiency", "self_consumption")
 
 

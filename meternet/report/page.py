@@ -112,10 +112,15 @@ def page(
         body="\n".join([tag("header", tag("h1", title), tag("p", about, *badge)), *parts]),
         data=encoded.replace("<", "\\u003c"),
         plotly=_plotly(),
-        script="\n".join(
-            map(_static, ("charts.js", "controls.js", script, *["feeder.js"] * ("feeder" in data)))
-        ),
+        script="\n".join(map(_static, _scripts(script, data))),
     )
+
+
+def _scripts(main: str, data: Mapping[str, Any]) -> list[str]:
+    """A page carries the script of an optional part only if it has that part's data."""
+    timed = [f"{part}.js" for part in ("replanning", "cars") if part in data]
+    before = ["time_of_day.js", *timed] if timed else []
+    return ["charts.js", "controls.js", *before, main, *["feeder.js"] * ("feeder" in data)]
 
 
 def _static(name: str) -> str:

@@ -11,16 +11,13 @@ from meternet.output import metrics
 from meternet.output.feeder_log import FeederLog
 from meternet.output.run_folder import equipment
 from meternet.output.summary import network_counts
-from meternet.output.wording import flag_line
-from meternet.report import feeder, thinning
-from meternet.report.labels import LABELS, metric_rows, number
+from meternet.output.wording import flag_line, later_game_cautions
+from meternet.report import cars, feeder, replanning, thinning
+from meternet.report.labels import number
 from meternet.report.page import (
     REPORT,
     Html,
     cards,
-    controls,
-    figure,
-    grid,
     note,
     page,
     repeating,
@@ -31,31 +28,27 @@ from meternet.report.page import (
 )
 from meternet.report.run_bills import bill_cards, bills_data, bills_section
 from meternet.report.run_data import RunData
+from meternet.report.run_figures import day_by_day, figures_data, whole_period
 from meternet.report.tariff_words import tariff_words
-from protocol.arrays import rms
-from protocol.messages import Outcome
 from protocol.tariff import BUILT_IN
 from utility_broker.ledger import Ledger
-
-_MOST_ROUNDS = 40
-_FORECASTS = {
-    "Homes' demand": ("forecast_demand", "demand"),
-    "Homes' generation": ("forecast_generation", "generation"),
-    "Utility's generation": ("g", "actual_g"),
-    "Load L": ("planned", "load"),
-}
 
 
 def write_report(run: RunData, ledger: Ledger, folder: Path, street: FeederLog | None = None) -> None:
     """The ledger must hold at least one billed day."""
     found, scenario, version = _metrics(run, ledger), ledger.fact("scenario"), ledger.fact("meternet")
     about = ledger.fact("description") or f"{len(run.households):,} homes, {run.days[0]} to {run.days[-1]}"
+    later = run.replanning.figures(ledger) if run.replans else None
+    charged = run.cars.figures(ledger) if run.has_cars else None
     parts = [
-        cards(_headlines(run, found)),
+        cards(_headlines(run, found, later)),
         *_cautions(run),
+        *map(warning, later_game_cautions(later) if later else ()),
         *_flags(run),
-        _day_by_day(run),
-        _whole_period(found, run),
+        day_by_day(run),
+        *([replanning.replanning_section(run, later)] if later else []),
+        whole_period(found, run),
+        *([cars.cars_section(run, charged)] if charged else []),
         *([feeder.run_section(street)] if street else []),
         bills_section(run),
         section(
@@ -71,7 +64,13 @@ def write_report(run: RunData, ledger: Ledger, folder: Path, street: FeederLog |
         about=about + (f"; seed {scenario['seed']}" if scenario else ""),
         synthetic=bool(ledger.fact("synthetic")),
         script="run.js",
-        data=_data(run) | (feeder.run_data(street) if street else {}),
+        data={
+            **figures_data(run),
+            **bills_data(run.bills),
+            **({"replanning": replanning.data(run)} if later else {}),
+            **({"cars": cars.data(run)} if charged else {}),
+            **(feeder.run_data(street) if street else {}),
+        },
         parts=parts,
     )
     write_text(folder / REPORT, text)
@@ -116,7 +115,15 @@ def _metrics(run: RunData, ledger: Ledger) -> dict[str, Any]:
     return found | {"revenue": float(bills.sum()), "mean_bill": float(bills.mean())}
 
 
-def _headlines(run: RunData, found: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
+def _headlines(
+    run: RunData, found: dict[str, Any], later: replanning.Later | None
+) -> Iterator[tuple[str, str, str]]:
+    yield from replanning.cards(run, later) if later else _game_cards(run, found)
+    yield "Shared", f"{number(found['shared_kwh'])} kWh", f"{number(found['spilled_kwh'])} kWh spilled"
+    yield from bill_cards(run.bills)
+
+
+def _game_cards(run: RunData, found: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
     settled = sum(outcome.status == "equilibrium" for outcome in run.outcomes)
     rounds = np.mean([outcome.rounds for outcome in run.outcomes])
     yield (
@@ -125,8 +132,6 @@ def _headlines(run: RunData, found: dict[str, Any]) -> Iterator[tuple[str, str, 
         f"{number(found['mismatch_ratio'])} of no scheme's",
     )
     yield "Games in equilibrium", f"{settled:,} of {len(run.days):,}", f"{rounds:.1f} rounds on average"
-    yield "Shared", f"{number(found['shared_kwh'])} kWh", f"{number(found['spilled_kwh'])} kWh spilled"
-    yield from bill_cards(run.bills)
 
 
 def _cautions(run: RunData) -> Iterator[Html]:
@@ -138,7 +143,8 @@ def _cautions(run: RunData) -> Iterator[Html]:
     if frozen := sum(bool(outcome.frozen) for outcome in run.outcomes):
         unknown = any(flag["kind"] == "tariff_unknown" for flag in run.flags.rows())
         why = "did not know the tariff or " * unknown + "gave no usable answer"
-        yield warning(f"In {frozen:,} of the games some meters {why}, so their schedules were frozen.")
+        games = "games at midnight" if run.replans else "games"
+        yield warning(f"In {frozen:,} of the {games} some meters {why}, so their schedules were frozen.")
 
 
 def _flags(run: RunData) -> Iterator[Html]:
@@ -152,78 +158,6 @@ def _flags(run: RunData) -> Iterator[Html]:
         )
 
 
-def _day_by_day(run: RunData) -> Html:
-    words = tariff_words(run.bills.tariffs)
-    return section(
-        "Day by day",
-        controls("days"),
-        grid(
-            figure("generation", "Generation", words.generation),
-            figure(
-                "demand",
-                "Demand",
-                "Each home's demand beyond its own generation. The sum is the load with no scheme.",
-            ),
-            figure(
-                "outcome",
-                "Outcome of the game",
-                "The community's load L against g, and against the load with no scheme.",
-                wide=True,
-            ),
-            figure(
-                "charge",
-                "Charge",
-                "The energy in the batteries at the end of each interval, where meters report it.",
-            ),
-            figure(
-                "sharing",
-                "Sharing",
-                "Surplus that homes offer, less line losses, is drawn by neighbours or spilled.",
-            ),
-            figure("price", "Price", words.price),
-            figure("convergence", "Convergence", "The chosen day's game, round by round, on forecasts."),
-            figure(
-                "forecasts",
-                "Forecasts",
-                "What the homes together expected a day ahead, and what came.",
-                wide=True,
-            ),
-        ),
-    )
-
-
-def _whole_period(found: dict[str, Any], run: RunData) -> Html:
-    return section(
-        "The whole period",
-        grid(
-            figure(
-                "mismatch", "Mismatch", "Each day's RMS of L − g. Click on a day to see it above.", wide=True
-            ),
-            figure("rounds", "Rounds", "The rounds that each day's game took."),
-            figure(
-                "errors",
-                "Forecast error",
-                "Each day's RMS of the forecast less what came, for the community as a whole.",
-            ),
-            table(["Metric", "Value"], _metric_rows(found, run)),
-            table(["Forecast (kWh per interval)", "RMS error", "Mean error", "Mean value"], _error_rows(run)),
-        ),
-    )
-
-
-def _metric_rows(found: dict[str, Any], run: RunData) -> Iterator[list[str]]:
-    names = [name for name in LABELS if name not in metrics.LATER_COLUMNS]
-    for label, value in metric_rows(names, [found]):
-        net = label == LABELS["revenue"] and any(run.bills.feed_in_prices)
-        yield [label + ", less the feed-in that it pays" * net, value]
-
-
-def _error_rows(run: RunData) -> Iterator[list[str]]:
-    for label, (forecast, truth) in _FORECASTS.items():
-        error = run.curves[forecast] - run.curves[truth]
-        yield [label, *map(number, (rms(error), error.mean(), run.curves[truth].mean()))]
-
-
 def _network_rows(counts: dict[str, Any]) -> Iterator[list[str]]:
     for name, count in counts.items():
         if name != "refused":
@@ -231,38 +165,3 @@ def _network_rows(counts: dict[str, Any]) -> Iterator[list[str]]:
     yield ["Refused", number(sum(counts["refused"].values()))]
     for reason, count in counts["refused"].items():
         yield [f"Refused as {reason.replace('_', ' ')}", number(count)]
-
-
-def _data(run: RunData) -> dict[str, Any]:
-    curves = run.curves
-    daily = {
-        name: thinning.daily_rms(curves[name] - curves["g"]) for name in ("load", "planned", "no_scheme")
-    }
-    errors = {
-        truth: thinning.daily_rms(curves[forecast] - curves[truth]) for forecast, truth in _FORECASTS.values()
-    }
-    daily["rounds"] = np.array([outcome.rounds for outcome in run.outcomes], dtype=float)
-    daily["unsettled"] = np.array([outcome.status != "equilibrium" for outcome in run.outcomes], dtype=float)
-    return {
-        "offset": run.utc_offset,
-        "timeline": thinning.timeline(run.days, curves, daily["load"] / (daily["no_scheme"] + 1e-12)),
-        "overview": thinning.overview(run.days, daily),
-        "errors": thinning.overview(run.days, errors, thinning.MOST_DAYS_IN_HALF_WIDTH),
-        "games": [_game(run.outcomes[day]) for day in thinning.detailed_days(*curves["g"].shape)],
-        "actual_g_billed": any(tariff.bills_actual_generation for tariff in run.bills.tariffs.values()),
-        **bills_data(run.bills),
-    }
-
-
-def _game(outcome: Outcome) -> dict[str, Any]:
-    count = len(outcome.history)
-    rounds = [
-        outcome.history[n] for n in np.linspace(0, count - 1, min(count, _MOST_ROUNDS)).round().astype(int)
-    ]
-    return {
-        "status": outcome.status,
-        "restarts": outcome.restarts,
-        "round": [each.round for each in rounds],
-        "changed": [each.changed for each in rounds],
-        "rms": thinning.listed(np.array([each.mismatch_rms_kwh for each in rounds])),
-    }

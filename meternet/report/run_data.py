@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from meternet.output.cars import CarSummary
+from meternet.output.replanning import ReplanningSummary, first_plan, replans
 from meternet.output.summary import FlagSummary
 from meternet.report.bill_totals import BillTotals
 from protocol.arrays import Floats
@@ -26,10 +28,22 @@ class RunData:
         """Each home's energies, summed over the days of its membership."""
         self.bills = BillTotals(ledger)
         self.estimated_bills, self.flags = 0, FlagSummary()
+        self.replans, self.has_cars = replans(ledger), ledger.has_devices
+        self.replanning, self.cars = ReplanningSummary(), CarSummary()
+        self.charging = np.zeros((2, ledger.fact("intervals")))
+        """What all cars took as lived and as usual, by time of day, summed over the days."""
         self._rows = {meter: row for row, meter in enumerate(self.households)}
 
     def add(self, book: Book, lived: Settlement) -> None:
-        need, curves = np.maximum(lived.demand - lived.generation, 0), _curves(book, lived)
+        need, curves = np.maximum(lived.usual_net, 0), _curves(book, lived)
+        if self.replans:
+            self.replanning.add(book, lived)
+            curves |= _game_curves(book)
+        if self.has_cars:
+            self.cars.add(book, lived)
+        if lived.device is not None:
+            moved = lived.demand - lived.generation - lived.usual_net
+            self.charging += np.array([lived.device, lived.device - moved]).sum(axis=1)
         if len(self.households) <= MOST_STACKED_HOMES:
             for row, meter in enumerate(book.meters):
                 curves[f"need/{meter}"], curves[f"soc/{meter}"] = need[row], lived.soc[row]
@@ -63,6 +77,14 @@ def _curves(book: Book, lived: Settlement) -> dict[str, Floats]:
         "drawn": lived.drawn,
         "price": lived.price,
     }
+
+
+def _game_curves(book: Book) -> dict[str, Floats]:
+    """`rounds` and `unsettled` are NaN but in the intervals at which a game was played."""
+    games = np.full((2, book.intervals), np.nan)
+    for game in book.games:
+        games[:, game.span.first] = game.outcome.rounds, game.outcome.status != "equilibrium"
+    return {"first_planned": first_plan(book)[0], "rounds": games[0], "unsettled": games[1]}
 
 
 def _by_home(lived: Settlement) -> dict[str, Floats]:

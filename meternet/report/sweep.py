@@ -1,6 +1,6 @@
 """The report of a sweep. A setting's runs are shown as their mean over the seeds, with its interval."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from meternet.output.seed_means import Setting, by_setting
@@ -36,6 +36,7 @@ _TABULATED = (
     "utility_cost",
     "mean_rounds",
 )
+_AGAINST_ACTUAL_G = {"mismatch_rms_kwh": "actual_mismatch_rms_kwh", "mismatch_ratio": "backup_kwh"}
 _MOST_ROWS = 200
 
 Row = dict[str, Any]
@@ -48,6 +49,19 @@ def value_text(value: object) -> str:
 
 def has_feeder(rows: list[Row]) -> bool:
     return any("unconverged_intervals" in row for row in rows)
+
+
+def comparable(sweep: Sweep, names: Iterable[str]) -> tuple[str, ...]:
+    """These metrics, but with re-planning, ones against the actual g in place of those against a forecast."""
+    return tuple(_AGAINST_ACTUAL_G.get(name, name) if sweep.needs_actual_g else name for name in names)
+
+
+def about_g(sweep: Sweep) -> Iterator[str]:
+    if sweep.needs_actual_g:
+        yield (
+            "The mismatch is against the actual g. Each later game revises the forecast g, so a figure "
+            "against that, such as mismatch_ratio, does not compare between runs that plan at other times."
+        )
 
 
 def summary_table(sweep: Sweep, rows: list[Row], titles: Mapping[str, str]) -> list[list[str]]:
@@ -98,7 +112,7 @@ def sweep_page(sweep: Sweep, rows: list[Row]) -> str:
     seeds = f"{len(sweep.seeds):,} seed{'s' * (len(sweep.seeds) != 1)}"
     feeder = has_feeder(rows)
     labels = LABELS | (FEEDER_LABELS if feeder else {})
-    plotted = _PLOTTED + ("min_voltage_pu", "peak_transformer_loading") * feeder
+    plotted = comparable(sweep, _PLOTTED) + ("min_voltage_pu", "peak_transformer_loading") * feeder
     return page(
         title=f"Sweep of {', '.join(vary)}",
         about=f"{len(rows):,} runs with {seeds}. Before any key is varied: {sweep.description}",
@@ -117,6 +131,7 @@ def sweep_page(sweep: Sweep, rows: list[Row]) -> str:
             section(
                 "Plots",
                 note(_caption(sweep)),
+                *map(note, about_g(sweep)),
                 controls("axes"),
                 grid(*(figure(f"plot-{n}", labels[name], "") for n, name in enumerate(plotted))),
             ),
@@ -148,7 +163,9 @@ def _caption(sweep: Sweep) -> str:
 
 
 def _means(sweep: Sweep, rows: list[Row]) -> Html:
-    header, *lines = summary_table(sweep, rows, {name: LABELS[name] for name in _TABULATED})
+    header, *lines = summary_table(
+        sweep, rows, {name: LABELS[name] for name in comparable(sweep, _TABULATED)}
+    )
     cut = f"These are the first {_MOST_ROWS} lines. " if len(lines) > _MOST_ROWS else ""
     tables = [table(header, lines[:_MOST_ROWS])]
     if has_feeder(rows):
