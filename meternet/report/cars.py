@@ -44,11 +44,11 @@ def cars_section(run: RunData, cars: Cars) -> Html:
             ),
             figure("peaks", "The community's peak", "Each day's highest load L."),
         ),
-        *_by_home(run.cars.by_home),
+        *by_home(run.cars.by_home),
     )
 
 
-def _by_home(homes: Mapping[str, Charging]) -> Iterator[Html]:
+def by_home(homes: Mapping[str, Charging]) -> Iterator[Html]:
     """Of many homes, only those whose cars were left shortest."""
     shown, most = sorted(homes), thinning.MOST_NAMED_HOMES
     if len(homes) > most:

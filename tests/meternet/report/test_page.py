@@ -13,6 +13,7 @@ from pytest import approx
 
 import meternet
 from meternet.cli.report import report
+from tests.helpers import replanned
 from tests.helpers.browser import chromium, open_page
 
 HTML = "</script><b>x</b><img src=x onerror=alert(1)>&amp;$data"
@@ -108,3 +109,44 @@ def test_a_live_utility_with_many_changing_members_and_no_charges(opened, tmp_pa
             [bills.min(), bills.max()], rel=1e-3, abs=1e-2
         )
         assert "not on record" in page.inner_text("main")
+
+
+@pytest.mark.slow
+def test_a_run_shows_its_plans_and_its_cars(opened, tmp_path):
+    run = meternet.run(replanned.scenario(tmp_path), out=tmp_path / "run")
+    later = [outcome.rounds for outcome in run.later_outcomes.values()]
+    off = (run.first_planned_load_kwh - run.actual_utility_generation_kwh).reshape(2, 12)
+    with opened(tmp_path / "run") as page:
+        for day in (0, 1):
+            page.locator("#days select").first.select_option(index=day)
+            first = run.first_planned_load_kwh.reshape(2, 12)[day]
+            assert curve(page, "plans", "first plan") == approx(first, abs=1e-3)
+        assert curve(page, "games", "equilibrium")[::3] == [run.outcomes[1].rounds, *later[3:]]
+        assert curve(page, "plans-daily", "first plan") == approx(np.sqrt((off**2).mean(axis=1)), abs=1e-3)
+        assert curve(page, "later-rounds", "equilibrium") == approx(
+            np.reshape(later, (2, 3)).mean(axis=1), abs=1e-3
+        )
+        assert curve(page, "charging", "as usual")[:12] == [0, 0, 0, 0, 0, 0, 2, 0, 1, 2, 2, 2]
+        assert curve(page, "charging", "as lived")[:12] == approx(
+            run.car_kwh[0].reshape(2, 12).mean(axis=0), abs=1e-3
+        )
+        assert "8 of 8" in page.inner_text(".cards")
+        assert page.locator("section:has(#charging) td").all_text_contents() == [
+            "2",
+            "1",
+            "2.00",
+            "12.0",
+            "10.0",
+        ]
+
+
+@pytest.mark.slow
+def test_a_live_utility_that_began_to_plan_again(opened, tmp_path):
+    report(replanned.live_ledger(tmp_path))
+    with opened(tmp_path) as page:
+        warnings = " ".join(page.locator(".warning").all_text_contents())
+        assert "later games ended with no equilibrium" in warnings
+        assert "kept their plans: b." in warnings
+        assert curve(page, "later-rounds", "unsettled") == [None, 1]
+        for words in ("on 1 of the 2 days", "only at midnight: c.", "synthetic is not on record"):
+            assert words in page.inner_text("main")
