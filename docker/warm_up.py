@@ -5,7 +5,7 @@ import pkgutil
 
 from meter_agent.best_response import warm_up
 
-warm_up()
+warm_up(devices=True)
 for name in ("meternet", "meter_agent", "utility_broker", "protocol", "energy_data", "uvloop"):
     for module in pkgutil.walk_packages(importlib.import_module(name).__path__, f"{name}."):
         if not module.name.endswith("__main__"):

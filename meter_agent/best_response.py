@@ -14,12 +14,13 @@ from numba import types
 
 from meter_agent.general_solver.search import cheapest_schedule
 from meter_agent.household import Household, Schedule
+from meter_agent.joint_solver import planning
 from meter_agent.solver import backward, forward, interval, search, value_grid
 from meter_agent.solver.backward import Scratch
 from meter_agent.solver.compiling import compile_entry
 from meter_agent.solver.interval import Slot, Store
 from meter_agent.solver.search import Money
-from meter_agent.solver.store import store_of
+from meter_agent.solver.store import UNUSABLE, store_of
 from protocol.arrays import Floats
 from protocol.tariff import BillTerms, Tariff
 
@@ -28,7 +29,6 @@ _NODES, _MOST_NODES = 128, 512
 # The survey's error per 24 intervals, as a share of the bill's scale, above which a finer one is made.
 # Where the bill is convex in the load, an error seldom hides a better plan.
 _TRUSTED_ERROR, _TRUSTED_CONVEX_ERROR = 0.001, 0.01
-_UNUSABLE = "net demand, rest_kwh and pool_kwh must be finite, and of a realistic size in kWh"
 
 _Kernel = Callable[..., tuple[float, float]]
 
@@ -39,13 +39,13 @@ def best_response(
     rest_kwh: Floats,
     pool_kwh: Floats,
     usual_load_kwh: Floats | None = None,
-    hint_kwh: Floats | None = None,
+    hint: Schedule | None = None,
 ) -> Schedule:
     """The schedule with the lowest sum of bill and wear.
 
     `rest_kwh` is the others' load less the utility's generation, and `pool_kwh` the pool left to this home.
     `usual_load_kwh` adds a constant to some bills, so it only tells the search how exact to be.
-    `hint_kwh` is a movable load to try, such as the accepted one.
+    A home with needs also searches near `hint`, such as its accepted schedule.
     """
     count = household.span.count
     if not len(rest_kwh) == len(pool_kwh) == count:
@@ -54,7 +54,7 @@ def best_response(
             f"but each needs {count}, one per interval of the household's day"
         )
     if household.needs:
-        device = household.usual_device() if hint_kwh is None else household.split(hint_kwh).sum(axis=0)
+        device = planning.cheapest_device(household, tariff, rest_kwh, pool_kwh, hint)
         fixed = best_response(household.with_fixed(device), tariff, rest_kwh, pool_kwh, usual_load_kwh)
         return Schedule(fixed.battery_kwh, fixed.share_kwh, device)
     if not tariff.built_in:
@@ -74,9 +74,14 @@ def best_response(
     return schedule
 
 
-def warm_up() -> None:
-    """Load the compiled solver, or compile it, so that the first turn does not have to."""
+def warm_up(devices: bool = False) -> None:
+    """Load the compiled solver, or compile it, so that the first turn does not have to.
+
+    `devices` adds the search that only a home with a movable load uses.
+    """
     _kernel()
+    if devices:
+        planning.kernel()
 
 
 def _money(
@@ -105,7 +110,7 @@ def _search(day: Floats, store: Store, money: tuple[float, ...], nodes: int) -> 
         answer,
     )
     if math.isnan(cost):
-        raise ValueError(_UNUSABLE)
+        raise ValueError(UNUSABLE)
     return Schedule(answer[0], answer[1]), cost, error
 
 

@@ -79,7 +79,7 @@ class Situation:
         from meter_agent.best_response import best_response  # numba is slow to load
 
         rest = self.others_load_kwh - self.utility_generation_kwh
-        hint = self.schedule.device_kwh
+        hint = self.schedule
         best = best_response(self.household, self.tariff, rest, self.pool_kwh, self.usual_load_kwh, hint)
         return _BestResponse(best.battery_kwh, best.share_kwh, best.device_kwh, self.tariff)
 

@@ -1,21 +1,16 @@
 """A home's day as the programme takes it, and the way back from the programme's answer to a schedule."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from meter_agent.general_solver import kernels
-from meter_agent.general_solver.cost_table import tabulate
-from meter_agent.general_solver.programme import Indices
-from meter_agent.general_solver.user_tariff import CheckedTariff
+from meter_agent.general_solver.cost_curves import CostCurves, tolerance_of
 from meter_agent.household import Household, Schedule
 from meter_agent.solver.store import store_of
 from protocol.arrays import Floats
 from protocol.pool import load_of
 from protocol.tariff import Tariff
 
-_TABLE = 1e-5  # the error of the cost table, as a share of the price of one kWh
 _TIE = 1e-6  # the token price of free energy, as a share of the base price
 
 
@@ -39,13 +34,8 @@ class Problem:
         deepest = battery.discharge_limit(store.top, hours, store.inverter)
         low = np.maximum(self._demand - self._free - deepest, 0.0)
         high = np.maximum(self._demand + battery.charge_limit(0.0, hours), low * 1.001 + 1e-9)
-        self.checked = CheckedTariff(tariff, rest, low, high)
-        tolerance = self.tolerance(_TABLE, 0.0, self._demand)
-        self._loads, costs = tabulate(self.checked.costs, low, high, tolerance)
-        self._costs = costs - free_price[:, None] * self._loads
-        self._ranks: Floats = np.zeros(self._loads.shape)
-        if store.top:
-            kernels.rank_points()(self._loads, self._costs, 1e-6 * tolerance, self._ranks)
+        self.table = CostCurves(tariff, rest, low, high, free_price, self._demand)
+        self.checked = self.table.checked
 
         self.idle_loads, idle_costs = self._idling(free_price)
         wear = battery.wear(np.full(len(net), -1.0), store.inverter)
@@ -55,25 +45,13 @@ class Problem:
         """The best loads with the battery unused, and their costs. Either end may lie right on a jump."""
         ends = np.array([self._demand, np.maximum(self._demand - self._free, 0.0)])
         at_ends = self.checked.costs(ends) - free_price * ends
-        between = (ends[1, :, None] < self._loads) & (self._loads < ends[0, :, None])
-        costs = np.hstack([at_ends.T, np.where(between, self._costs, np.inf)])
+        between = (ends[1, :, None] < self.table.loads) & (self.table.loads < ends[0, :, None])
+        costs = np.hstack([at_ends.T, np.where(between, self.table.costs, np.inf)])
         best = np.arange(len(costs)), costs.argmin(axis=1)
-        return np.hstack([ends.T, self._loads])[best], costs[best]
+        return np.hstack([ends.T, self.table.loads])[best], costs[best]
 
     def tolerance(self, share: float, cost: float, loads: Floats) -> float:
-        """A share of the bill's scale for each of 24 intervals. With more intervals, errors partly cancel."""
-        return share * self._tariff.bill_scale(cost, loads + self._rest) * math.sqrt(24 / len(loads))
-
-    def curves(self, tolerance: float) -> tuple[Floats, Floats, Indices]:
-        """The `costs`, `valleys` and `starts` of `programme.solve`, thinned to a tolerance."""
-        kept = np.flatnonzero(self._ranks > tolerance)
-        x, y = self._loads.ravel()[kept], self._costs.ravel()[kept]
-        starts = np.searchsorted(kept, np.arange(0, self._ranks.size + 1, self._ranks.shape[1]))
-        run, rise = np.diff(x, append=0.0), np.diff(y, append=0.0)
-        run[starts[1:] - 1], rise[starts[1:] - 1] = 1.0, 0.0
-        valleys = np.flatnonzero((rise > 0) & (np.roll(rise, 1) <= 0))
-        both_starts = np.column_stack([starts, np.searchsorted(valleys, starts)]).astype(np.int64)
-        return np.column_stack([x, y, rise / run]), x[valleys], both_starts
+        return tolerance_of(self._tariff, share, cost, loads + self._rest)
 
     def judge(self, use: Floats, load: Floats) -> Plan:
         """Turn uses and loads into a and e, and ask the tariff what they cost."""

@@ -13,6 +13,7 @@ from meter_agent.general_solver import kernels
 from meter_agent.general_solver.problem import Plan, Problem
 from meter_agent.general_solver.programme import DEPTH, LOAD, USE
 from meter_agent.household import Household, Schedule
+from meter_agent.solver.store import UNUSABLE
 from protocol.arrays import Floats
 from protocol.tariff import Tariff
 
@@ -41,7 +42,7 @@ def cheapest_schedule(household: Household, tariff: Tariff, rest_kwh: Floats, po
     `rest_kwh` is the others' load less the utility's generation, and `pool_kwh` the pool left to this home.
     """
     if not np.abs([household.net_demand_kwh, rest_kwh, pool_kwh]).sum() < _LARGEST_KWH:
-        raise ValueError("net demand, rest_kwh and pool_kwh must be finite, and of a realistic size in kWh")
+        raise ValueError(UNUSABLE)
     problem = Problem(household, tariff, np.asarray(rest_kwh, float), np.asarray(pool_kwh, float))
     best = problem.judge(np.zeros(len(rest_kwh)), problem.idle_loads)
     if problem.store.top:
@@ -57,7 +58,7 @@ def _improved(problem: Problem, best: Plan, charges: Floats, effort: _Pass) -> P
     tolerance = problem.tolerance(effort.error, best.cost, best.loads)
     bounds = charges[:, None] + effort.reach * store.top * np.array([-1, 0, 1])
     room = np.empty((times, effort.points, 3)), np.zeros(times, np.int64), np.empty((DEPTH, 2))
-    given = tuple(store), problem.day, *problem.curves(tolerance), bounds, effort.cells, tolerance
+    given = tuple(store), problem.day, *problem.table.curves(tolerance), bounds, effort.cells, tolerance
     moves = np.empty((3, times - 1))
     if not kernels.solve()(*given, *room, moves):
         return best

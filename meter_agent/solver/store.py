@@ -3,6 +3,8 @@
 from meter_agent.household import LEAST_FLOW_KWH, Household
 from meter_agent.solver.interval import Store
 
+UNUSABLE = "net demand, rest_kwh and pool_kwh must be finite, and of a realistic size in kWh"
+
 
 def store_of(household: Household) -> Store:
     battery, hours, inverter = household.battery, household.span.hours, float(household.inverter_efficiency)
