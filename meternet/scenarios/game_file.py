@@ -138,6 +138,8 @@ class HouseholdResult(BaseModel):
     soc_kwh: list[float]
     bill: float
     usual_load_kwh: list[float] | None = None
+    usual_demand_kwh: list[float] | None = None
+    """Where the game's demand includes a car that was moved: the demand with usual charging."""
     planned_intervals: int | None = None
     """Where the home did not plan them all: after so many, an earlier plan of its own stands or repeats."""
 

@@ -39,13 +39,14 @@ def result_of(game: Game, played: PlayedGame, meters: list[str], epsilon: float)
     unheard = [home.id for home, row in zip(game.households, rows, strict=True) if row is None]
     outcome = played.outcome
     usual_loads = [_usual_load(played, row, net) for row, net in zip(rows, nets, strict=True)]
+    moved = np.array([_moved(played, row) for row in rows])
     return GameResult(
         status="unsettled" if unheard else outcome.status,
         **outcome.model_dump(include={"rounds", "restarts", "turns", "seconds", "max_gain"}),
         epsilon=epsilon,
         frozen=outcome.frozen + unheard,
         mismatch_rms_kwh=rms(mismatch),
-        no_scheme_rms_kwh=rms(np.maximum(nets, 0).sum(axis=0) - played.generation),
+        no_scheme_rms_kwh=rms(np.maximum(nets - moved, 0).sum(axis=0) - played.generation),
         price=tariff.price(mismatch).tolist(),
         households=[
             HouseholdResult(
@@ -56,15 +57,24 @@ def result_of(game: Game, played: PlayedGame, meters: list[str], epsilon: float)
                 soc_kwh=household.charge_path(schedule).tolist(),
                 bill=tariff.bill(load, mismatch, schedule.share_kwh, usual),
                 usual_load_kwh=None if usual is None else usual.tolist(),
+                usual_demand_kwh=np.maximum(home.demand_kwh - shift, 0).tolist() if shift.any() else None,
                 planned_intervals=None
                 if row is None or played.planned[row] == game.span.count
                 else int(played.planned[row]),
             )
-            for home, household, schedule, load, usual, row in zip(
-                game.households, households, schedules, loads, usual_loads, rows, strict=True
+            for home, household, schedule, load, usual, shift, row in zip(
+                game.households, households, schedules, loads, usual_loads, moved, rows, strict=True
             )
         ],
     )
+
+
+def _moved(played: PlayedGame, row: int | None) -> Floats:
+    """What a home's device takes in the plan, less what it would usually take."""
+    if row is None or "device" not in played.extras:
+        return np.zeros(played.span.count)
+    planned, usual = played.extras["device"][:, row]
+    return np.asarray(planned - usual)
 
 
 def _usual_load(played: PlayedGame, row: int | None, net: Floats) -> Floats | None:

@@ -5,18 +5,24 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from meternet.verification.equilibrium import DEFAULT_EPSILON, SOLVER_MARGIN, Plan, count, search_homes
-from meternet.verification.findings import DayCheck, Fault, Report, differs
+from meternet.verification.equilibrium import DEFAULT_EPSILON, count, search_homes
+from meternet.verification.findings import SOLVER_MARGIN, DayCheck, Fault, Report, differs
 from meternet.verification.game_files import Game, Result, ResultHome, Source, name_of, read_game, read_result
 from meternet.verification.inputs import Floats
 from meternet.verification.own_tariff import OwnTariff, Unknown, tariff_of
-from meternet.verification.replay import Day, check_batteries, check_sharing
+from meternet.verification.plan import Plan, check_schedules
+from meternet.verification.replay import Day
+from meternet.verification.standing import UNPLANNED, check_planned_intervals, check_standing
 from meternet.verification.storage import NO_BATTERY, Storage
 from meternet.verification.tariffs import Tariff
 from meternet.verification.usual import check_usual_loads_of_a_game, check_usual_range
 
 _OTHER_USUAL = (
     "Usual loads that are possible, but start from a charge that the game does not give: {:,}. "
+    "For a saved game, verify its run."
+)
+_CARS = (
+    "Homes whose car was taken as planned, and its usual charging as the result states it: {:,}. "
     "For a saved game, verify its run."
 )
 
@@ -42,12 +48,16 @@ def verify_game(
     try:
         plan = replay_result(given, stated, name_of(game, "the game"), source, tariff)
         check = DayCheck(source, plan.day.homes)
-        if others := check_usual_loads_of_a_game(plan.day, check):
+        if others := check_usual_loads_of_a_game(plan, check):
             report.not_checked.append(_OTHER_USUAL.format(others))
         check.finish()
-        count(plan, check, report)
+        report.to_search = count(plan, check, report)
         if frozen := report.homes - len(plan.players()):
             report.not_checked.append(f"Frozen homes did not play, and were not searched: {frozen:,}.")
+        if unplanned := int((~plan.was_planned).sum()):
+            report.not_checked.append(UNPLANNED.format(unplanned))
+        if cars := sum(home.usual_demand_kwh is not None for home in stated.households):
+            report.not_checked.append(_CARS.format(cars))
         search_homes(plan, check, report, sample)
     except Fault as fault:
         report.fault = fault
@@ -56,13 +66,13 @@ def verify_game(
 
 def replay_result(game: Game, result: Result, game_name: str, source: str, own: OwnTariff) -> Plan:
     """Everything but the search and the usual battery. Raises Fault."""
-    homes, generation = game.households, np.array(game.utility_generation_kwh)
-    net = np.array(
-        [np.array(h.demand_kwh) - h.inverter_efficiency * np.array(h.dc_generation_kwh) for h in homes]
-    )
-    tariff = tariff_of(game.tariff, generation, np.maximum(net, 0).sum(axis=0), game_name, own)
+    homes, generation, span = game.households, np.array(game.utility_generation_kwh), game.span
+    own_generation = np.array([home.inverter_efficiency * np.array(home.dc_generation_kwh) for home in homes])
+    net = np.array([home.demand_kwh for home in homes]) - own_generation
+    tariff = tariff_of(game.tariff, span, generation, np.maximum(net, 0).sum(axis=0), game_name, own)
     entries = _entries(game, result, source)
-    storage = [Storage(h.battery or NO_BATTERY, h.inverter_efficiency, 24 / len(generation)) for h in homes]
+    usual_demand = [e.usual_demand_kwh or home.demand_kwh for e, home in zip(entries, homes, strict=True)]
+    storage = [Storage(home.battery or NO_BATTERY, home.inverter_efficiency, span.hours) for home in homes]
     day = Day(
         homes=[home.id for home in homes],
         storage=storage,
@@ -73,13 +83,17 @@ def replay_result(game: Game, result: Result, game_name: str, source: str, own: 
         use=np.array([entry.battery_kwh for entry in entries]),
         share=np.array([entry.share_kwh for entry in entries]),
         usual=_usual_loads(entries, tariff, source),
+        usual_net=np.array(usual_demand) - own_generation,
     )
     start = np.array([each.sheet.initial_soc_kwh for each in storage])
-    charges, stated = day.charge_paths(start), np.array([entry.soc_kwh for entry in entries])
+    planned = np.array([span.count if e.planned_intervals is None else e.planned_intervals for e in entries])
+    plan = Plan(day, span, start, result.status == "equilibrium", set(result.frozen), planned)
+    check_planned_intervals(plan, source)
+    charges, stated = plan.charges, np.array([entry.soc_kwh for entry in entries])
     check = DayCheck(source, day.homes)
     check.same("the first soc_kwh", stated[:, :1], charges[:, :1], basis="the game")
-    check_sharing(day, check)
-    check_batteries(day, charges, check)
+    check_standing(plan, [], check)
+    check_schedules(plan, check)
     check_usual_range(day, check)
     check.same("load_kwh", np.array([entry.load_kwh for entry in entries]), day.load)
     check.same("soc_kwh at the interval's end", stated[:, 1:], charges[:, 1:])
@@ -92,7 +106,7 @@ def replay_result(game: Game, result: Result, game_name: str, source: str, own: 
         figure, true = getattr(result, key), np.sqrt(np.mean(curve**2))
         if figure is not None and differs(figure, true):
             raise Fault(source, f"{key} is {figure:.10g}, but the model gives {true:.10g}")
-    return Plan(day, start, result.status == "equilibrium", set(result.frozen))
+    return plan
 
 
 def _usual_loads(entries: list[ResultHome], tariff: Tariff, source: str) -> Floats | None:
@@ -106,7 +120,7 @@ def _usual_loads(entries: list[ResultHome], tariff: Tariff, source: str) -> Floa
 
 
 def _entries(game: Game, result: Result, source: str) -> list[ResultHome]:
-    """The result's households in the game's order, if they are the same ones and have whole days."""
+    """The result's households in the game's order, if they are the same ones and have whole lists."""
     intervals = len(game.utility_generation_kwh)
     wanted, listed = (Counter(home.id for home in each.households) for each in (game, result))
     for home in wanted - listed:
@@ -116,7 +130,7 @@ def _entries(game: Game, result: Result, source: str) -> list[ResultHome]:
     if len(result.price) != intervals:
         raise Fault(source, f"price has {len(result.price)} values, and should have {intervals}")
     for entry in result.households:
-        for key in ("battery_kwh", "share_kwh", "load_kwh", "soc_kwh", "usual_load_kwh"):
+        for key in ("battery_kwh", "share_kwh", "load_kwh", "soc_kwh", "usual_load_kwh", "usual_demand_kwh"):
             values, needs = getattr(entry, key), intervals + (key == "soc_kwh")
             if values is not None and len(values) != needs:
                 raise Fault(source, f"{key} has {len(values)} values, and should have {needs}", entry.id)

@@ -1,88 +1,101 @@
-"""Whether any home of a planned day could lower its bill plus wear by changing its own schedule alone."""
+"""Whether any home of a game could lower its bill plus wear by changing its own schedule alone."""
 
 import random
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
+from meternet.verification.car_search import Window, cheaper_charging
 from meternet.verification.findings import DayCheck, Fault, Report
 from meternet.verification.inputs import Floats
 from meternet.verification.own_tariff import Unknown
+from meternet.verification.plan import Plan
 from meternet.verification.replay import Day, check_batteries, check_sharing
 from meternet.verification.search import Problem, cheapest_schedule
 
 DEFAULT_EPSILON = 0.001
-SOLVER_MARGIN = 0.002
-"""Allowed on top of a game's epsilon, since a meter's own best response is not exact either."""
+
+CarOf = Callable[[int], tuple[Floats, list[Window]]]
+"""For a home's row, its car's planned charging and where that may move."""
 
 
-@dataclass(frozen=True)
-class Plan:
-    """A game's outcome. Frozen homes did not play, and the others could not count on their offers."""
+def count(plan: Plan, check: DayCheck, report: Report) -> int:
+    """Enter a game in the report, and return how many of its schedules can be searched.
 
-    day: Day
-    start_soc: Floats
-    settled: bool
-    frozen: Collection[str]
-
-    def players(self) -> list[int]:
-        """The rows of the homes that played, from a known charge."""
-        day = self.day
-        return [
-            row
-            for row, home in enumerate(day.homes)
-            if home not in self.frozen and day.storage[row] and not np.isnan(self.start_soc[row])
-        ]
-
-
-def count(plan: Plan, check: DayCheck, report: Report) -> None:
-    """Enter a game in the report. Raises Fault for an equilibrium in which nobody played."""
+    Raises Fault for an equilibrium in which nobody played.
+    """
     if plan.settled and all(home in plan.frozen for home in plan.day.homes):
         raise Fault(check.source, "the game is called an equilibrium, but every home is frozen")
     report.equilibria += plan.settled
     report.unsettled += not plan.settled
     if not isinstance(tariff := plan.day.tariff, Unknown):
         report.schedules += len(plan.players())
-    elif tariff.kind not in report.unknown_tariffs:
+        return len(plan.players())
+    if tariff.kind not in report.unknown_tariffs:
         report.unknown_tariffs.append(tariff.kind)
         report.not_checked.append(tariff.note)
+    return 0
 
 
-def search_homes(plan: Plan, check: DayCheck, report: Report, sample: int | None, seed: str = "") -> None:
+def search_homes(
+    plan: Plan,
+    check: DayCheck,
+    report: Report,
+    sample: int | None,
+    seed: str = "",
+    car_of: CarOf | None = None,
+) -> None:
     """Search all players, or a seeded `sample`. Raises Fault if one of an equilibrium gains too much."""
-    day, rows = plan.day, plan.players()
-    if isinstance(day.tariff, Unknown):
+    rows = plan.players()
+    if isinstance(plan.day.tariff, Unknown):
         return
     if sample is not None and sample < len(rows):
         rows = sorted(random.Random(seed).sample(rows, sample))
-    playing = [home not in plan.frozen for home in day.homes]
-    spare = day.line_efficiency * day.offers[playing].sum(axis=0) - day.draws.sum(axis=0)
-    price_of_a_kwh = max(float(abs(day.price).mean()), day.tariff.least_scale)
+    days = {count: plan.day.first(count) for count in set(plan.planned[rows].tolist())}
+    spare = plan.pool - plan.day.draws.sum(axis=0)
     for row in rows:
+        day = days[count := int(plan.planned[row])]
         storage = day.storage[row]
         assert storage is not None
-        others, pool = day.mismatch - day.load[row], np.maximum(spare + day.draws[row], 0)
+        others, pool = day.mismatch - day.load[row], np.maximum(spare[:count] + day.draws[row], 0)
         usual = None if day.usual is None else day.usual[row]
         problem = Problem(storage, float(plan.start_soc[row]), day.net[row], day.tariff, others, pool, usual)
-        found = cheapest_schedule(problem)
-        cost = replayed_cost(problem, found.use, found.share)
-        now = day.cost[row] + day.wear[row]
-        gain = float(now.sum() - cost.sum()) / max(abs(float(day.cost[row].sum())), price_of_a_kwh)
         report.searched += 1
+        saving = _Saving(problem, day, row)
         if not plan.settled:
-            report.largest_unsettled_gain = max(report.largest_unsettled_gain, gain)
+            report.largest_unsettled_gain = max(report.largest_unsettled_gain, saving.gain)
             continue
-        report.largest_gain = max(report.largest_gain, gain)
-        if gain > report.allowed_gain:
-            what = "bill plus wear" if storage.sheet.wear_per_kwh else "bill"
+        report.largest_gain = max(report.largest_gain, saving.gain)
+        saving.at_most(report.allowed_gain, check)
+        car, windows = car_of(row) if car_of else (0 * pool, [])
+        if windows:
+            moved = cheaper_charging(problem, day.use[row] + day.stored[row], car, windows)
+            saving = _Saving(replace(problem, net=problem.net - car + moved), day, row)
+            report.cars_searched += 1
+            report.largest_car_gain = max(report.largest_car_gain, saving.gain)
+            saving.at_most(report.allowed_car_gain, check, " by moving its car")
+
+
+class _Saving:
+    """What the search finds for one home, against its schedule in the game."""
+
+    def __init__(self, problem: Problem, day: Day, row: int) -> None:
+        found = cheapest_schedule(problem)
+        self._now, self._cost = day.cost[row] + day.wear[row], replayed_cost(problem, found.use, found.share)
+        self._row, self._what = row, "bill plus wear" if problem.storage.sheet.wear_per_kwh else "bill"
+        scale = max(abs(float(day.cost[row].sum())), float(abs(day.price).mean()), day.tariff.least_scale)
+        self.gain = float(self._now.sum() - self._cost.sum()) / scale
+
+    def at_most(self, allowed: float, check: DayCheck, how: str = "") -> None:
+        if self.gain > allowed:
             raise check.fault(
-                f"this is no equilibrium: the home can lower its {what} from {now.sum():.6g} to "
-                f"{cost.sum():.6g}, and saves the most in this interval. That is a gain of {gain:.2%}, and "
-                f"{report.allowed_gain:.2%} is allowed. "
+                f"this is no equilibrium: the home can lower its {self._what} from {self._now.sum():.6g} to "
+                f"{self._cost.sum():.6g}{how}, and saves the most in this interval. That is a gain of "
+                f"{self.gain:.2%}, and {allowed:.2%} is allowed. "
                 "A home that played your own strategy may rightly pay more",
-                row,
-                int((now - cost).argmax()),
+                self._row,
+                int((self._now - self._cost).argmax()),
             )
 
 

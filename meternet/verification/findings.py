@@ -17,6 +17,12 @@ FIGURE = 1e-5
 ROUNDING = 1e-8
 """The relative error of a number that a spreadsheet has saved, with room to spare. It is allowed on top."""
 
+SOLVER_MARGIN = 0.002
+"""Allowed on top of a game's epsilon, since a meter's own best response is not exact either."""
+
+CAR_MARGIN = 0.01
+"""The same for a home that also moves a car, whose best response the model holds only to 1 %."""
+
 
 @dataclass
 class Fault(Exception):
@@ -47,8 +53,19 @@ class Report:
     equilibria: int = 0
     unsettled: int = 0
     schedules: int = 0
-    """The schedules that can be searched: one for each day and each home that played from a known charge."""
+    """The schedules that can be searched: one for each game and each home that played from a known charge."""
+    to_search: int = 0
+    """Those of the games that are searched, before a sample of their homes is taken."""
     searched: int = 0
+    later_games: int = 0
+    """Of all the games, those that were played after midnight."""
+    later_games_searched: int = 0
+    sessions: int = 0
+    """The rows of cars.csv."""
+    cars_searched: int = 0
+    """Of the schedules that were searched, those in which a car could be moved too."""
+    largest_car_gain: float = 0
+    """Like `largest_gain`, with the car moved too."""
     largest_gain: float = 0
     """The most that a home of an equilibrium could save, as a share of its bill."""
     largest_unsettled_gain: float = 0
@@ -56,6 +73,10 @@ class Report:
     unknown_tariffs: list[str] = field(default_factory=list)
     """The kinds, neither built in nor given, whose prices, bills and equilibria were not checked."""
     not_checked: list[str] = field(default_factory=list)
+
+    @property
+    def allowed_car_gain(self) -> float:
+        return self.allowed_gain - SOLVER_MARGIN + CAR_MARGIN
 
     @property
     def sound(self) -> bool:
@@ -87,8 +108,11 @@ class DayCheck:
             return
         t, *row = np.argwhere(broken.T)[0].tolist()
         shown = (f"{np.broadcast_to(each, broken.shape)[*row, t] + 0.0:.10g}" for each in values)
+        self.note(what.format(*shown), row[0] if row else None, t)
+
+    def note(self, what: str, row: int | None, t: int) -> None:
         if self._first is None or t < (self._first.interval or 0):
-            self._first = self.fault(what.format(*shown), row[0] if row else None, t)
+            self._first = self.fault(what, row, t)
 
     def at_most(self, value: Floats, limit: Floats, what: str, leeway: Any = 0) -> None:
         """`what` is given the value and the limit. A limit of NaN is unknown, and forbids nothing."""

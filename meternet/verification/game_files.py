@@ -12,6 +12,7 @@ from pydantic import AfterValidator, BaseModel, Field, field_validator, model_va
 from energy_data.text import read_text
 from meternet.errors import InputError
 from meternet.verification.inputs import Amount, Efficiency, Epsilon, Number, Record, parsed
+from meternet.verification.span import Span
 from meternet.verification.storage import Battery
 
 Source = Mapping[str, Any] | str | os.PathLike[str]
@@ -20,13 +21,14 @@ Source = Mapping[str, Any] | str | os.PathLike[str]
 Status = Literal["equilibrium", "unsettled"]
 
 
-def _known_version(version: int) -> int:
-    if version > 1:
+def _known_version(version: int, newest: int) -> int:
+    if version > newest:
         raise ValueError(f"this file has format {version}; upgrade meternet to check it")
     return version
 
 
-Version = Annotated[int, Field(ge=1), AfterValidator(_known_version)]
+GameVersion = Annotated[int, Field(ge=1), AfterValidator(lambda version: _known_version(version, 2))]
+ResultVersion = Annotated[int, Field(ge=1), AfterValidator(lambda version: _known_version(version, 1))]
 
 
 class GameHome(Record):
@@ -38,7 +40,9 @@ class GameHome(Record):
 
 
 class Game(Record):
-    version: Version = 1
+    version: GameVersion = 1
+    intervals: int | None = Field(default=None, ge=1, le=1440)
+    first: int | None = Field(default=None, ge=0)
     tariff: dict[str, Any]
     line_efficiency: Efficiency = 0.95
     utility_generation_kwh: list[Amount] = Field(min_length=1)
@@ -49,9 +53,17 @@ class Game(Record):
     def _fields_of_an_instance(cls, tariff: Any) -> Any:
         return tariff.model_dump() if isinstance(tariff, BaseModel) else tariff
 
+    @property
+    def span(self) -> Span:
+        """Without `intervals`, the lists make one day."""
+        count = len(self.utility_generation_kwh)
+        return Span(self.first or 0, count, self.intervals or count)
+
     @model_validator(mode="after")
-    def _one_day(self) -> Self:
+    def _one_span(self) -> Self:
         intervals = len(self.utility_generation_kwh)
+        if self.first and self.first >= (self.intervals or 0):
+            raise ValueError("first must be less than intervals, the number of intervals in a day")
         for home in self.households:
             if {len(home.demand_kwh), len(home.dc_generation_kwh)} != {intervals}:
                 raise ValueError(
@@ -72,10 +84,12 @@ class ResultHome(Record):
     soc_kwh: list[Number]
     bill: Number
     usual_load_kwh: list[Number] | None = None
+    usual_demand_kwh: list[Amount] | None = None
+    planned_intervals: int | None = Field(default=None, ge=0, le=1_000_000)
 
 
 class Result(Record):
-    version: Version = 1
+    version: ResultVersion = 1
     status: Status
     epsilon: Epsilon | None = None
     frozen: list[str] = Field(default_factory=list)

@@ -1,51 +1,42 @@
-"""What the CSV files do not say, read from a ledger: batteries, and each day's tariff, members and plan."""
+"""What the CSV files do not say, read from a ledger: batteries, and each day's tariff, members and plans."""
 
 import json
+import math
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
 from datetime import date, datetime, timedelta, tzinfo
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import Field
 
 from meternet.errors import InputError
-from meternet.verification.equilibrium import DEFAULT_EPSILON, Plan
+from meternet.verification.billed_day import CAR, FLOWS, USUAL, BilledDay, RecordedGame, Series, usual_net
+from meternet.verification.facts import Facts
 from meternet.verification.game_files import Status
-from meternet.verification.inputs import Amount, Efficiency, Epsilon, Floats, Number, Record, parsed
+from meternet.verification.inputs import Amount, Efficiency, Floats, Number, Record, parsed
 from meternet.verification.own_tariff import OwnTariff, tariff_of
+from meternet.verification.plan import Plan
 from meternet.verification.replay import Day
-from meternet.verification.storage import Battery, Storage
+from meternet.verification.span import Span
+from meternet.verification.storage import Storage
 
 LEDGER = "ledger.sqlite"
 _APPLICATION_ID = int.from_bytes(b"MNLG")
 _NEWEST_FORMAT = 4
-_SINCE_FORMAT = {"refused_readings": 2, "estimates": 2, "flags": 2, "usual_plans": 3, "usual_readings": 3}
-_SENT, _USUAL = ("demand_kwh", "generation_kwh", "battery_kwh"), ("usual_load_kwh", "usual_share_kwh")
-
-
-class _Rules(Record):
-    epsilon: Epsilon = DEFAULT_EPSILON
-
-
-class _Scenario(Record):
-    game: _Rules = _Rules()
-
-
-class _Facts(Record):
-    intervals: int = Field(ge=1)
-    utc_offset: str = Field(pattern=r"^[+-][01]\d:[0-5]\d$")
-    scenario: _Scenario = _Scenario()
-    equipment: dict[str, tuple[Battery, Efficiency]] = Field(default_factory=dict)
+_ADDED_IN_FORMAT = {
+    2: ("refused_readings", "estimates", "flags"),
+    3: ("usual_plans", "usual_readings"),
+    4: ("games", "device_plans", "device_readings", "jobs"),
+}
 
 
 class _Outlook(Record):
     tariff: dict[str, Any]
     line_efficiency: Efficiency
     utility_generation_kwh: list[Amount]
+    generation_cap_kwh: Amount | None = None
 
 
 class _Outcome(Record):
@@ -54,30 +45,14 @@ class _Outcome(Record):
     price: list[Number]
 
 
-class _DayRow(Record):
+class _GameRow(Record):
     outlook: _Outlook
     outcome: _Outcome
+
+
+class _DayRow(Record):
     actual_generation_kwh: list[Amount] | None
     revision: int
-
-
-@dataclass(frozen=True)
-class BilledDay:
-    date: date
-    times: list[str]
-    """The start of each interval."""
-    plan: Plan
-    planned_price: Floats
-    actual_generation: Floats
-    revision: int
-    amounts: Floats
-    """Each home's bill."""
-    sent: Floats
-    """Demand, generation and battery use as the meters sent them, even if refused or voided, or else NaN."""
-    usual: Floats | None
-    """The usual load and offer: as read, or as planned where no reading counts. Not yet cut to size."""
-    flags: list[set[str]]
-    """The kinds of flag on each home's bill."""
 
 
 class Ledger:
@@ -92,10 +67,8 @@ class Ledger:
             raise InputError(f"{path}: this is not a meternet ledger; give the folder of a run")
         if version > _NEWEST_FORMAT:
             raise InputError(f"{path}: this ledger has format {version}; upgrade meternet to check it")
-        self._lacks = {table for table, since in _SINCE_FORMAT.items() if since > version}
-        self.has_usual_loads = bool(
-            "usual_plans" not in self._lacks and sql.execute("SELECT 1 FROM usual_plans").fetchone()
-        )
+        self._lacks = {name for since, names in _ADDED_IN_FORMAT.items() if since > version for name in names}
+        self.has_usual_loads = self._has_rows("usual_plans")
         self.members: dict[date, list[str]] = {}
         """The homes of each billed day, in order."""
         query = "SELECT day, meter FROM accounts JOIN days USING (day) WHERE revision > 0 ORDER BY day, meter"
@@ -106,7 +79,7 @@ class Ledger:
             raise InputError(f"{path}: no day has been billed yet; try again once one has")
         with self._reading("facts"):
             stored = {name: json.loads(value) for name, value in sql.execute("SELECT name, value FROM facts")}
-        facts = parsed(_Facts, stored, f"{path}: facts")
+        self.facts = facts = parsed(Facts, stored, f"{path}: facts")
         self.intervals, self.epsilon = facts.intervals, facts.scenario.game.epsilon
         self.zone: tzinfo | None = datetime.strptime(facts.utc_offset, "%z").tzinfo
         self.storage = {
@@ -114,92 +87,138 @@ class Ledger:
             for home, (sheet, inverter) in facts.equipment.items()
         }
         """Empty for a utility that ran by itself, since meters do not tell it about their batteries."""
+        self.chargers = facts.chargers()
 
-    def starts(self, day: date) -> list[datetime]:
-        midnight = datetime(day.year, day.month, day.day, tzinfo=self.zone)
-        return [midnight + timedelta(days=1) * t / self.intervals for t in range(self.intervals)]
+    def start(self, day: date, t: int = 0) -> datetime:
+        return (
+            datetime(day.year, day.month, day.day, tzinfo=self.zone) + timedelta(days=1) * t / self.intervals
+        )
 
     def day(self, day: date) -> BilledDay:
-        homes, key, source = self.members[day], (day.isoformat(),), f"{self.path}: {day}"
+        homes, key = self.members[day], (day.isoformat(),)
         with self._reading(str(day)):
-            outlook, outcome, actual, revision = self._sql.execute(
+            *messages, actual, revision = self._sql.execute(
                 "SELECT outlook, outcome, actual_generation_kwh, revision FROM days WHERE day = ?", key
             ).fetchone()
-            stored = {"outlook": json.loads(outlook), "outcome": json.loads(outcome), "revision": revision}
-            row = parsed(_DayRow, stored | {"actual_generation_kwh": json.loads(actual or "null")}, source)
-            broadcast = row.outlook.utility_generation_kwh
-            curves = [broadcast, row.actual_generation_kwh or broadcast, row.outcome.price]
-            generation, actual_generation, price = np.array(curves).reshape(3, self.intervals)
-            start_soc, amounts = self._numbers(
-                "SELECT start_soc_kwh, amount FROM accounts WHERE day = ? ORDER BY meter", key
-            )
-            net, use, share = self._numbers(
-                "SELECT demand_kwh - generation_kwh, battery_kwh, share_kwh FROM plans WHERE day = ? "
-                "ORDER BY meter, interval",
-                key,
-            ).reshape(3, len(homes), self.intervals)
-            accepted = self._series("readings", _SENT, day)
-            sent = np.where(np.isnan(accepted), self._series("refused_readings", _SENT, day), accepted)
-            planned_usual, usual = self._usual(day)
+            stored = {"actual_generation_kwh": json.loads(actual or "null"), "revision": revision}
+            row = parsed(_DayRow, stored, f"{self.path}: {day}")
+            query = "SELECT start_soc_kwh, amount FROM accounts WHERE day = ? ORDER BY meter"
+            start_soc, amounts = np.array(self._sql.execute(query, key).fetchall(), dtype=np.float64).T
+            plans = self._series("plans", FLOWS, day) | self._cars("device_plans", day)
+            if not np.isnan((usual := self._series("usual_plans", USUAL, day))[USUAL[0]]).all():
+                plans |= usual
+            midnight = self._game(day, 0, messages, plans, start_soc, [self.intervals] * len(homes))
+            games = list(self._games_with_a_horizon(day))
+            if len(midnight.times) != self.intervals or (games and games[0].plan.span.first):
+                raise ValueError("the game at midnight is missing")
+            if any(len(game.times) < self.intervals for game in games[:1]):
+                raise ValueError("the game at midnight ends before the day does")
+            if any(game.series.keys() != plans.keys() for game in games):
+                raise ValueError("only some of its games have usual loads")
+            accepted = self._series("readings", FLOWS, day) | self._series("usual_readings", USUAL, day)
+            accepted |= self._cars("device_readings", day, 0 * accepted[FLOWS[0]])
             flags: dict[str, set[str]] = {home: set() for home in homes}
-            for home, kind in self._rows("flags", ("kind",), day):
+            for home, kind in self._rows("flags", "meter, kind", day):
                 flags[home].add(kind)
-        tariff = tariff_of(row.outlook.tariff, generation, np.maximum(net, 0).sum(axis=0), source, self._own)
-        if tariff.has_usual_load and usual is None:
-            raise InputError(f"{source}: is damaged (it has no usual loads); restore it from a copy")
-        planned = Day(
+            actual = row.actual_generation_kwh
+            return BilledDay(
+                date=day,
+                midnight=midnight,
+                games=games or [midnight],
+                replanning={h for h, yes in self._rows("accounts", "meter, replanning", day) if yes}
+                if games
+                else set(),
+                actual=np.array(actual).reshape(self.intervals) if actual else None,
+                revision=row.revision,
+                amounts=amounts,
+                accepted=accepted,
+                refused=self._series("refused_readings", FLOWS, day),
+                estimates=self._series("estimates", FLOWS, day),
+                flags=list(flags.values()),
+            )
+
+    def sessions(self, day: date) -> list[tuple[str, datetime, datetime, float, float]]:
+        """Those that ended on a day: the home, the arrival, the departure, and kWh wanted and delivered."""
+        rows = self._rows("jobs", "meter, start, end, wanted_kwh, delivered_kwh", day)
+        with self._reading(f"{day}: jobs"):
+            moment = datetime.fromisoformat
+            return [(home, moment(a), moment(b), float(x), float(y)) for home, a, b, x, y in rows]
+
+    def _games_with_a_horizon(self, day: date) -> Iterator[RecordedGame]:
+        query = (
+            "SELECT meter, planned, start_soc_kwh, series FROM game_plans WHERE day = ? AND first = ? "
+            "ORDER BY meter"
+        )
+        for first, *messages in sorted(self._rows("games", "first, outlook, outcome", day)):
+            rows = self._sql.execute(query, (day.isoformat(), first))
+            homes, planned, start_soc, texts = zip(*rows, strict=True)
+            if list(homes) != self.members[day] or not 0 <= first < self.intervals:
+                raise ValueError(f"its game from interval {first} has other homes or is of another day")
+            plans = [json.loads(text) for text in texts]
+            names = [*FLOWS, *(name for name in (*USUAL, *CAR) if name in plans[0])]
+            series = {name: np.array([plan[name] for plan in plans], dtype=np.float64) for name in names}
+            series = dict.fromkeys(CAR, 0 * series[FLOWS[0]]) | series
+            yield self._game(day, first, messages, series, np.array(start_soc, dtype=np.float64), planned)
+
+    def _game(
+        self, day: date, first: int, messages: list[str], series: Series, start_soc: Floats, planned: Any
+    ) -> RecordedGame:
+        homes, source = self.members[day], f"{self.path}: {day}"
+        row = parsed(
+            _GameRow, dict(zip(("outlook", "outcome"), map(json.loads, messages), strict=True)), source
+        )
+        outlook, outcome = row.outlook, row.outcome
+        generation, price = np.array([outlook.utility_generation_kwh, outcome.price])
+        span = Span(first, len(generation), self.intervals)
+        if not all(v.shape == (len(homes), span.count) and np.isfinite(v).all() for v in series.values()):
+            raise ValueError("some values of a plan are missing")
+        need = np.maximum(usual_net(series), 0).sum(axis=0)
+        tariff = tariff_of(outlook.tariff, span, generation, need, source, self._own)
+        if tariff.has_usual_load and USUAL[0] not in series:
+            raise ValueError("it has no usual loads")
+        planned_day = Day(
             homes=homes,
             storage=[self.storage.get(home) for home in homes],
             tariff=tariff,
-            line_efficiency=row.outlook.line_efficiency,
+            line_efficiency=outlook.line_efficiency,
             generation=generation,
-            net=net,
-            use=use,
-            share=share,
-            usual=planned_usual,
+            net=series["demand_kwh"] - series["generation_kwh"],
+            use=series["battery_kwh"],
+            share=series["share_kwh"],
+            usual=series.get(USUAL[0]),
+            usual_net=usual_net(series),
         )
-        plan = Plan(planned, start_soc, row.outcome.status == "equilibrium", set(row.outcome.frozen))
-        times = [start.isoformat() for start in self.starts(day)]
-        return BilledDay(
-            day,
-            times,
-            plan,
-            price,
-            actual_generation,
-            row.revision,
-            amounts,
-            sent,
-            usual,
-            list(flags.values()),
+        settled, counts = outcome.status == "equilibrium", np.array(planned, dtype=np.int64)
+        return RecordedGame(
+            source=f"{self.path}, the plan" + (f" of {span.clock}" if first else ""),
+            times=[self.start(day, t).isoformat() for t in range(first, span.stop)],
+            plan=Plan(planned_day, span, start_soc, settled, set(outcome.frozen), counts),
+            series=series,
+            price=price,
+            terms=outlook.tariff,
+            generation_cap=math.inf if outlook.generation_cap_kwh is None else outlook.generation_cap_kwh,
         )
 
-    def _usual(self, day: date) -> tuple[Floats, Floats] | tuple[None, None]:
-        """The planned usual load, and the usual load and offer that the bills rest on."""
-        planned = self._series("usual_plans", _USUAL, day)
-        if np.isnan(planned).all():
-            return None, None
-        if np.isnan(planned).any():
-            raise ValueError("some usual loads are missing")
-        read = self._series("usual_readings", _USUAL, day)
-        counts = ~np.isnan(read) & np.isnan(self._series("estimates", _SENT[:1], day))
-        return planned[0], np.where(counts, read, planned)
+    def _has_rows(self, table: str) -> bool:
+        return table not in self._lacks and bool(self._sql.execute(f"SELECT 1 FROM {table}").fetchone())
 
-    def _rows(self, table: str, columns: tuple[str, ...], day: date) -> list[Any]:
-        query = f"SELECT meter, {', '.join(columns)} FROM {table} WHERE day = ?"
+    def _rows(self, table: str, columns: str, day: date) -> list[Any]:
+        query = f"SELECT {columns} FROM {table} WHERE day = ?"
         return [] if table in self._lacks else self._sql.execute(query, (day.isoformat(),)).fetchall()
 
-    def _series(self, table: str, columns: tuple[str, ...], day: date) -> Floats:
-        """Columns by homes by intervals, with NaN where the table has no row."""
+    def _series(self, table: str, columns: tuple[str, ...], day: date) -> Series:
+        """NaN where the table has no row."""
         places = {home: place for place, home in enumerate(self.members[day])}
         values = np.full((len(columns), len(places), self.intervals), np.nan)
-        if rows := self._rows(table, ("interval", *columns), day):
+        if rows := self._rows(table, ", ".join(("meter", "interval", *columns)), day):
             homes, intervals, *cells = zip(*rows, strict=True)
             values[:, [places[home] for home in homes], intervals] = cells
-        return values
+        return dict(zip(columns, values, strict=True))
 
-    def _numbers(self, query: str, key: tuple[str]) -> Floats:
-        """A row for each column of the query. NULL is NaN."""
-        return np.array(self._sql.execute(query, key).fetchall(), dtype=np.float64).T
+    def _cars(self, table: str, day: date, otherwise: Floats | float = 0) -> Series:
+        return {
+            name: np.where(np.isnan(v), otherwise, v) for name, v in self._series(table, CAR, day).items()
+        }
 
     @contextmanager
     def _reading(self, place: str) -> Iterator[None]:

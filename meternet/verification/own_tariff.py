@@ -3,18 +3,21 @@
 import re
 from collections.abc import Mapping
 from difflib import get_close_matches
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 import numpy as np
 from pydantic import ValidationError
 
 from meternet.errors import InputError
 from meternet.verification.inputs import Amount, Floats, parsed
+from meternet.verification.span import Span
 from meternet.verification.tariffs import KINDS, WHOLE_DAY, Tariff, read_tariff
+
+_TABLE_ROWS = 2000
 
 
 class UserTariff(Protocol):
-    """The last axis of each array is the day's intervals, and `mismatch` is L - g with the load in it."""
+    """Each array is one whole day from midnight, and `mismatch` is L - g with the load in it."""
 
     def price(self, mismatch: Floats) -> Floats: ...
 
@@ -48,7 +51,7 @@ class Unknown(Tariff):
 class _Borrowed(Tariff):
     feed_in_price: Amount = 0
     rule: Any
-    intervals: int
+    span: Span
 
     @property
     def least_scale(self) -> float:
@@ -62,31 +65,59 @@ class _Borrowed(Tariff):
     def on_actual_generation(self) -> bool:
         return bool(getattr(self.rule, "bills_actual_generation", False))
 
+    def first(self, count: int) -> Self:
+        return self.model_copy(update={"span": self.span.cut_to(count)})
+
+    def for_search(self, others: Floats, most: Floats) -> Tariff:
+        loads = np.linspace(0, most, _TABLE_ROWS)
+        costs = self.cost(loads, 0 * loads, others)
+        return _Tabled(feed_in_price=self.feed_in_price, loads=loads.T.copy(), costs=costs.T.copy())
+
     def price(self, mismatch: Floats) -> Floats:
-        return self._ask("price", mismatch)
+        return self._ask("price", mismatch[None]).ravel()
 
     def cost(self, load: Floats, share: Floats, others: Floats, at: int | slice = WHOLE_DAY) -> Floats:
-        if at != WHOLE_DAY:  # the user's methods take whole days, so each load is tried in every interval
-            load = np.repeat(load[..., None], self.intervals, axis=-1)
-        return self._ask("cost", load, others + load)[..., at] - self.feed_in_price * share
+        costs = self._ask("cost", *np.atleast_2d(load, others + load))
+        return costs.reshape(load.shape) - self.feed_in_price * share
 
     def _ask(self, method: str, *arrays: Floats) -> Floats:
-        answer = np.asarray(getattr(self.rule, method)(*(each.copy() for each in arrays)), dtype=np.float64)
-        shape = arrays[0].shape
-        if answer.shape != shape[len(shape) - answer.ndim :] or not np.isfinite(answer).all():
+        """Ask for each row and each day by itself. Outside the span, its nearest interval fills the day."""
+        span, answers = self.span, []
+        before, after = span.first, -span.stop % span.per_day
+        padded = (np.pad(each, ((0, 0), (before, after)), mode="edge") for each in arrays)
+        for day in zip(*(each.reshape(-1, span.per_day) for each in padded), strict=True):
+            answers.append(np.asarray(getattr(self.rule, method)(*day), dtype=np.float64))
+        if any(each.shape != (span.per_day,) for each in answers) or not np.isfinite(answers).all():
             raise InputError(
                 f"{type(self.rule).__name__}.{method}: should return a finite number for each interval"
             )
-        return np.broadcast_to(answer, shape)
+        return np.reshape(answers, (len(arrays[0]), -1))[:, span.first : span.stop]
+
+
+class _Tabled(Tariff):
+    """One home's cost at many loads in each interval, and straight lines between them.
+
+    It only guides the search. What that finds is then billed by the user's own `cost`.
+    """
+
+    feed_in_price: Amount
+    loads: Any
+    costs: Any
+
+    def price(self, mismatch: Floats) -> Floats:
+        return mismatch * np.nan
+
+    def cost(self, load: Floats, share: Floats, others: Floats, at: int | slice = WHOLE_DAY) -> Floats:
+        return np.asarray(np.interp(load, self.loads[at], self.costs[at]) - self.feed_in_price * share)
 
 
 def tariff_of(
-    terms: Mapping[str, Any], generation: Floats, need: Floats, source: str, own: OwnTariff = None
+    terms: Mapping[str, Any], span: Span, generation: Floats, need: Floats, source: str, own: OwnTariff = None
 ) -> Tariff:
     """The tariff that a file names. A built-in one is always this check's own, whatever is given."""
     kind = terms.get("kind", "paper")
     if not isinstance(kind, str) or kind in KINDS or not re.fullmatch(r"[\w-]{1,64}", kind):
-        return read_tariff(terms, generation, need, source)
+        return read_tariff(terms, generation[: span.per_day], need[: span.per_day], source, span.count)
     if own is None:
         return Unknown(kind=kind)
     if not all(callable(getattr(own, method, None)) for method in ("price", "cost")):
@@ -97,7 +128,7 @@ def tariff_of(
         )
     rule = _made(own, terms, source) if isinstance(own, type) else own
     rates = {key: getattr(rule, key) for key in ("base_price", "feed_in_price") if hasattr(rule, key)}
-    return parsed(_Borrowed, rates | {"rule": rule, "intervals": len(generation)}, f"{source}: tariff")
+    return parsed(_Borrowed, rates | {"rule": rule, "span": span}, f"{source}: tariff")
 
 
 def _kind_of(own: Any) -> Any:

@@ -7,6 +7,7 @@ A spreadsheet writes dates its own way, drops the mark that keeps an id from bei
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta, tzinfo
 from itertools import repeat
@@ -47,7 +48,7 @@ class PlacedTable:
         """Each column as homes by intervals. Raises Fault unless there is exactly one row for each."""
         table = self._table
         homes = self._ledger.members[day] if self._by_home else [""]
-        meanings = _meanings(homes)
+        find = home_finder(homes)
         found = np.full((len(homes), 1 if self._daily else len(times)), -1)
 
         def fault(what: str, home: str, t: int) -> Fault:
@@ -58,7 +59,7 @@ class PlacedTable:
             _, t = self._slots[table.keys[0][rows[0]]]
             cells = (table.labels[1][table.keys[1][row]] for row in rows) if self._by_home else repeat("")
             for row, cell in zip(rows.tolist(), cells, strict=False):
-                meant = meanings.get(cell) or meanings.get(_canonical(cell), [])
+                meant = find(cell)
                 free = [place for place in meant if found[place, t] < 0]
                 if not free:
                     what = (
@@ -71,13 +72,13 @@ class PlacedTable:
         return dict(zip(table.columns, np.moveaxis(table.values[found], -1, 0), strict=True))
 
 
-def _meanings(homes: list[str]) -> dict[str, list[int]]:
-    """The homes that a cell may stand for. Those for which meternet writes that very cell come first."""
+def home_finder(homes: list[str]) -> Callable[[str], list[int]]:
+    """Gives the homes that a cell may stand for. Those for which meternet writes that cell come first."""
     meanings = defaultdict(list)
     for form in (spreadsheet_text, str, _canonical):
         for place, home in enumerate(homes):
             meanings[form(home)].append(place)
-    return dict(meanings)
+    return lambda cell: meanings.get(cell) or meanings.get(_canonical(cell), [])
 
 
 def _canonical(cell: str) -> str:
@@ -88,21 +89,25 @@ def _canonical(cell: str) -> str:
         return unicodedata.normalize("NFC", cell.removeprefix("'"))
 
 
-def _slots(table: Table, ledger: Ledger, per_day: int) -> list[tuple[date, int]]:
-    """The day and interval of each distinct stamp.
+def moments(stamps: list[str], ledger: Ledger) -> list[datetime | None]:
+    """None for a stamp that is no time.
 
     01/02 is read in the order that puts more stamps on the ledger's days, and then in the one that leaves
     them sorted.
     """
-    stamps = table.labels[0]
 
-    def merit(moments: list[datetime | None]) -> tuple[int, int, bool]:
-        read = [moment for moment in moments if moment]
+    def merit(found: list[datetime | None]) -> tuple[int, int, bool]:
+        read = [moment for moment in found if moment]
         return sum(moment.date() in ledger.members for moment in read), len(read), read == sorted(read)
 
     readings = [[_moment(stamp, ledger.zone, day_first) for stamp in stamps] for day_first in (True, False)]
-    slots = []
-    for index, moment in enumerate(max(readings, key=merit)):
+    return max(readings, key=merit)
+
+
+def _slots(table: Table, ledger: Ledger, per_day: int) -> list[tuple[date, int]]:
+    """The day and interval of each distinct stamp."""
+    stamps, slots = table.labels[0], []
+    for index, moment in enumerate(moments(stamps, ledger)):
         if moment:
             t, over = divmod(
                 moment - datetime.combine(moment, time(), ledger.zone), timedelta(days=1) / per_day

@@ -1,12 +1,13 @@
-"""One day of a community under the model: its loads, pool, prices and costs, and the rules that it must keep.
+"""A day or a game of a community under the model: its loads, pool, prices and costs, and its rules.
 
 With net demand d > 0 a home is a taker, and buys d + a + e for battery use a and a draw e <= 0. Otherwise it
 is a giver: it buys a, offers e >= 0, and stores the rest of its surplus.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +31,20 @@ class Day:
     share: Floats
     usual: Floats | None = None
     """The usual load, under a tariff that has one."""
+    usual_net: Floats | None = None
+    """Net demand had every car charged as usual."""
+
+    @property
+    def net_as_usual(self) -> Floats:
+        return self.net if self.usual_net is None else self.usual_net
+
+    def first(self, count: int) -> "Day":
+        """Its first intervals."""
+        if count == len(self.generation):
+            return self
+        arrays = {f.name: getattr(self, f.name) for f in fields(self)}
+        cut: dict[str, Any] = {k: v[..., :count] for k, v in arrays.items() if isinstance(v, np.ndarray)}
+        return replace(self, tariff=self.tariff.first(count), **cut)
 
     @cached_property
     def taker(self) -> Flags:
@@ -47,7 +62,7 @@ class Day:
     @cached_property
     def need(self) -> Floats:
         """The community's load with no scheme."""
-        return np.asarray(np.maximum(self.net, 0).sum(axis=0))
+        return np.asarray(np.maximum(self.net_as_usual, 0).sum(axis=0))
 
     @cached_property
     def offers(self) -> Floats:

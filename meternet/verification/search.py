@@ -10,7 +10,7 @@ load - share = net demand + flow.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -57,9 +57,10 @@ class Found(NamedTuple):
 
 def cheapest_schedule(problem: Problem) -> Found:
     storage, intervals = problem.storage, len(problem.net)
-    loads = [_promising_loads(problem, t) for t in range(intervals)]
-    sheet = storage.sheet
-    fastest_in = float(storage.most_in(np.zeros(())))
+    sheet, fastest_in = storage.sheet, float(storage.most_in(np.zeros(())))
+    most = np.maximum(problem.net, 0) + fastest_in
+    problem = replace(problem, tariff=problem.tariff.for_search(problem.others, most))
+    loads = [_promising_loads(problem, t, most[t]) for t in range(intervals)]
     fastest_out = np.clip(problem.net, 0, storage.most_out(np.array(sheet.capacity_kwh)))
 
     def all_flows(t: int) -> Floats:
@@ -81,13 +82,12 @@ def _walk_near(problem: Problem, loads: list[Floats], guide: Found, step: float)
     )
 
 
-def _promising_loads(problem: Problem, t: int) -> Floats:
+def _promising_loads(problem: Problem, t: int, most: float) -> Floats:
     """For a given flow, the cheapest load is the least, the most, or the bottom of a dip in the cost."""
 
     def costs(loads: Floats) -> Floats:
         return problem.tariff.cost(loads, loads, problem.others[t], t)  # the share rises with the load
 
-    most = max(problem.net[t], 0) + float(problem.storage.most_in(np.zeros(())))
     loads = np.linspace(0, most, _LOADS_SCANNED)
     cost = np.concatenate([[np.inf], costs(loads), [np.inf]])
     dips = np.flatnonzero((cost[1:-1] < cost[:-2]) & (cost[1:-1] <= cost[2:]))

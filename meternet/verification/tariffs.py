@@ -22,6 +22,8 @@ class Forecast(NamedTuple):
 
     generation: Floats
     need: Floats
+    intervals: int
+    """The intervals of the game. The two curves cover no more than a day of them."""
 
 
 class Tariff(Record):
@@ -43,9 +45,17 @@ class Tariff(Record):
         """Whether a lived day is billed on what the utility generated, and not on what it broadcast."""
         return False
 
+    def first(self, count: int) -> Self:
+        """The tariff of the game's first intervals."""
+        return self
+
+    def for_search(self, others: Floats, most: Floats) -> "Tariff":
+        """One whose `cost` is quick for many loads at once, from zero to `most` in each interval."""
+        return self
+
     @abstractmethod
     def price(self, mismatch: Floats) -> Floats:
-        """The price of a kWh in each interval of the day, given L - g."""
+        """The price of a kWh in each interval of the game, given L - g."""
 
     @abstractmethod
     def cost(self, load: Floats, share: Floats, others: Floats, at: int | slice = WHOLE_DAY) -> Floats:
@@ -70,7 +80,7 @@ class _Scaled(Tariff):
     def _resolve_auto(cls, scale: Any, info: ValidationInfo) -> Any:
         """It follows the mean of g or, on a day without any, that of the homes' need."""
         if scale == "auto" and "base_price" in info.data and info.context:
-            means = (float(curve.mean()) for curve in info.context)
+            means = (float(curve.mean()) for curve in info.context[:2])
             return cls.auto_scale(info.data["base_price"], next((m for m in means if m > _TINY_KWH), 1.0))
         return scale
 
@@ -112,7 +122,7 @@ class Prices(Tariff):
     @field_validator("given")
     @classmethod
     def _one_for_each_interval(cls, given: list[float], info: ValidationInfo) -> list[float]:
-        if info.context and len(given) != (intervals := len(info.context.generation)):
+        if info.context and len(given) != (intervals := info.context.intervals):
             raise ValueError(f"has {len(given)} values; give {intervals}, one for each interval")
         return given
 
@@ -120,6 +130,9 @@ class Prices(Tariff):
     def least_scale(self) -> float:
         """There is no base price. This only keeps a day that is free from dividing by zero."""
         return 1e-9
+
+    def first(self, count: int) -> Self:
+        return self.model_copy(update={"given": self.given[:count]})
 
     def price(self, mismatch: Floats) -> Floats:
         return np.array(self.given)
@@ -179,12 +192,16 @@ def _keys(tariff: type[Tariff]) -> set[str]:
     return {field.alias or name for name, field in tariff.model_fields.items()}
 
 
-def read_tariff(terms: Mapping[str, Any], generation: Floats, need: Floats, source: str) -> Tariff:
-    """A day's built-in tariff. A key of another kind is passed over, as it is when the game is played."""
+def read_tariff(
+    terms: Mapping[str, Any], generation: Floats, need: Floats, source: str, count: int | None = None
+) -> Tariff:
+    """A game's built-in tariff. A key of another kind is passed over, as it is when the game is played."""
     kind = terms.get("kind", "paper")
     if not isinstance(kind, str) or kind not in KINDS:
         known = " or ".join(map(repr, KINDS))
         raise InputError(f"{source}: tariff.kind: should be {known}, not {kind!r:.80}")
     unused = {"kind", "parameters"}.union(*map(_keys, KINDS.values())) - _keys(KINDS[kind])
     used = {key: value for key, value in terms.items() if key not in unused and value is not None}
-    return parsed(KINDS[kind], used, f"{source}: tariff", context=Forecast(generation, need))
+    return parsed(
+        KINDS[kind], used, f"{source}: tariff", context=Forecast(generation, need, count or len(generation))
+    )

@@ -6,6 +6,7 @@ import numpy as np
 
 from meternet.verification.findings import DayCheck, differs
 from meternet.verification.inputs import Floats
+from meternet.verification.plan import Plan
 from meternet.verification.replay import Day
 from meternet.verification.storage import Storage
 
@@ -17,50 +18,54 @@ class Usual(NamedTuple):
 
     load: Floats
     offer: Floats
-    end_soc: float
+    charges: Floats
+    """At the start, and after each interval."""
 
 
 def usual_day(storage: Storage | None, start_soc: float, net: Floats) -> Usual:
     need, surplus = np.maximum(net, 0), np.maximum(-net, 0)
+    charges = np.full(len(net) + 1, np.nan)
     if storage is None:
-        return Usual(net * np.nan, net * np.nan, np.nan)
+        return Usual(net * np.nan, net * np.nan, charges)
     if not storage.sheet.capacity_kwh:
-        return Usual(need, surplus, 0)
+        return Usual(need, surplus, np.zeros_like(charges))
     soc, given, stored = np.array(start_soc), np.empty_like(net), np.empty_like(net)
+    charges[0] = start_soc
     for t in range(len(net)):
         given[t] = np.minimum(need[t], storage.most_out(soc)) if need[t] else 0
         stored[t] = np.minimum(surplus[t], storage.most_in(soc)) if surplus[t] else 0
-        soc = storage.after(soc, -given[t], stored[t]) + 0 * net[t]
-    return Usual(need - given, surplus - stored, float(soc))
+        soc = charges[t + 1] = storage.after(soc, -given[t], stored[t]) + 0 * net[t]
+    return Usual(need - given, surplus - stored, charges)
 
 
 def check_usual_range(day: Day, check: DayCheck) -> None:
     if day.usual is not None:
         what = "usual_load_kwh is {}, but the home needs only {}"
-        check.at_most(day.usual, np.maximum(day.net, 0), what, day.rounding)
+        check.at_most(day.usual, np.maximum(day.net_as_usual, 0), what, day.rounding)
         check.at_most(-day.usual, 0 * day.usual, "usual_load_kwh is {} below zero")
 
 
-def check_usual_loads_of_a_game(day: Day, check: DayCheck) -> int:
+def check_usual_loads_of_a_game(plan: Plan, check: DayCheck) -> int:
     """Returns how many homes' usual loads do not follow from `initial_soc_kwh`, though they are possible.
 
     A game file has a battery's real charge. After a run's first day the imagined one is another, and a meter
     may also report no usual load at all.
     """
-    if day.usual is None:
+    if (day := plan.day).usual is None:
         return 0
     expected, leeway, others = day.usual.copy(), np.zeros((len(day.homes), 1)), 0
-    for row, (storage, net, stated) in enumerate(zip(day.storage, day.net, day.usual, strict=True)):
+    for row, (storage, count) in enumerate(zip(day.storage, plan.planned.tolist(), strict=True)):
         assert storage is not None
-        expected[row] = usual_day(storage, storage.sheet.initial_soc_kwh, net).load
-        if not differs(stated, expected[row]).any():
+        net, stated = day.net_as_usual[row, :count], day.usual[row, :count]
+        expected[row, :count] = usual_day(storage, storage.sheet.initial_soc_kwh, net).load
+        if not differs(stated, expected[row, :count]).any():
             continue
         others += 1
         # A full battery rests in some intervals and not in others, so more charge can be a little less later.
         wobble = 3 * storage.sheet.capacity_kwh * (1 - storage.kept_when_idle)
         for load, slack in ((np.maximum(net, 0), 0), (_nearest_usual_load(storage, net, stated), wobble)):
             if not differs(stated, load, slack).any():
-                expected[row], leeway[row] = load, slack
+                expected[row, :count], leeway[row] = load, slack
     check.forbid(
         differs(day.usual, expected, leeway),
         "usual_load_kwh is {}, but the usual battery gives {}, and no other starting charge explains it",

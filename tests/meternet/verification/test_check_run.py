@@ -196,7 +196,7 @@ def test_a_home_that_is_never_heard_from_is_frozen_and_estimated(tmp_path):
     assert (report.fault, report.searched) == (None, 2)
     estimated, frozen = report.not_checked
     assert estimated.endswith("have no reading: 8.")
-    assert frozen.endswith("at midnight is not on record: 2.")
+    assert frozen.endswith("its charge is not on record: 2.")
 
 
 def test_a_home_that_drops_out_and_returns_is_sound(tmp_path):
