@@ -17,3 +17,10 @@ def write_series(path, days=6, offset="+00:00", changed_from_day=None):
     rows = (f"{(start + timedelta(hours=int(h))).isoformat()},{demand[h]},{generation[h]}\n" for h in hours)
     path.write_text("timestamp,demand_kwh,generation_kwh\n" + "".join(rows))
     return demand
+
+
+def write_stays(path):
+    """A car that is away only from 02:00 to 03:30, and needs 14 kWh each time, for a week from 2025-05-05."""
+    stays = (f"2025-05-{day:02}T03:30+00:00,2025-05-{day + 1:02}T02:00+00:00,14\n" for day in range(5, 12))
+    path.write_text("arrive,depart,energy_kwh\n" + "".join(stays))
+    return path

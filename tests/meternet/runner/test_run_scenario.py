@@ -12,9 +12,12 @@ from meternet.runner.embedded_broker import free_port
 from meternet.verification import verify_run
 from tests.helpers.invariants import check_ledger
 from tests.helpers.processes import wait_until
+from tests.helpers.series import write_stays
 from tests.helpers.shared import ROOT, SHARED, needs_shared, tool
+from utility_broker.ledger import Ledger
 
 SMALL = 'days = 6\nintervals = 12\n[[households]]\ncount = 3\n[[households]]\nid = "=1+1, \\"x\\""\n'
+WITH_CAR = f'game = {{ replan_hours = 6, horizon_hours = 24 }}\n{SMALL}car = {{ file = "car.csv" }}\n'
 
 
 def rows(path):
@@ -97,13 +100,21 @@ def test_a_week_runs_on_a_raw_export_across_a_clock_change(commands):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("ending", [signal.SIGKILL, signal.SIGINT], ids=["kill -9", "Ctrl-C"])
-def test_a_stopped_run_leaves_no_process_and_resumes_to_the_same_intervals(commands, ending):
+@pytest.mark.parametrize(
+    ("ending", "scenario"),
+    [(signal.SIGKILL, SMALL), (signal.SIGKILL, WITH_CAR), (signal.SIGINT, WITH_CAR)],
+    ids=["kill -9", "kill -9 with later games and a car", "Ctrl-C with later games and a car"],
+)
+def test_a_stopped_run_leaves_no_process_and_resumes_to_the_same_intervals(commands, ending, scenario):
     folder = commands.folder
-    (folder / "s.toml").write_text(SMALL)
+    (folder / "s.toml").write_text(scenario)
+    write_stays(folder / "car.csv")
     meternet.run(folder / "s.toml", out=folder / "whole")
     process = commands.start("run", "s.toml", "--out", "broken", "--day-seconds", 1)
     wait_until(lambda: "day 2 of 6" in process.output(), "two days")
+    with Ledger(folder / "broken/ledger.sqlite", read_only=True) as ledger:
+        query = "SELECT 1 FROM days WHERE through BETWEEN 4 AND 11 OR day > '2025-05-08'"
+        wait_until(lambda: ledger.sql.execute(query).fetchall(), "the middle of a day")
     children = psutil.Process(process.pid).children(recursive=True)
     process.send_signal(ending)
     assert process.wait() == (130 if ending == signal.SIGINT else -9)
@@ -112,7 +123,7 @@ def test_a_stopped_run_leaves_no_process_and_resumes_to_the_same_intervals(comma
     assert "Traceback" not in process.output()
     assert "add --resume" in commands.run("run", "s.toml", "--out", "broken", expect=2).stderr
     commands.run("run", "--out", "broken", "--resume")
-    for name in ("intervals.csv", "bills.csv"):
+    for name in ["intervals.csv", "bills.csv"] + ["cars.csv"] * (scenario == WITH_CAR):
         assert (folder / "broken" / name).read_bytes() == (folder / "whole" / name).read_bytes()
     assert rows(folder / "whole/bills.csv")[0]["household"] == '\'=1+1, "x"'
 
@@ -131,6 +142,18 @@ def test_a_run_resumes_for_more_days_but_not_as_another_scenario(tmp_path):
         meternet.run(keys | {"seed": 9}, days=2, out=tmp_path, resume=True)
     longer = meternet.run(keys, days=3, out=tmp_path, resume=True)
     assert longer.cost.tolist() == meternet.run(keys, days=3).cost.tolist()
+
+
+def test_a_run_with_later_games_resumes_for_more_days_with_its_car_plugged_in(tmp_path):
+    home = {"car": {"file": write_stays(tmp_path / "car.csv")}}
+    game = {"replan_hours": 8, "horizon_hours": 36}
+    keys = {"intervals": 6, "game": game, "tariff": {"kind": "reward"}, "households": [home, {}]}
+    meternet.run(keys, days=3, out=tmp_path / "whole")
+    for days in (1, 3):
+        meternet.run(keys, days=days, out=tmp_path / "parts", resume=True)
+    for name in ("intervals.csv", "cars.csv"):
+        assert (tmp_path / "parts" / name).read_bytes() == (tmp_path / "whole" / name).read_bytes()
+    assert [float(row["delivered_kwh"]) for row in rows(tmp_path / "parts/cars.csv")] == [14, 14]
 
 
 def test_a_run_that_fails_to_start_leaves_nothing_in_the_way(tmp_path):

@@ -1,5 +1,6 @@
 """The utility, meters and fleets as processes of their own, against Mosquitto."""
 
+import csv
 import json
 import signal
 import urllib.error
@@ -13,7 +14,7 @@ from meternet.runner.embedded_broker import find_mosquitto, free_port
 from protocol.messages import CHANNELS
 from tests.helpers.invariants import check_ledger
 from tests.helpers.processes import require, wait_until
-from tests.helpers.series import write_series
+from tests.helpers.series import write_series, write_stays
 
 
 def overhear(commands, port):
@@ -116,7 +117,11 @@ def test_everything_survives_kill_9_and_starting_before_the_broker(commands):
     (commands.folder / "m.conf").write_text(
         f"listener {port} 127.0.0.1\nallow_anonymous true\nset_tcp_nodelay true\n"
     )
-    (commands.folder / "s.toml").write_text("days = 5\nintervals = 12\n[[households]]\nid = 'm'\ncount = 2")
+    write_stays(commands.folder / "car.csv")
+    (commands.folder / "s.toml").write_text(
+        "days = 5\nintervals = 12\ngame = { replan_hours = 6, horizon_hours = 24 }\n"
+        "households = [{ id = 'm-1', car = { file = 'car.csv' } }, { id = 'm-2' }]"
+    )
     env = {"METERNET_BROKER": f"mqtt://127.0.0.1:{port}", "METERNET_CONNECT_SECONDS": "120"}
     flags = ["--day-seconds", 2, "--patience-seconds", 120, "--out", "u", "--metrics-port", health]
     starters = {
@@ -129,9 +134,9 @@ def test_everything_survives_kill_9_and_starting_before_the_broker(commands):
     wait_until(lambda: get(health, "/healthz")[0] == 503, "the utility to miss its broker")
     running["broker"] = starters["broker"]()
     for victim, moment in (
-        ("m-1", "05-05 planned"),
+        ("m-1", "05-05 planned again at 06:00"),
         ("broker", "05-06 billed"),
-        ("utility", "05-08 planned"),
+        ("utility", "05-08 planned again at 12:00"),
     ):
         wait_until(lambda moment=moment: moment in running["utility"].output(), moment)
         running[victim].kill()
@@ -141,6 +146,8 @@ def test_everything_survives_kill_9_and_starting_before_the_broker(commands):
     unbroken = meternet.run(commands.folder / "s.toml")
     assert np.array_equal(meternet.load_run(commands.folder / "u").cost, unbroken.cost)
     check_ledger(commands.folder / "u/ledger.sqlite", unbroken.batteries, complete=True)
+    with (commands.folder / "u/cars.csv").open() as file:
+        assert [float(row["delivered_kwh"]) for row in csv.DictReader(file)] == [14] * 4
 
 
 @pytest.mark.parametrize(
