@@ -1,4 +1,4 @@
-"""Homes as JSON: one page of the list, and one home in full."""
+"""Homes as JSON: one page of the list, one home in full, and their cars together."""
 
 import re
 from collections import Counter
@@ -8,12 +8,13 @@ from itertools import islice
 import numpy as np
 
 from meternet.dashboard.observed_community import ObservedCommunity
-from meternet.dashboard.observed_home import DayBill, ObservedHome
+from meternet.dashboard.observed_home import DayBill, ObservedHome, Schedule
 from meternet.dashboard.views import Json
 from meternet.output.wording import flag_words
 from protocol import pool
 from protocol.arrays import Floats
 from protocol.limits import MAX_HOMES
+from protocol.messages import Outlook
 
 PAGE = 8
 _FLAGS_SHOWN = 3
@@ -39,6 +40,7 @@ def _row(observed: ObservedCommunity, home: ObservedHome) -> Json:
         "charge_kwh": home.charge_kwh,
         "bill": _bill(home.last_bill),
         "flagged": bool(home.current_flags),
+        "has_car": home.has_car,
     }
 
 
@@ -100,27 +102,74 @@ def listing(observed: ObservedCommunity, *, search: str, state: str, order: str,
     }
 
 
-def _flows(net: Floats, battery: Floats, share: Floats, **more: Floats) -> Json:
-    curves = {"load_kwh": pool.load_of(net, battery, share), "battery_kwh": battery, "share_kwh": share}
-    return {key: values.round(4).tolist() for key, values in (curves | more).items()}
+def _listed(**curves: Floats) -> Json:
+    return {key: values.round(4).tolist() for key, values in curves.items()}
+
+
+def _flows(net: Floats, battery: Floats, share: Floats, car: Floats) -> Json:
+    load = pool.load_of(net, battery, share)
+    return _listed(load_kwh=load, battery_kwh=battery, share_kwh=share, car_kwh=car)
+
+
+def _actual(observed: ObservedCommunity, home: ObservedHome, schedule: Schedule) -> Json | None:
+    if schedule.day != home.reading_day:
+        return None
+    demand, generation, battery, asked, charge, car, usual_car = home.readings[:, : schedule.span.per_day]
+    return _flows(demand - generation, battery, observed.settled(schedule.day, asked), car) | _listed(
+        demand_kwh=demand,
+        generation_kwh=generation,
+        soc_kwh=charge,
+        usual_car_kwh=usual_car,
+        no_scheme_kwh=np.maximum(demand - car + usual_car - generation, 0),
+    )
+
+
+def _plan(schedule: Schedule) -> Json:
+    """`first` and `count` are the intervals of its latest game."""
+    span, first_load = schedule.span, schedule.first_load
+    return _flows(*schedule.flows) | {
+        "intervals": span.per_day,
+        "first": span.first,
+        "count": span.count,
+        "first_load_kwh": None if first_load is None else first_load.round(4).tolist(),
+    }
 
 
 def detail(observed: ObservedCommunity, meter: str) -> Json | None:
     home = observed.homes.get(meter)
     if home is None:
         return None
-    schedule, actual = home.schedule, None
-    if schedule and schedule.day == home.reading_day:
-        demand, generation, battery, asked, charge = home.readings[:, : schedule.flows.shape[1]]
-        share = observed.settled(schedule.day, asked)
-        actual = _flows(
-            demand - generation, battery, share, demand_kwh=demand, generation_kwh=generation, soc_kwh=charge
-        )
+    schedule = home.schedule
     return _row(observed, home) | {
         "synthetic": home.synthetic,
         "day": schedule and schedule.day,
-        "plan": schedule and _flows(*schedule.flows),
+        "plan": schedule and _plan(schedule),
         "expected_bill": schedule and schedule.bill,
-        "actual": actual,
+        "actual": schedule and _actual(observed, home, schedule),
         "bills": [_bill(home.bills[day]) for day in sorted(home.bills)],
+        "stays": list(home.stays.values()),
+    }
+
+
+def _summed(parts: list[Floats]) -> Floats:
+    """The sum of those that have a value in each interval, and NaN where none has."""
+    stacked = np.full((len(parts), max(map(len, parts), default=0)), np.nan)
+    for row, part in zip(stacked, parts, strict=True):
+        row[: len(part)] = part
+    return np.where(np.isnan(stacked).all(axis=0), np.nan, np.nansum(stacked, axis=0))
+
+
+def cars(observed: ObservedCommunity) -> Json | None:
+    """All cars together on the day of the latest game, as far as their meters have been heard."""
+    outlook, homes = observed.newest(Outlook), [home for home in observed.homes.values() if home.has_car]
+    if outlook is None or not homes:
+        return None
+    plans = [x.schedule.flows[-1] for x in homes if x.schedule and x.schedule.day == outlook.day]
+    read = [home.readings for home in homes if home.reading_day == outlook.day]
+    return {
+        "count": len(homes),
+        "plan": _listed(car_kwh=_summed(plans)),
+        "actual": _listed(
+            car_kwh=_summed([x[-2] for x in read]), usual_car_kwh=_summed([x[-1] for x in read])
+        ),
     }

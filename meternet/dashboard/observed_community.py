@@ -4,13 +4,14 @@ Retained messages arrive in any order, and some belong to yesterday or to an ear
 each kind is kept as it came, and they are matched by game and day only when they are read.
 """
 
-from collections import deque
+from collections import defaultdict
 from datetime import date
 from typing import TypeVar
 
 import numpy as np
 
 from meternet.dashboard.feed import Feed
+from meternet.dashboard.observed_games import Heard, HorizonGames, Rounds
 from meternet.dashboard.observed_home import ObservedHome, State
 from meternet.watching.events import Event
 from protocol.arrays import Floats
@@ -20,6 +21,8 @@ from protocol.messages import (
     Call,
     Forecast,
     FromMeter,
+    HorizonOutcome,
+    HorizonOutlook,
     Lived,
     Message,
     Move,
@@ -28,7 +31,6 @@ from protocol.messages import (
     Plan,
     Presence,
     Round,
-    RoundSummary,
     Status,
     Tick,
 )
@@ -37,8 +39,6 @@ from protocol.topics import Address
 M = TypeVar("M", bound=Message)
 
 DAYS_KEPT = 30
-ROUNDS_KEPT = 500
-_TRAIL = 6
 
 
 class ObservedCommunity:
@@ -48,13 +48,13 @@ class ObservedCommunity:
         self.feed = Feed()
         self.synthetic_generation: bool | None = None
         """As the utility last said. Its last will does not say."""
-        self.rounds: deque[RoundSummary] = deque(maxlen=ROUNDS_KEPT)
-        """The newest game's rounds, as far as we saw them."""
-        self.trail: deque[list[float]] = deque(maxlen=_TRAIL)
-        """L after each of the rounds before the newest."""
+        self.rounds: defaultdict[str, Rounds] = defaultdict(Rounds)
+        """By the kind of message that told of them."""
+        self._horizon = HorizonGames()
         self._broadcasts: dict[str, Message] = {}
         self._billed: dict[date, Billed] = {}
         self._frozen: set[str] = set()
+        self._missed_later_game: set[str] = set()
         self._ledger: str | None = None
         self._granted: Floats | None = None
         """The part of the draws that the pool met in each interval, once it has been worked out."""
@@ -79,7 +79,36 @@ class ObservedCommunity:
         return max((day.days_billed for day in self.billed), default=0)
 
     def state_of(self, home: ObservedHome) -> State:
-        return home.state(frozen=home.id in self._frozen)
+        return home.state(frozen=home.id in self._frozen or home.id in self._missed_later_game)
+
+    def frozen_in(self, outcome: Outcome) -> set[str]:
+        """A later game also names the meters that play only at midnight. Nothing is wrong with those."""
+        if not (isinstance(outcome, HorizonOutcome) and outcome.first):
+            return set(outcome.frozen)
+        named = (self.homes.get(meter) for meter in outcome.frozen)
+        return {home.id for home in named if home and home.schedule and home.schedule.has_horizon}
+
+    def horizon_games(self, midnight: Outlook | Outcome) -> tuple[list[Heard], list[Heard]]:
+        """The outlooks and outcomes over a horizon, of this game and the day's later ones, in order."""
+        outcome = self.newest(Outcome)
+        ended = outcome is not None and outcome.game == midnight.game
+        everything = (self._horizon.outlooks.values(), self._horizon.outcomes.values())
+        doubted = any(heard.first and not heard.live for kept in everything for heard in kept)
+        believed = doubted and self._plans_have_horizon(midnight)
+
+        def belongs(heard: Heard) -> bool:
+            if not heard.first:
+                return heard.game == midnight.game
+            return ended and heard.day == midnight.day and (heard.live or believed)
+
+        outlooks, outcomes = (sorted(filter(belongs, kept), key=lambda x: x.first) for kept in everything)
+        return outlooks, outcomes
+
+    def _plans_have_horizon(self, midnight: Outlook | Outcome) -> bool:
+        """A broadcast names no ledger, but a plan does, and so shows whether this run has later games."""
+        plans = [home.schedule for home in self.homes.values() if home.schedule]
+        ledger = next((plan.ledger for plan in plans if plan.game == midnight.game), self._ledger)
+        return any(x.has_horizon and x.day == midnight.day and ledger in (None, x.ledger) for x in plans)
 
     def settled(self, day: date, share: Floats) -> Floats:
         """A home's sharing as reported, with its draws cut as the utility cut everyone's."""
@@ -114,6 +143,7 @@ class ObservedCommunity:
             home.heard |= live and address.channel == "from"
             if isinstance(message, Move):
                 self._frozen.discard(home.id)
+                self._missed_later_game.discard(home.id)
             elif isinstance(message, Forecast):
                 self._check_tariff(home, message)
 
@@ -143,7 +173,11 @@ class ObservedCommunity:
         if isinstance(message, Call | Tick):
             self._check_calendar(message)
         elif isinstance(message, Round):
-            self._take_round(message)
+            self.rounds[message.kind].take(message)
+        elif isinstance(message, HorizonOutlook | HorizonOutcome):
+            self._horizon.take(message, live=live)
+            if live and isinstance(message, HorizonOutcome):
+                self._missed_later_game = self.frozen_in(message) if message.first else set()
         elif isinstance(message, Outcome):
             self._take_outcome(message, live=live)
         elif isinstance(message, Billed):
@@ -163,31 +197,22 @@ class ObservedCommunity:
             for home in self.homes.values():
                 home.bills.clear()
                 home.flags.clear()
+                home.stays.clear()
             if calling:  # by a tick, the new run has replaced all the rest
                 self._forget_today()
         self._ledger = request.ledger
 
     def _forget_today(self) -> None:
         self._broadcasts = {kind: x for kind, x in self._broadcasts.items() if kind == Status.kind}
-        self._frozen.clear()
+        self._frozen, self._missed_later_game = set(), set()
         for home in self.homes.values():
             home.forget_today()
-
-    def _take_round(self, new: Round) -> None:
-        last = self.newest(Round)
-        if last is None or last.game != new.game:
-            self.rounds.clear()
-            self.trail.clear()
-        elif last.round == new.round:
-            return
-        else:
-            self.trail.append(last.load_kwh)
-        self.rounds.append(RoundSummary(**{key: getattr(new, key) for key in RoundSummary.model_fields}))
 
     def _take_outcome(self, outcome: Outcome, *, live: bool) -> None:
         last = self.newest(Outcome)
         if last is None or last.game != outcome.game:
-            self._frozen = set(outcome.frozen)
+            self._horizon.begin_day(outcome, live=live)
+            self._frozen, self._missed_later_game = set(outcome.frozen), set()
             for meter in self._frozen & self.homes.keys() if live else ():
                 self.homes[meter].heard = False
 

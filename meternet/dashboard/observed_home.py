@@ -1,26 +1,50 @@
-"""What the wire has shown of one home: its presence, newest schedule, newest day's readings, and bills."""
+"""What the wire has shown of one home: its presence, newest day's plans and readings, car, and bills."""
 
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from meternet.dashboard.revisions import overlaid
+from protocol import pool
 from protocol.arrays import Floats
-from protocol.home_series import FLOWS, READING, SCHEDULE, SHARE
+from protocol.clock import Span
+from protocol.home_series import DEVICE, FLOWS, READING, SCHEDULE, SHARE
 from protocol.limits import MAX_INTERVALS
-from protocol.messages import Bill, Message, Plan, Presence, PresenceState, Reading, Refusal, Turn
+from protocol.messages import (
+    Bill,
+    FinishedJob,
+    Forecast,
+    Message,
+    Plan,
+    Presence,
+    PresenceState,
+    Reading,
+    Refusal,
+    Turn,
+)
 
 BILLS_KEPT = 14
+STAYS_KEPT = 5
+_READ = (*READING, *DEVICE)
 State = Literal["online", "frozen", "offline", "left"]
 
 
 class Schedule(NamedTuple):
+    """A day's plan, as its games have revised it. The other fields are of the latest of those games."""
+
     day: date
     flows: Floats
-    """The series of `SCHEDULE`, by intervals."""
+    """The series of `SCHEDULE` and the device, by intervals from midnight; NaN where no plan was seen."""
+    first_load: Floats | None
+    """The load that was planned at midnight, once a later plan has replaced it."""
     bill: float | None
-    """What the plan should cost. None while the game goes on."""
+    """What the span should cost. None while the game goes on."""
+    span: Span
+    has_horizon: bool
+    ledger: str
+    game: str
 
 
 class DayBill(NamedTuple):
@@ -48,13 +72,16 @@ class ObservedHome:
         self.bills: dict[date, DayBill] = {}
         self.flags: dict[date, dict[str, str]] = {}
         """By day and then by kind, the details of its flags."""
+        self.has_car = False
+        self.stays: dict[datetime, FinishedJob] = {}
+        """Its car's last finished stays, by their start."""
         self.forget_today()
 
     def forget_today(self) -> None:
         self.schedule: Schedule | None = None
         self.reading_day: date | None = None
-        self.readings: Floats = np.empty((len(READING), 0))
-        """The series of `READING`, by intervals; NaN where none was seen."""
+        self.readings: Floats = np.empty((len(_READ), 0))
+        """The series of `READING` and `DEVICE`, by intervals; NaN where none was seen."""
         self.charge_kwh: float | None = None
         self._last_read = slice(0)
 
@@ -83,7 +110,7 @@ class ObservedHome:
         share = np.zeros(count)
         if self.schedule and self.schedule.day == day:
             planned = self.schedule.flows[SCHEDULE.index("share_kwh"), :count]
-            share[: len(planned)] = planned
+            share[: len(planned)] = np.nan_to_num(planned)
         if self.reading_day == day:
             read = self.readings[SHARE, :count]
             np.copyto(share[: len(read)], read, where=~np.isnan(read))
@@ -94,6 +121,8 @@ class ObservedHome:
             self.presence, self.name, self.synthetic = message.state, message.name, message.synthetic
         elif isinstance(message, Turn | Plan):
             self._take_schedule(message)
+        elif isinstance(message, Forecast) and message.demand_kwh:
+            self.has_car = message.device_kwh is not None
         elif isinstance(message, Reading):
             self._take_reading(message)
         elif isinstance(message, Bill):
@@ -116,28 +145,54 @@ class ObservedHome:
             del self.flags[min(self.flags)]
 
     def _take_schedule(self, message: Turn | Plan) -> None:
-        flows = _rows(*(getattr(message, name) for name in SCHEDULE))
-        if flows is not None and flows.shape[1] == message.intervals:
-            self.schedule = Schedule(message.day, flows, message.bill if isinstance(message, Plan) else None)
+        """A turn of a later game changes nothing: the standing plan is in force until the next one comes."""
+        span, bill = message.span, message.bill if isinstance(message, Plan) else None
+        device = message.device_kwh or [0.0] * span.count
+        flows = _rows(*(getattr(message, name) for name in SCHEDULE), device)
+        if flows is None or flows.shape[1] != span.count or (span.first and bill is None):
+            return
+        old, first_load = self.schedule, None
+        if old and (old.ledger, old.day) != (message.ledger, message.day):
+            old = None
+        if not (old.span.first if old else 0) <= span.first < message.intervals:
+            return
+        if span.first:
+            flows = overlaid(old.flows if old else flows[:, :0], span.first, flows)
+            if old:
+                first_load = old.first_load if old.span.first else pool.load_of(*old.flows[: len(SCHEDULE)])
+        self.has_car |= any(device)  # a home with no device gets zeros once a neighbour has one
+        self.schedule = Schedule(
+            message.day,
+            flows,
+            first_load,
+            bill,
+            span,
+            message.first is not None,
+            message.ledger,
+            message.game,
+        )
 
     def _take_reading(self, reading: Reading) -> None:
         count = len(reading.demand_kwh)
-        charge = reading.soc_kwh or [np.nan] * count
-        rows = _rows(*(getattr(reading, name) for name in FLOWS), charge)
+        charge, device = reading.soc_kwh or [np.nan] * count, reading.device_kwh or [0.0] * count
+        usual = reading.usual_device_kwh or device
+        rows = _rows(*(getattr(reading, name) for name in FLOWS), charge, device, usual)
         end = reading.first + count
         if rows is None or not count or end > MAX_INTERVALS:
             return
+        if reading.jobs:
+            stays = self.stays | {job.start: job for job in reading.jobs}
+            self.stays = {start: stays[start] for start in sorted(stays)[-STAYS_KEPT:]}
         if reading.day != self.reading_day:
             planned = self.schedule and self.schedule.day == reading.day
             if self.reading_day and reading.day < self.reading_day and not planned:
                 return  # a late reading does not displace the day in hand
-            self.reading_day, self.readings = reading.day, np.empty((len(READING), 0))
-        if (lacking := end - self.readings.shape[1]) > 0:
-            self.readings = np.concatenate([self.readings, np.full((len(READING), lacking), np.nan)], axis=1)
+            self.reading_day, self.readings = reading.day, np.empty((len(_READ), 0))
+        if end >= self.readings.shape[1]:
+            self.has_car = reading.device_kwh is not None
+            self.charge_kwh = reading.soc_kwh[-1] if reading.soc_kwh else self.charge_kwh
         self._last_read = slice(reading.first, end)
-        self.readings[:, self._last_read] = rows
-        if lacking >= 0 and reading.soc_kwh:
-            self.charge_kwh = reading.soc_kwh[-1]
+        self.readings = overlaid(self.readings, reading.first, rows)
 
     def _take_bill(self, bill: Bill) -> None:
         known = self.bills.get(bill.day)

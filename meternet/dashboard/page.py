@@ -23,6 +23,7 @@ def sections(observed: ObservedCommunity, asked: Mapping[str, str]) -> views.Jso
         "calling": views.calling(observed),
         "game": views.game(observed),
         "living": views.living(observed),
+        "cars": home_views.cars(observed),
         "billed": observed.billed,
         "losers": home_views.losers(observed),
         "flags": home_views.flags(observed),

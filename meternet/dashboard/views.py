@@ -5,13 +5,25 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from meternet.dashboard.observed_community import ROUNDS_KEPT, ObservedCommunity
+from meternet.dashboard import revisions
+from meternet.dashboard.observed_community import ObservedCommunity
+from meternet.dashboard.observed_games import PLAN_CURVES, ROUNDS_KEPT, Heard
 from protocol.arrays import rms
-from protocol.messages import Call, Lived, Outcome, Outlook, Round, Status, Totals
+from protocol.messages import (
+    Call,
+    HorizonOutcome,
+    HorizonOutlook,
+    HorizonRound,
+    Lived,
+    Outcome,
+    Outlook,
+    Round,
+    Status,
+)
 from protocol.tariff import Tariff
 
 Json = dict[str, Any]
-G = TypeVar("G", Round, Outcome)
+G = TypeVar("G", bound=Round | Outcome)
 
 
 def state(observed: ObservedCommunity, *, connected: bool) -> Json:
@@ -33,10 +45,6 @@ def state(observed: ObservedCommunity, *, connected: bool) -> Json:
     }
 
 
-def _curves(totals: Totals) -> Json:
-    return totals.model_dump(include=set(Totals.model_fields) - {"v"})
-
-
 def _mismatch(load: list[float], generation: list[float]) -> float | None:
     if not load or len(load) != len(generation):
         return None
@@ -56,29 +64,54 @@ def _tariff(tariff: Tariff) -> Json:
     }
 
 
+def _latest(
+    observed: ObservedCommunity, midnight: Outlook, outlooks: list[Heard]
+) -> tuple[int, Outlook, Round | None, Outcome | None]:
+    """The first interval and the messages of the day's latest game, over its horizon if it has one."""
+    wide = observed.newest(HorizonOutlook)
+    if wide and any(heard.game == wide.game for heard in outlooks):
+        last_round, outcome = observed.newest(HorizonRound), observed.newest(HorizonOutcome)
+        return wide.first, wide, _of(wide, last_round), _of(wide, outcome)
+    return 0, midnight, _of(midnight, observed.newest(Round)), _of(midnight, observed.newest(Outcome))
+
+
 def game(observed: ObservedCommunity) -> Json | None:
-    """Today's game: what it started from, where it stands, and how it got there."""
-    outlook = observed.newest(Outlook)
-    if outlook is None or not outlook.utility_generation_kwh:
+    """Today's latest game: what it started from, where it stands, and how it got there.
+
+    The curves run from midnight, and show the earlier games' plans before interval `first`.
+    """
+    midnight = observed.newest(Outlook)
+    if midnight is None or not midnight.utility_generation_kwh:
         return None
-    latest, outcome = _of(outlook, observed.newest(Round)), _of(outlook, observed.newest(Outcome))
+    outlooks, outcomes = observed.horizon_games(midnight)
+    first, outlook, latest, outcome = _latest(observed, midnight, outlooks)
+    outlooks = revisions.from_midnight(midnight, outlooks)
+    outcomes = revisions.from_midnight(_of(midnight, observed.newest(Outcome)), outcomes)
     totals, generation = outcome or latest, outlook.utility_generation_kwh
-    rounds = outcome.history[-ROUNDS_KEPT:] if outcome else list(observed.rounds) if latest else []
+    heard = observed.rounds[latest.kind] if latest and not outcome else None
+    forecasts = revisions.in_force(outlooks)
     return {
         "day": outlook.day,
         "utc_offset": outlook.utc_offset,
+        "intervals": len(midnight.utility_generation_kwh),
+        "has_horizon": outlook is not midnight,
+        "first": first,
+        "count": len(generation),
         "homes": outlook.homes,
         "tariff": _tariff(outlook.tariff),
-        "generation_kwh": generation,
-        "no_scheme_kwh": outlook.no_scheme_load_kwh,
+        "generation_kwh": forecasts["utility_generation_kwh"],
+        "no_scheme_kwh": forecasts["no_scheme_load_kwh"],
         "no_scheme_rms_kwh": _mismatch(outlook.no_scheme_load_kwh, generation),
         "rms_kwh": totals and _mismatch(totals.load_kwh, generation),
-        "plan": totals and _curves(totals),
-        "trail": list(observed.trail) if latest and not outcome else [],
-        "rounds": rounds,
+        "plan": revisions.in_force([*outcomes, Heard.of(totals)] if totals else outcomes) or None,
+        "trail": list(heard.trail) if heard else [],
+        "rounds": outcome.history[-ROUNDS_KEPT:] if outcome else list(heard.summaries) if heard else [],
         "outcome": outcome
         and outcome.model_dump(include={"status", "rounds", "restarts", "turns"})
-        | {"frozen": len(outcome.frozen)},
+        | {"frozen": len(observed.frozen_in(outcome))},
+        "revisions": revisions.described(outlooks, outcomes)
+        if outcomes and outlook is not midnight
+        else None,
     }
 
 
@@ -89,10 +122,13 @@ def living(observed: ObservedCommunity) -> Json | None:
         return None
     if lived and lived.day != outcome.day:
         lived = None
+    later = [heard for heard in observed.horizon_games(outcome)[1] if heard.first]
+    plan = revisions.in_force([Heard.of(outcome), *later])
     return {
         "day": outcome.day,
-        "plan": _curves(outcome),
-        "actual": lived and _curves(lived),
+        "plan": {name: values[: len(outcome.load_kwh)] for name, values in plan.items()},
+        "first_load_kwh": outcome.load_kwh if later else None,
+        "actual": lived and lived.model_dump(include={*PLAN_CURVES, "no_scheme_load_kwh"}),
         "estimated": lived.estimated if lived else 0,
     }
 

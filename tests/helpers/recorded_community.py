@@ -2,11 +2,15 @@
 
 import json
 from dataclasses import replace
+from datetime import timedelta
 
+from energy_data.sessions import Session, SessionList
 from meter_agent.agent import Meter
+from meter_agent.devices.car import Car
 from meter_agent.home import Home
 from meternet.scenarios.community import Community
 from meternet.scenarios.schema import Scenario
+from protocol.clock import midnight
 from protocol.topics import Topics
 from protocol.transport.memory import Hub
 from utility_broker.ledger import Ledger
@@ -14,6 +18,7 @@ from utility_broker.service import Utility
 
 TOPICS = Topics("town")
 HTML = '<img src=x onerror="alert(1)"><b>Rose</b>'
+REPLANNING = {"game": {"replan_hours": 6, "horizon_hours": 24}}
 _HOMES = [
     {"id": "rose", "name": HTML, "generator": "pv", "generator_kw": 9, "battery": {"capacity_kwh": 10}},
     {"id": "mill", "generator": "wind"},
@@ -22,12 +27,30 @@ _HOMES = [
 ]
 
 
+def _evenings(calendar):
+    """Every day from 17:30 to 07:15 on the next, for 20 kWh."""
+    first = midnight(calendar.first_day, calendar.utc_offset)
+    days = (first + timedelta(ahead) for ahead in range(9))
+    stays = (Session(day + timedelta(hours=17.5), day + timedelta(hours=31.25), 20) for day in days)
+    return SessionList(stays, first.utcoffset())
+
+
+_CAR = Car(_evenings, charger_kw=7.4, synthetic=True)
+
+
 class RecordedCommunity(Hub):
-    def __init__(self):
+    """`cars` and `whole_days` name homes, and `scenario` takes a scenario's keys."""
+
+    def __init__(self, cars=(), whole_days=(), **scenario):
         super().__init__()
         self.log = []
-        self._community = Community(Scenario(households=_HOMES))
-        self.homes = {spec.id: Home(spec) for spec, _ in self._community.homes()}
+        self._community = Community(Scenario(households=_HOMES, **scenario))
+        self.homes = {
+            spec.id: Home(
+                replace(spec, device=_CAR if spec.id in cars else None, whole_days=spec.id in whole_days)
+            )
+            for spec, _ in self._community.homes()
+        }
         self.meters = {}
 
     def publish(self, packet):

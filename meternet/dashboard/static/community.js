@@ -3,7 +3,8 @@
 import { write } from "./dom.js";
 import { Figure } from "./figure.js";
 import { amount, clock, count, day, energyUnit, list, number, sum } from "./format.js";
-import { dayAxis, rowAxis, spliced } from "./plot.js";
+import { from, stretch, together } from "./horizon.js";
+import { dayAxis, hourNow, rowAxis, spliced } from "./plot.js";
 import { isProvisional } from "./reward.js";
 
 const figures = Object.fromEntries(
@@ -15,11 +16,10 @@ function nothing(words, ...ids) {
   write(`${ids[0]}-note`, "");
 }
 
-/** The hour that the day has reached, while it is being lived. */
-function hourNow(actual, intervals) {
-  const passed = actual?.load_kwh.length ?? 0;
-  return passed < intervals ? (24 * passed) / intervals : 0;
-}
+const gameAxis = (game) => dayAxis(game.intervals, { count: game.generation_kwh.length, today: game.day });
+
+/** What has been lived of the game's day. Until the game at midnight ends, `living` is about yesterday. */
+const livedOf = ({ game, living }) => (game.outcome || game.first ? living?.actual : null);
 
 function verdict({ outcome, rounds }) {
   if (!outcome) return rounds.length ? `after round ${rounds.at(-1).round}` : "before the first round";
@@ -27,23 +27,36 @@ function verdict({ outcome, rounds }) {
   return `${outcome.status} after ${count(outcome.rounds, "round")}${frozen}`;
 }
 
-function showGame(game) {
+/** With a horizon: the day as lived, the plan ahead of it, and the plans that came before. */
+function revisedLoad({ plan, revisions }, lived, axis) {
+  const passed = lived?.load_kwh.length ?? 0;
+  return [
+    { name: "First plan", colour: "load", style: "dotted", y: revisions?.first_load_kwh },
+    { name: "Earlier plans", colour: "load", style: "faint", ...together(axis, revisions?.earlier ?? []) },
+    { name: "L as lived", colour: "load", style: "line", y: lived?.load_kwh },
+    { name: "Planned L", colour: "load", style: "ahead", y: from(passed, plan?.load_kwh) },
+  ];
+}
+
+function showGame(view) {
+  const { game } = view;
   if (!game) return nothing("No game has been heard yet.", "game");
-  const intervals = game.generation_kwh.length;
-  const axis = dayAxis(intervals);
-  const trail = {
-    x: game.trail.flatMap(() => [...axis.x, null]),
-    y: game.trail.flatMap((load) => [...axis.x.map((_, interval) => load[interval]), null]),
-  };
-  write("game-note", list(`The plan of ${count(game.homes, "home")} for ${day(game.day)}`, verdict(game)));
+  const [axis, lived] = [gameAxis(game), livedOf(view)];
+  const trail = together(axis, game.trail.map((load_kwh) => ({ first: game.first, load_kwh })));
+  const noScheme = game.has_horizon ? spliced(game.no_scheme_kwh, lived?.no_scheme_load_kwh).y : game.no_scheme_kwh;
+  const once = [{ name: "Load L", colour: "load", style: "line", y: game.plan?.load_kwh }];
+  const covers = game.has_horizon ? `${stretch(game)} on ${day(game.day)}` : day(game.day);
+  write("game-note", list(`The plan of ${count(game.homes, "home")} for ${covers}`, verdict(game)));
   figures.game.show({
     axis,
-    unit: `Energy, ${energyUnit(intervals)}`,
+    unit: `Energy, ${energyUnit(game.intervals)}`,
+    now: lived && hourNow(view.living, game.day),
     series: [
       { name: "Utility generation g", colour: "generation", style: "area", y: game.generation_kwh },
-      { name: "Load with no scheme", colour: "baseline", style: "dashed", y: game.no_scheme_kwh },
+      { name: "First forecast of g", colour: "generation", style: "dotted", y: game.revisions?.first_generation_kwh },
+      { name: "Load with no scheme", colour: "baseline", style: "dashed", y: noScheme },
       { name: "Earlier rounds", colour: "load", style: "faint", ...trail },
-      { name: "Load L", colour: "load", style: "line", y: game.plan?.load_kwh },
+      ...(game.has_horizon ? revisedLoad(game, lived, axis) : once),
     ],
   });
 }
@@ -54,7 +67,7 @@ function showConvergence(game) {
   const last = rounds.at(-1);
   const axis = rowAxis("Round", rounds.map((each) => String(each.round)), game.outcome ? 2 : 5, 8);
   const gain = `Largest gain on offer in round ${last.round}: ${number(100 * last.max_gain)}%`;
-  write("convergence-note", list(gain, last.restarts && count(last.restarts, "restart")));
+  write("convergence-note", list(game.first && `The game at ${clock(game.first, game.intervals)}`, gain, last.restarts && count(last.restarts, "restart")));
   figures.convergence.show({
     axis,
     unit: "RMS, kWh",
@@ -82,8 +95,9 @@ function showActual(living) {
   figures.actual.show({
     axis: dayAxis(intervals),
     unit: `Load, ${energyUnit(intervals)}`,
-    now: hourNow(actual, intervals),
+    now: hourNow(living, living.day),
     series: [
+      { name: "First plan", colour: "load", style: "dotted", y: living.first_load_kwh },
       { name: "Planned L", colour: "load", style: "dashed", y: plan.load_kwh },
       { name: "Actual L", colour: "load", style: "line", y: actual?.load_kwh },
     ],
@@ -91,15 +105,14 @@ function showActual(living) {
 }
 
 function showPriceAndPool(view) {
-  const { game, living } = view;
+  const { game } = view;
   if (!game?.plan) {
     for (const id of ["price", "pool"]) nothing("This follows from the first round.", id);
     return;
   }
-  const { plan, tariff } = game;
-  const actual = game.outcome && living?.actual;
-  const intervals = game.generation_kwh.length;
-  const shared = { axis: dayAxis(intervals), now: hourNow(actual, intervals) };
+  const { plan, tariff, intervals } = game;
+  const actual = livedOf(view);
+  const shared = { axis: gameAxis(game), now: actual && hourNow(view.living, game.day) };
   const named = [tariff.formula, `the ${tariff.kind} tariff`].filter(Boolean).join(", ");
   const paid = tariff.kind === "prices" && plan.price.some((price) => price < 0) && "below zero, a home is paid to buy";
   write("price-note", list(named, paid, tariff.on_actual_generation && "final when the day is billed, on the actual g"));
@@ -112,7 +125,8 @@ function showPriceAndPool(view) {
     ],
   });
   const [offered, drawn] = ["pool_kwh", "drawn_kwh"].map((key) => spliced(plan[key], actual?.[key]));
-  const totals = `${amount(sum(drawn.y))} of ${amount(sum(offered.y))} kWh drawn`;
+  const today = ({ y }) => amount(sum(y.slice(0, intervals)));
+  const totals = `${today(drawn)} of ${today(offered)} kWh drawn${drawn.y.length > intervals ? " today" : ""}`;
   const feedIn = tariff.feed_in_price && `an offer earns ${number(tariff.feed_in_price, 3)} per kWh, and a draw costs that`;
   write("pool-note", list(totals, feedIn, drawn.pale.includes(true) && "pale bars are planned"));
   figures.pool.show({
@@ -126,7 +140,7 @@ function showPriceAndPool(view) {
 }
 
 export function showCommunity(view) {
-  showGame(view.game);
+  showGame(view);
   showConvergence(view.game);
   showActual(view.living);
   showPriceAndPool(view);

@@ -26,6 +26,14 @@ export function clock(passed, intervals) {
   return [Math.floor(minutes / 60), minutes % 60].map((part) => String(part).padStart(2, "0")).join(":");
 }
 
+/** A time with an offset, as the clock at `offset` shows it, such as "5 May 17:42". */
+export function moment(iso, offset) {
+  const shifted = Date.parse(iso) - Date.parse(`1970-01-01T00:00${offset}`);
+  return `${day(shifted, {})} ${new Date(shifted).toLocaleTimeString("en-GB", { timeStyle: "short", timeZone: "UTC" })}`;
+}
+
+export const hours = (passed, intervals) => `${Number(((24 * passed) / intervals).toFixed(2))} h`;
+
 export const span = (interval, intervals) => `${clock(interval, intervals)}–${clock(interval + 1, intervals)}`;
 
 export const energyUnit = (intervals) => `kWh per ${intervals === 24 ? "hour" : `${number(1440 / intervals, 0)} min`}`;

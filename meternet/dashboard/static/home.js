@@ -3,24 +3,28 @@
 import { byId, write } from "./dom.js";
 import { Figure } from "./figure.js";
 import { billRemark, day, energyUnit, list, number } from "./format.js";
-import { dayAxis, rowAxis, spliced } from "./plot.js";
+import { stretch } from "./horizon.js";
+import { dayAxis, hourNow, rowAxis, spliced } from "./plot.js";
 import { hasParts, isLoss } from "./reward.js";
 
 const [flows, charge, bills, rewards] = ["flows", "charge", "home-bills", "home-rewards"].map((id) => new Figure(id));
 
-function showFlows({ plan, actual }) {
+function showFlows({ plan, actual, has_car, day: today }, living) {
   if (!plan) return flows.show("It has no schedule yet. A meter plays from the next game on.");
-  const intervals = plan.load_kwh.length;
+  const { intervals } = plan;
   const bars = (key) => ({ style: "bars", ...spliced(plan[key], actual?.[key]) });
   flows.show({
-    axis: dayAxis(intervals),
+    axis: dayAxis(intervals, { count: plan.load_kwh.length, today }),
     unit: energyUnit(intervals),
+    now: hourNow(living, today),
     stacked: true,
     series: [
       { name: "Battery (+ charging)", colour: "battery", ...bars("battery_kwh") },
       { name: "Pool (+ offering)", colour: "pool", ...bars("share_kwh") },
-      { name: "Demand", colour: "baseline", style: "thin", y: actual?.demand_kwh },
+      { name: has_car ? "Demand, with the car" : "Demand", colour: "baseline", style: "thin", y: actual?.demand_kwh },
       { name: "Generation", colour: "generation", style: "thin", y: actual?.generation_kwh.some(Boolean) && actual.generation_kwh },
+      { name: "Load with no scheme", colour: "baseline", style: "dashed", y: has_car && actual?.no_scheme_kwh },
+      { name: "First plan", colour: "load", style: "dotted", y: plan.first_load_kwh },
       { name: "Planned load", colour: "load", style: "dashed", y: plan.load_kwh },
       { name: "Load", colour: "load", style: "line", y: actual?.load_kwh },
     ],
@@ -36,7 +40,7 @@ function showCharge({ plan, actual, flagged }) {
     return charge.show("It has no battery, or one that is empty and idle.");
   }
   charge.show({
-    axis: dayAxis(plan.load_kwh.length, 1),
+    axis: dayAxis(plan.intervals, { at: 1 }),
     unit: "Charge, kWh",
     series: [{ name: "Battery", colour: "battery", style: "area", y: actual.soc_kwh }],
   });
@@ -83,7 +87,7 @@ function showRewards(days) {
   });
 }
 
-export function showHome(home) {
+export function showHome({ home, living }) {
   write("home-name", home?.name || home?.id || "One household");
   showRewards(home?.bills ?? []);
   if (!home) {
@@ -93,10 +97,12 @@ export function showHome(home) {
     bills.show("");
     return;
   }
-  const planned = home.expected_bill === null ? "schedule still in play" : `planned bill ${number(home.expected_bill)}`;
-  const facts = [home.state, home.synthetic && "synthetic", home.day && day(home.day, {}), home.plan && planned];
-  write("home-note", list(home.name && home.id, ...facts, home.plan && "pale bars are planned"));
-  showFlows(home);
+  const { plan, expected_bill } = home;
+  const covers = plan && (plan.first || plan.count !== plan.intervals) ? ` for ${stretch(plan)}` : "";
+  const planned = expected_bill === null ? "schedule still in play" : `planned bill ${number(expected_bill)}${covers}`;
+  const facts = [home.state, home.synthetic && "synthetic", home.day && day(home.day, {}), plan && planned];
+  write("home-note", list(home.name && home.id, ...facts, plan && "pale bars are planned"));
+  showFlows(home, living);
   showCharge(home);
   showBills(home.bills);
 }

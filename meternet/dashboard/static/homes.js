@@ -12,7 +12,7 @@ let [page, lastPage] = [0, 0];
 function newRow() {
   const cells = [
     element("td", "", element("button")),
-    element("td", "", element("span", "state"), element("small")),
+    element("td", "", element("span", "state"), element("small", "plain"), element("small")),
     element("td", "number charge"),
     element("td", "number part"),
     element("td", "number part"),
@@ -33,6 +33,7 @@ function fill(row, home, chosen) {
   name.firstChild.setAttribute("aria-pressed", home.id === chosen);
   write(state.firstChild, STATES[home.state]);
   state.firstChild.dataset.state = home.state;
+  write(state.children[1], home.has_car ? "with a car" : "");
   write(state.lastChild, home.flagged ? "flagged" : "");
   write(charge, number(home.charge_kwh, 1));
   write(usual, number(home.bill?.usual_bill));

@@ -1,9 +1,11 @@
 import { showBills } from "./bills.js";
+import { showCar, showCars } from "./cars.js";
 import { showCommunity } from "./community.js";
 import { showFeed } from "./feed.js";
 import { showFlags } from "./flags.js";
 import { showHome } from "./home.js";
 import { showHomes } from "./homes.js";
+import { showGames } from "./horizon.js";
 import { showRewardParts } from "./reward.js";
 import { follow } from "./source.js";
 import { showCondition, showHeadlines } from "./status.js";
@@ -15,8 +17,11 @@ follow((view) => {
   showRewardParts(view);
   showHeadlines(view);
   showCommunity(view);
+  showGames(view.game);
+  showCars(view);
   showHomes(view.homes, view.home?.id);
-  showHome(view.home);
+  showHome(view);
+  showCar(view);
   showBills(view.billed, view.state.days_billed, view.losers);
   showFeed(view.feed, view.messages);
 });

@@ -8,29 +8,50 @@
 // `colour` names a variable of theme.css. `pale` marks, bar by bar, the values that are not final. A series
 // with an `x` of its own is only a guide to the eye. `now` is an hour to mark, and `whole` is for counts.
 
-import { clock, span } from "./format.js";
+import { clock, day, span } from "./format.js";
 
 const LINES = {
   line: { width: 2.5 },
   thin: { width: 1.5 },
   dashed: { width: 1.5, dash: "5px,4px" },
+  ahead: { width: 2.5, dash: "6px,3px" },
+  dotted: { width: 1.5, dash: "1.5px,3px" },
   faint: { width: 1 },
   area: { width: 1.5 },
 };
 const PALE = 0.35;
+const DAY_MS = 86_400_000;
+const LEAST_TICK_PX = 42;
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
-/** The axis of a day. An interval's value stands at its middle, or with `at` = 1 at its end. */
-export function dayAxis(intervals, at = 0.5) {
-  const each = (make) => Array.from({ length: intervals }, (_, interval) => make(interval));
+/**
+ * The axis of a day, or of `count` intervals from the start of `today` if those reach further.
+ * An interval's value stands at its middle, or with `at` = 1 at its end.
+ */
+export function dayAxis(intervals, { at = 0.5, count = 0, today } = {}) {
+  const each = (length, make) => Array.from({ length }, (_, index) => make(index));
+  const length = Math.max(intervals, count);
+  const end = (24 * length) / intervals;
+  const date = (days) => day(Date.parse(today) + days * DAY_MS, {});
+  const time = (interval) => (at === 1 ? clock(interval + 1, intervals) : span(interval, intervals));
+  const label = (interval) => `${date(Math.floor(interval / intervals))} ${time(interval % intervals)}`;
+  const tick = (hour) => (end === 24 ? clock(hour, 24) : hour % 24 ? clock(hour % 24, 24) : date(hour / 24));
   return {
-    title: "Time of day",
-    x: each((interval) => ((interval + at) * 24) / intervals),
-    labels: each((interval) => (at === 1 ? clock(interval + 1, intervals) : span(interval, intervals))),
-    ticks: [0, 6, 12, 18, 24].map((hour) => [hour, clock(hour, 24)]),
-    range: [0, 24],
+    title: end === 24 ? "Time of day" : "Day and time",
+    x: each(length, (interval) => ((interval + at) * 24) / intervals),
+    labels: each(length, end === 24 ? time : label),
+    ticks: each(Math.floor(end / 6) + 1, (index) => [6 * index, tick(6 * index)]),
+    midnights: each(Math.ceil(end / 24) - 1, (index) => 24 * (index + 1)),
+    range: [0, end],
   };
+}
+
+/** The hour that the community has reached on a day, while that day is being lived. */
+export function hourNow(living, today) {
+  if (!living?.actual || living.day !== today) return 0;
+  const [passed, intervals] = [living.actual, living.plan].map((each) => each.load_kwh.length);
+  return passed < intervals ? (24 * passed) / intervals : 0;
 }
 
 /** An axis of things in a row, with room for at least `slots` of them. */
@@ -72,17 +93,37 @@ function trace(series, axis) {
   };
 }
 
+/** On an axis of several days, every second or fourth tick if all do not fit. */
+function ticksThatFit({ ticks, midnights, range }, width) {
+  let step = 1;
+  while (midnights?.length && step < ticks.length && (6 * step * width) / range[1] < LEAST_TICK_PX) step *= 2;
+  return ticks.filter((_, index) => index % step === 0);
+}
+
+/** The line at `now`, and a shade over whatever lies past midnight. */
+function marks({ midnights = [], range }, now) {
+  const upright = (x0, x1) => ({ x0, x1, yref: "paper", y0: 0, y1: 1, layer: "below" });
+  const rule = (x, line) => ({ type: "line", ...upright(x, x), line });
+  const shade = (x) => ({ type: "rect", ...upright(x, range[1]), fillcolor: `${colour("muted")}12`, line: { width: 0 } });
+  return [
+    ...midnights.slice(0, 1).map(shade),
+    ...midnights.map((x) => rule(x, { color: `${colour("muted")}70`, width: 1 })),
+    ...(now ? [{ name: "now", ...rule(now, { color: colour("text"), width: 1, dash: "2px,3px" }) }] : []),
+  ];
+}
+
 function layout({ axis, unit, series, now, stacked, whole }, width, height) {
   const [muted, line, grid] = ["muted", "line", "grid"].map(colour);
   const font = { family: getComputedStyle(document.body).fontFamily, size: 11, color: muted };
   const titled = (text) => ({ title: { text, font, standoff: 6 }, fixedrange: true, automargin: true });
   const highest = Math.max(0, ...series.flatMap((each) => each.y).filter(Number.isFinite));
-  const marker = { type: "line", x0: now, x1: now, yref: "paper", y0: 0, y1: 1, layer: "below" };
+  const ticks = ticksThatFit(axis, width - 66);
+  const word = { text: "now", x: now, yref: "paper", y: 1, yanchor: "bottom", yshift: -2, showarrow: false };
   return {
     width,
     height,
     font,
-    margin: { l: 48, r: 18, t: 8, b: 38 },
+    margin: { l: 48, r: 18, t: axis.midnights ? 17 : 8, b: 38 },
     paper_bgcolor: "#00000000",
     plot_bgcolor: "#00000000",
     showlegend: false,
@@ -91,12 +132,13 @@ function layout({ axis, unit, series, now, stacked, whole }, width, height) {
     bargap: 0.25,
     hovermode: "x unified",
     hoverlabel: { bgcolor: colour("card"), bordercolor: line, font: { ...font, color: colour("text") }, namelength: -1 },
-    shapes: now ? [{ ...marker, line: { color: muted, width: 1, dash: "2px,3px" } }] : [],
+    shapes: marks(axis, now),
+    annotations: now ? [word] : [],
     xaxis: {
       ...titled(axis.title),
       range: [...axis.range],
-      tickvals: axis.ticks.map(([at]) => at),
-      ticktext: axis.ticks.map(([, text]) => text),
+      tickvals: ticks.map(([at]) => at),
+      ticktext: ticks.map(([, text]) => text),
       tickangle: 0,
       ticks: "outside",
       ticklen: 4,

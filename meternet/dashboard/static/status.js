@@ -2,6 +2,7 @@
 
 import { byId, write } from "./dom.js";
 import { amount, clock, count, day, list, number, span, sum } from "./format.js";
+import { stretch } from "./horizon.js";
 import { inWords, isProvisional, meanParts } from "./reward.js";
 
 const OLD = "Anything below is the last that was heard.";
@@ -42,10 +43,10 @@ export function showCondition(view) {
 function phase({ calling, game, living, billed }) {
   if (calling) return [calling.day, "Forecasting", 0];
   if (!game) return [null, "–", 0];
-  if (!game.outcome) return [game.day, `Playing round ${(game.rounds.at(-1)?.round ?? 0) + 1}`, 0];
+  if (!game.outcome && !game.first) return [game.day, `Playing round ${(game.rounds.at(-1)?.round ?? 0) + 1}`, 0];
   if (billed.at(-1)?.day === game.day) return [game.day, "Billed", 1];
-  const [passed, intervals] = [living?.actual?.load_kwh.length ?? 0, game.generation_kwh.length];
-  return [game.day, `Living, ${clock(passed, intervals)}`, passed / intervals];
+  const [passed, doing] = [living?.actual?.load_kwh.length ?? 0, game.outcome ? "Living" : "Planning again"];
+  return [game.day, `${doing}, ${clock(passed, game.intervals)}`, passed / game.intervals];
 }
 
 function synthetic({ state: { synthetic_meters, synthetic_generation }, homes: { states } }) {
@@ -64,7 +65,7 @@ function showMismatch(game) {
   if (!Number.isFinite(game?.rms_kwh)) return figure("mismatch", "–");
   const change = 100 * (game.rms_kwh / game.no_scheme_rms_kwh - 1);
   const note = `${number(Math.abs(change), 0)}% ${change > 0 ? "above" : "below"} no scheme`;
-  figure("mismatch", `${amount(game.rms_kwh)} kWh`, Number.isFinite(change) && note);
+  figure("mismatch", `${amount(game.rms_kwh)} kWh`, list(Number.isFinite(change) && note, game.has_horizon && stretch(game)));
 }
 
 function showPrice(view) {

@@ -63,6 +63,8 @@ def test_a_day_from_the_empty_page_to_a_corrected_bill(browser, mosquitto, url, 
         relay(town, mosquitto)
         sees(page, "#phase", "12:00")
         plotted(page, "movers", "Changed their schedule", [each["changed"] for each in outcome["history"]])
+        sees(page, "#game .annotation", "now")
+        assert page.is_hidden("#games-card") and page.is_hidden("#cars-card")
         plotted(page, "actual", "Planned L", outcome["load_kwh"])
         plotted(page, "actual", "Actual L", lived["load_kwh"])
 
