@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from protocol.messages import Message, Outlook, Turn
+from protocol.messages import HorizonOutlook, Message, Outlook, Plan, Turn
 from protocol.tariff import Tariff
 
 
@@ -22,4 +22,12 @@ class _Turn(Turn):
     tariff: ForeignTariff
 
 
-WITH_FOREIGN_TARIFF: dict[str, type[Message]] = {Outlook.kind: _Outlook, Turn.kind: _Turn}
+class _HorizonOutlook(HorizonOutlook):
+    tariff: ForeignTariff
+
+
+class _Plan(Plan):
+    tariff: ForeignTariff
+
+
+WITH_FOREIGN_TARIFF: dict[str, type[Message]] = {x.kind: x for x in (_Outlook, _HorizonOutlook, _Turn, _Plan)}

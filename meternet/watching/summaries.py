@@ -1,6 +1,7 @@
 """Each message in one short line for people. Senders' text is cut short, and cannot steer a terminal."""
 
 from collections.abc import Callable
+from datetime import datetime
 from typing import Any
 
 from energy_data.text import printable
@@ -45,6 +46,34 @@ def _clock(interval: int, intervals: int) -> str:
     return "{:02}:{:02}".format(*divmod(interval * 1440 // intervals, 60))
 
 
+def _stretch(x: m.GameRequest) -> str:
+    """The day, or the hours of a game that has a horizon."""
+    if x.first is None and x.count is None:
+        return str(x.day)
+    return f"{x.day} {_clock(x.span.first, x.intervals)} for {x.span.count * x.span.hours:.4g} h"
+
+
+def _intervals(count: int, first: int) -> str:
+    return f"interval {first}" if count == 1 else f"{count} intervals from {first}"
+
+
+def _covered(x: m.Outlook | m.Totals, values: list[float]) -> str:
+    """A broadcast does not say how long an interval is, so it has no clock times."""
+    return f"{x.day} ({_intervals(len(values), x.first)})" if isinstance(x, m.OverHorizon) else str(x.day)
+
+
+def _device(values: list[float] | None, *, idle: bool = False) -> str:
+    """Only with `idle` if it takes nothing, since turns and plans give zeros to a home that has none."""
+    return f"device {_kwh(values)}" if values and (idle or any(values)) else ""
+
+
+def _job(x: m.FinishedJob) -> str:
+    def when(time: datetime) -> str:
+        return f"{time:%H:%M}" if x.start.date() == x.end.date() else f"{time:%m-%d %H:%M}"
+
+    return f"job {when(x.start)} to {when(x.end)} got {x.delivered_kwh:.2f} of {x.wanted_kwh:.2f} kWh"
+
+
 def _presence(x: m.Presence) -> str:
     return _parts(x.state, x.name and f'"{x.name}"', x.synthetic and "synthetic data", x.reason)
 
@@ -54,33 +83,43 @@ def _status(x: m.Status) -> str:
 
 
 def _call(x: m.Call) -> str:
-    return f"forecasts wanted for {x.day}, {x.intervals} intervals, within {x.answer_within_seconds:g} s"
+    return (
+        f"forecasts wanted for {_stretch(x)}, {x.span.count} intervals, within {x.answer_within_seconds:g} s"
+    )
 
 
 def _forecast(x: m.Forecast) -> str:
     charge = x.soc_kwh is not None and f"charge {x.soc_kwh:.2f} kWh"
-    return _parts(f"demand {_kwh(x.demand_kwh)}", f"generation {_kwh(x.generation_kwh)}", charge)
+    covered = "" if x.first is None else f"{_intervals(len(x.demand_kwh), x.first)}: "
+    flows = (f"demand {_kwh(x.demand_kwh)}", f"generation {_kwh(x.generation_kwh)}")
+    return covered + _parts(*flows, charge, _device(x.device_kwh, idle=True))
 
 
 def _outlook(x: m.Outlook) -> str:
     return (
-        f"{x.day}, {_count(x.homes, 'home')}, g {_kwh(x.utility_generation_kwh)}, "
+        f"{_covered(x, x.utility_generation_kwh)}, {_count(x.homes, 'home')}, "
+        f"g {_kwh(x.utility_generation_kwh)}, "
         f"load with no scheme {_kwh(x.no_scheme_load_kwh)}, {x.tariff.kind} tariff"
     )
 
 
 def _turn(x: m.Turn) -> str:
-    return f"round {x.round}, turn {x.turn}: {x.task}"
+    return _parts(
+        f"round {x.round}, turn {x.turn}: {x.task}",
+        x.first is not None and _stretch(x),
+        _device(x.device_kwh),
+    )
 
 
 def _move(x: m.Move) -> str:
     kept = x.battery_kwh is None and x.share_kwh is None
-    return f"turn {x.turn}: {'keeps its schedule' if kept else 'new schedule'}, gain {x.gain:.2%}"
+    what = "keeps its schedule" if kept else "new schedule"
+    return _parts(f"turn {x.turn}: {what}", f"gain {x.gain:.2%}", _device(x.device_kwh, idle=True))
 
 
 def _round(x: m.Round) -> str:
     return _parts(
-        f"{x.day} round {x.round}: {x.changed:,} changed",
+        f"{_covered(x, x.load_kwh)} round {x.round}: {x.changed:,} changed",
         f"largest gain {x.max_gain:.2%}",
         f"L - g {x.mismatch_rms_kwh:,.2f} kWh RMS",
         x.restarts and _count(x.restarts, "restart"),
@@ -88,16 +127,20 @@ def _round(x: m.Round) -> str:
 
 
 def _outcome(x: m.Outcome) -> str:
+    """A later game names as frozen the meters that play only at midnight, too."""
+    stood = "kept the standing plan" if isinstance(x, m.HorizonOutcome) and x.first else "frozen"
     return _parts(
-        f"{x.day}: {x.status} after {_count(x.rounds, 'round')}",
+        f"{_covered(x, x.load_kwh)}: {x.status} after {_count(x.rounds, 'round')}",
         _count(x.turns, "turn"),
         f"{x.seconds:,.2f} s",
-        x.frozen and f"{len(x.frozen):,} frozen ({', '.join(x.frozen[:5])}{', ...' * (len(x.frozen) > 5)})",
+        x.frozen and f"{len(x.frozen):,} {stood} ({', '.join(x.frozen[:5])}{', ...' * (len(x.frozen) > 5)})",
     )
 
 
 def _plan(x: m.Plan) -> str:
-    return f"{x.day}: load {_kwh(x.load_kwh)}, expected bill {money(x.bill)}"
+    return _parts(
+        f"{_stretch(x)}: load {_kwh(x.load_kwh)}", f"expected bill {money(x.bill)}", _device(x.device_kwh)
+    )
 
 
 def _ready(x: m.Ready) -> str:
@@ -109,14 +152,14 @@ def _tick(x: m.Tick) -> str:
 
 
 def _reading(x: m.Reading) -> str:
-    count = len(x.demand_kwh)
-    span = f"interval {x.first}" if count == 1 else f"{count} intervals from {x.first}"
     return _parts(
-        f"{x.day} {span}: demand {sum(x.demand_kwh):.2f}",
+        f"{x.day} {_intervals(len(x.demand_kwh), x.first)}: demand {sum(x.demand_kwh):.2f}",
         f"generation {sum(x.generation_kwh):.2f}",
         f"battery {sum(x.battery_kwh):+.2f}",
         f"share {sum(x.share_kwh):+.2f} kWh",
         x.soc_kwh and f"charge {x.soc_kwh[-1]:.2f} kWh",
+        _device(x.device_kwh, idle=True),
+        *map(_job, x.jobs or ()),
     )
 
 

@@ -18,7 +18,7 @@ from protocol.topics import Topics
 from protocol.transport.endpoint import Packet
 from tests.helpers import bad_packets
 from tests.helpers.processes import METERNET
-from tests.helpers.recorded_community import TOPICS, RecordedCommunity
+from tests.helpers.recorded_community import REPLANNING, TOPICS, RecordedCommunity
 from tests.meternet.dashboard.served_page import publish
 
 
@@ -39,12 +39,14 @@ def shown(town, topics=(), meters=(), community=None, retained=True):
     return sorted(event.packet.topic.removeprefix(f"{TOPICS.prefix}/") for event in events)
 
 
-def test_every_kind_of_message_has_a_short_summary(town):
+def test_every_kind_of_message_has_a_short_summary():
+    town = RecordedCommunity(intervals=4, **REPLANNING).start_utility()
+    town.until("utility/billed")
     refusal = Packet(
         TOPICS.to_meter("a", "refusal"), encode(Refusal(refused="x", reason="rules", detail="y"))
     )
     events = {event.message.kind: event for event in map(read, [*town.log, refusal])}
-    assert events.keys() == {kind for kinds in CHANNELS.values() for kind in kinds if "horizon" not in kind}
+    assert events.keys() == {kind for kinds in CHANNELS.values() for kind in kinds}
     assert all(0 < len(summary(event)) < 130 and "{" not in summary(event) for event in events.values())
     assert f"2025-05-05: {events['bill'].message.amount:.2f} for" in summary(events["bill"])
 
