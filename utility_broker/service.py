@@ -71,8 +71,17 @@ class Utility(Endpoint):
 
     @property
     def last_outcome(self) -> Outcome | None:
+        """Of the latest game. A meter that plays only at midnight is frozen only if it was then."""
         book = self._days.billing.latest
-        return book.outcome if book else None
+        if book is None or len(book.horizon_games) < 2:
+            return book.outcome if book else None
+        outcome, absent = book.horizon_games[-1].outcome, book.replanning.union(book.outcome.frozen)
+        return outcome.model_copy(update={"frozen": [meter for meter in outcome.frozen if meter in absent]})
+
+    @property
+    def games_today(self) -> int:
+        book = self._days.billing.latest
+        return len(book.horizon_games) or 1 if book else 0
 
     def connect(self, now: float) -> list[Packet]:
         messenger = self._messenger

@@ -60,6 +60,7 @@ def _utility_metrics(utility: Utility) -> Iterator[Metric]:
     meters.add_metric(["active"], sum(not member.silent for member in members))
     meters.add_metric(["silent"], sum(member.silent for member in members))
     yield meters
+    yield GaugeMetricFamily("meternet_games_today", "Games played on the latest day.", utility.games_today)
     if outcome := utility.last_outcome:
         for name, meaning, figure in (
             ("equilibrium", "1 if the last game ended in equilibrium.", outcome.status == "equilibrium"),
