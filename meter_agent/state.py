@@ -54,3 +54,8 @@ class MeterState:
     calendar: Calendar
     records: dict[date, DayRecord] = field(default_factory=dict)
     """Recent days, oldest first. The last is today."""
+
+    @property
+    def last_lived(self) -> DayRecord | None:
+        """The newest day of which any interval has been lived."""
+        return next((record for record in reversed(self.records.values()) if record.lived), None)

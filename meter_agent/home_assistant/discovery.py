@@ -4,8 +4,9 @@
     meternet/v1/<community>/home/<meter>/<sensor>   its state
 
 Both are retained, and the meter's presence is their availability. The classes are pairs that Home Assistant
-allows: `energy` and `monetary` with `total`, the others with `measurement`. A price per kWh has no device
-class. Totals are `total` and not `total_increasing` because settling may lower them.
+allows: `energy` and `monetary` with `total`, `timestamp` and `enum` with none, and the others with
+`measurement`. A price per kWh has no device class.
+Totals are `total` and not `total_increasing` because settling may lower them.
 """
 
 import json
@@ -18,14 +19,16 @@ if TYPE_CHECKING:
     from meter_agent.home import HomeSpec
 
 _NODE_ID = re.compile(r"[A-Za-z0-9_-]+")
+PLUGGED_IN, UNPLUGGED = "plugged in", "unplugged"
 
 
 class _Sensor(NamedTuple):
     name: str
-    unit_of_measurement: str
+    unit_of_measurement: str | None
     device_class: str | None
     state_class: str | None
-    suggested_display_precision: int = 2
+    suggested_display_precision: int | None = 2
+    options: tuple[str, ...] | None = None
 
 
 _SENSORS = {
@@ -43,6 +46,14 @@ _SENSORS = {
     "usual_cost": _Sensor("Total of usual bills", "{currency}", "monetary", "total"),
     "rewards": _Sensor("Total of rewards", "{currency}", "monetary", "total"),
 }
+_OF_THE_CAR = {
+    "car_power": _Sensor("Car charging power", "kW", "power", "measurement"),
+    "car_charged": _Sensor("Energy charged into the car", "kWh", "energy", "total"),
+    "car_needed": _Sensor("Energy that the car still needs", "kWh", "energy_storage", "measurement"),
+    "car_departure": _Sensor("Car departure", None, "timestamp", None, None),
+    "car_plug": _Sensor("Car plug", None, "enum", None, None, (PLUGGED_IN, UNPLUGGED)),
+}
+CAR_SENSORS = tuple(_OF_THE_CAR)
 BILL_PARTS = {"usual_bill": "usual_cost", "reward": "rewards"}
 """The fields that a bill has under `reward`, each with its total. Each is announced with its value."""
 _OF_THE_BATTERY = ("charge", "battery")
@@ -58,7 +69,11 @@ def state_topic(topics: Topics, meter: str, key: str) -> str:
 
 def retained_topics(topics: Topics, meter: str) -> list[str]:
     """Every topic on which discovery may retain something for a meter. Clearing them removes the device."""
-    return [t for key in _SENSORS for t in (config_topic(meter, key), state_topic(topics, meter, key))]
+    return [
+        t
+        for key in _SENSORS | _OF_THE_CAR
+        for t in (config_topic(meter, key), state_topic(topics, meter, key))
+    ]
 
 
 def check(meter: str, currency: str) -> None:
@@ -76,12 +91,12 @@ def check(meter: str, currency: str) -> None:
 
 def _config(topics: Topics, spec: "HomeSpec", currency: str, key: str) -> bytes:
     """Empty for a sensor that this home lacks, which removes one that it once had."""
-    sensor = _SENSORS[key]
-    if key in _OF_THE_BATTERY and not spec.battery.capacity_kwh:
+    sensor = (_SENSORS | _OF_THE_CAR)[key]
+    if (key in _OF_THE_BATTERY and not spec.battery.capacity_kwh) or (key in _OF_THE_CAR and not spec.device):
         return b""
-    device = f"{topics.prefix}/{level(spec.id)}"
+    device, unit = f"{topics.prefix}/{level(spec.id)}", sensor.unit_of_measurement
     config = sensor._asdict() | {
-        "unit_of_measurement": sensor.unit_of_measurement.format(currency=currency),
+        "unit_of_measurement": unit and unit.format(currency=currency),
         "unique_id": f"{device}/{key}",
         "state_topic": state_topic(topics, spec.id, key),
         "value_template": "{{ value_json.value }}",
@@ -101,6 +116,7 @@ def _config(topics: Topics, spec: "HomeSpec", currency: str, key: str) -> bytes:
     return json.dumps({name: value for name, value in config.items() if value is not None}).encode()
 
 
-def configs(topics: Topics, spec: "HomeSpec", currency: str) -> dict[str, bytes]:
-    """The discovery messages of a home, by sensor."""
-    return {key: _config(topics, spec, currency, key) for key in _SENSORS}
+def configs(topics: Topics, spec: "HomeSpec", currency: str, *, had_car: bool) -> dict[str, bytes]:
+    """The discovery messages of a home, by sensor. One that never had a car says nothing of cars."""
+    keys = _SENSORS | _OF_THE_CAR if spec.device or had_car else _SENSORS
+    return {key: _config(topics, spec, currency, key) for key in keys}

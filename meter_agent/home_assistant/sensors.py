@@ -9,7 +9,8 @@ import math
 from datetime import date
 
 from meter_agent.agent import Meter
-from meter_agent.home_assistant.discovery import BILL_PARTS, config_topic, configs, state_topic
+from meter_agent.home_assistant import car
+from meter_agent.home_assistant.discovery import BILL_PARTS, CAR_SENSORS, config_topic, configs, state_topic
 from meter_agent.home_assistant.totals import Totals
 from meter_agent.state import DayRecord
 from protocol import pool
@@ -48,7 +49,7 @@ class WithSensors(Wrapper):
         self._lived_topic = meter.topics.utility(Lived.kind)
         self._bill_topic = meter.topics.to_meter(meter.id, Bill.kind)
         self.subscriptions = (*meter.subscriptions, self._lived_topic)
-        self._configs = configs(meter.topics, meter.home.spec, currency)
+        self._configs = configs(meter.topics, meter.home.spec, currency, had_car=car.TOTAL in totals.all())
         self._price: float | None = None
         self._bill: tuple[str, Bill] | None = None
         """The newest, and its ledger."""
@@ -97,21 +98,23 @@ class WithSensors(Wrapper):
         return always | {key: state and self._configs[key] for key, state in states.items() if key in parts}
 
     def _states(self) -> dict[str, bytes]:
-        """Empty for a part that earlier bills had and the latest has not."""
+        """Empty for a part that earlier bills had and the latest has not, and for a car that has gone."""
         bill, totals = self._bill[1] if self._bill else None, self._totals.all()
         parts = {part: getattr(bill, part) for part, total in BILL_PARTS.items() if bill and total in totals}
         now = self._measurements() | {"price": self._price, "bill": bill.amount if bill else None} | parts
         states: dict[str, dict[str, object]] = {
             key: {"value": round(value, 6) + 0.0} for key, value in now.items() if value is not None
         }
+        states |= {key: {"value": value} for key, value in car.states(self._meter.home).items()}
         for key, (value, since) in totals.items():
             states[key] = {"value": round(value, 6) + 0.0, "since": since}
-        return dict.fromkeys(parts, b"") | {key: json.dumps(state).encode() for key, state in states.items()}
+        payloads = dict.fromkeys(parts, b"") | {key: json.dumps(x).encode() for key, x in states.items()}
+        return payloads | {key: b"" for key in CAR_SENSORS if self._configs.get(key) == b""}
 
     def _measurements(self) -> dict[str, float | None]:
         """The mean load in the last interval that was lived, and the charge at its end."""
         state, capacity = self._meter.home.state, self._meter.home.spec.battery.capacity_kwh
-        record = next((r for r in reversed(state.records.values()) if r.lived), None) if state else None
+        record = state.last_lived if state else None
         if state is None or record is None:
             return {}
         load = float(_load_and_share(record)[0][-1]) / state.calendar.span.hours
@@ -126,7 +129,7 @@ class WithSensors(Wrapper):
         for record in records:
             if record.lived != self._counted.get((state.calendar.ledger, record.day), 0):
                 load, share = _load_and_share(record)
-                figures = _energies(load.tolist(), share.tolist())
+                figures = _energies(load.tolist(), share.tolist()) | car.charged(record)
                 self._totals.enter(state.calendar.ledger, record.day, record.lived, figures)
         self._counted = {(state.calendar.ledger, record.day): record.lived for record in records}
 
