@@ -41,7 +41,7 @@ def test_each_scheme_charges_the_car_and_none_beats_the_planner(street):
     schemes = meternet.compare(street(), schemes=["sharing", "marginal", "planner"], jobs=1).schemes
     none, sharing, marginal, planner = (schemes[name] for name in ("none", "sharing", "marginal", "planner"))
     assert none.bought_kwh == approx(12 + 18)
-    assert 12 + 10 - 1e-6 <= sharing.bought_kwh <= none.bought_kwh  # the last session may wait
+    assert 12 + 10 - 1e-6 <= sharing.bought_kwh < none.bought_kwh  # the last session can wait
     assert sharing.self_sufficiency == approx(0, abs=1e-6)
     assert planner.mismatch_rms_kwh <= marginal.mismatch_rms_kwh < none.mismatch_rms_kwh
 
