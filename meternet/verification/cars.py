@@ -128,9 +128,7 @@ def check_sessions(car: Car, taken: Floats, check: DayCheck) -> int:
 def _check_energy(car: Car, stay: Session, low: float, high: float, t: int, check: DayCheck) -> None:
     delivered, held = stay.delivered_kwh, min(max(stay.delivered_kwh, low), high)
     if differs(delivered, held):
-        bound = (
-            "at least " * (high - low > FIGURE) if held > delivered else "at most " * (high - low > FIGURE)
-        )
+        bound = "" if high - low < FIGURE else "at least " if held > delivered else "at most "
         check.note(f"delivered_kwh is {delivered:.10g}, but its intervals hold {bound}{held:.10g}", 0, t)
     due = min(stay.wanted_kwh, delivered)
     if car.full_kwh < math.inf:
@@ -138,6 +136,25 @@ def _check_energy(car: Car, stay: Session, low: float, high: float, t: int, chec
     if differs(delivered, due):
         why = "it wanted" if due == stay.wanted_kwh else "its charger could give"
         check.note(f"the car left with {delivered:.10g} kWh, but {why} {due:.10g}", 0, t)
+
+
+def check_planned_energy(
+    car: Car, stays: Sequence[Session], taken: Floats, planned: Floats, check: DayCheck
+) -> None:
+    """A plan gives each session at most what it wants, and at least what could not be delivered after it.
+
+    `taken` is what the car had taken in each interval before the plan's first.
+    """
+    kwh = np.concatenate([taken, planned])
+    for stay in (stay for stay in stays if stay.listed):
+        part = stay.intervals(len(kwh))
+        most, t = car.limits(stay, part.start, part.stop), part.stop - 1 - len(taken)
+        high = np.minimum(kwh[part], most).sum() + car.full_kwh * max(stay.depart - len(kwh), 0)
+        low = np.maximum(kwh[part] - (car.full_kwh - most), 0).sum()  # the rest may be another session's
+        if high < stay.delivered_kwh - FIGURE:
+            check.note(f"the car could have only {high:.10g} kWh of its {stay.delivered_kwh:.10g}", 0, t)
+        if low > stay.wanted_kwh + FIGURE:
+            check.note(f"the car would get {low:.10g} kWh, but it wants {stay.wanted_kwh:.10g}", 0, t)
 
 
 def check_open_session(car: Car, usual: Floats, check: DayCheck) -> None:

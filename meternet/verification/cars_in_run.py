@@ -45,6 +45,7 @@ class Cars:
         self._read: dict[date, dict[str, Flags]] = {}
         self._planned: dict[str, list[_Planned]] = defaultdict(list)
         self._cars: dict[str, Car] = {}
+        self._taken: dict[str, Floats] = {}
         self.left_out: dict[str, int] = defaultdict(int)
 
     def take_day(self, billed: BilledDay, taken: Floats, read: Flags, *, current: bool) -> None:
@@ -103,7 +104,7 @@ class Cars:
         for day in (day for day in self._days if home in self._read[day]):
             otherwise = np.where(self._read[day][home], 0, np.nan)
             kwh[:, self._number(day) :][:, :per_day] = self._lived.get(home, {}).get(day, otherwise)
-        charger = self._ledger.chargers.get(home)
+        charger, self._taken[home] = self._ledger.chargers.get(home), kwh[0]
         full = charger.charger_kw * 24 / per_day if charger else math.inf
         car = self._cars[home] = Car(cars.with_unlisted(sessions, kwh[0]), full, not charger or charger.smart)
         check = DayCheck(f"{self._folder / 'intervals.csv'} and cars.csv", [home], times)
@@ -122,7 +123,8 @@ class Cars:
         car, (source, first, kwh) = self._cars[home], planned
         check = DayCheck(source, [home], times[first : first + kwh.shape[1]])
         limit = self._ledger.facts.always_accepted_kwh(home)
-        cars.check_intervals(car, self._known(car, planned), first, kwh, limit, check)
+        cars.check_intervals(car, known := self._known(car, planned), first, kwh, limit, check)
+        cars.check_planned_energy(car, known, self._taken[home][:first], kwh[0], check)
         check.finish()
 
     def _known(self, car: Car, planned: _Planned) -> list[Session]:

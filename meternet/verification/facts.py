@@ -1,11 +1,12 @@
 """What a ledger records of its community as a whole."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field
 
 from meternet.verification.equilibrium import DEFAULT_EPSILON
+from meternet.verification.feeder import Feeder
 from meternet.verification.inputs import Efficiency, Epsilon, Positive, Record
 from meternet.verification.storage import Battery
 
@@ -55,7 +56,7 @@ class Facts(Record):
     scenario: _Scenario = _Scenario()
     equipment: dict[str, tuple[Battery, Efficiency]] = Field(default_factory=dict)
     connections: _Connections = _Connections()
-    feeder: dict[str, Any] | None = None
+    feeder: Feeder | None = None
 
     def chargers(self) -> dict[str, Charger]:
         """Only a run knows them. A utility that ran by itself may have a scenario that no meter followed."""

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from meternet.verification import feeder
 from meternet.verification.billed_day import CAR, FLOWS, BilledDay
 from meternet.verification.cars_in_run import Cars
 from meternet.verification.check_plans import check_games, check_saved_games, check_start
 from meternet.verification.equilibrium import count
-from meternet.verification.findings import ROUNDING, DayCheck, Report
+from meternet.verification.findings import ROUNDING, DayCheck, Fault, Report, differs
 from meternet.verification.inputs import Flags, Floats
 from meternet.verification.ledger import Ledger
 from meternet.verification.own_tariff import OwnTariff
@@ -98,6 +99,11 @@ class Replay:
         self._intervals, self._community = PlacedTable(intervals, ledger), PlacedTable(community, ledger)
         self._bills = PlacedTable(bills, ledger, daily=True)
         self._left_out = Counter[str]({} if ledger.storage else {_NO_BATTERIES: 1})
+        if street := ledger.facts.feeder:
+            self._feeder = PlacedTable(
+                read_table(folder / "feeder.csv", ("timestamp",), feeder.COLUMNS), ledger
+            )
+            self._transformer_kw, self._left_out[feeder.NOT_SOLVED] = street.transformer_kw(), 1
         initial = {home: storage.sheet.initial_soc_kwh for home, storage in ledger.storage.items()}
         self._midnight_soc = {min(ledger.members): initial}
         self._usual, self.cars = UsualBatteries(ledger), Cars(folder, ledger)
@@ -116,6 +122,7 @@ class Replay:
             self._check_bills(billed, lived)
             self._check_games(billed)
             self._check_community(billed, lived)
+            self._check_feeder(billed, lived)
             check_saved_games(self._folder / "games", billed, self._own)
         self._report.sessions = self.cars.check()
         self._left_out.update(self.cars.left_out)
@@ -238,3 +245,18 @@ class Replay:
             check.same(name, rows[name], true, leeway, basis="intervals.csv")
         check.same("price", rows["price"], lived.price, day.price_leeway, "intervals.csv")
         check.finish()
+
+    def _check_feeder(self, billed: BilledDay, lived: _Lived) -> None:
+        if not (street := self._ledger.facts.feeder):
+            return
+        rows = {name: column[0] for name, column in self._feeder.day(billed.date, billed.times).items()}
+        check = DayCheck(self._feeder.source, (), billed.times)
+        feeder.check_feeder(street, self._transformer_kw, rows, lived.day, check)
+        check.finish()
+        if self._ledger.storage and street.generation_cap_kw:  # a live utility may have had other feeders
+            for game in billed.games:
+                cap = street.generation_cap_kw * game.plan.span.hours
+                if differs(game.generation_cap, cap):
+                    raise Fault(
+                        game.source, f"g is not capped at the feeder's {cap:.10g} kWh", time=game.times[0]
+                    )

@@ -1,6 +1,7 @@
 """A small run, and ways to edit its folder."""
 
 import csv
+import json
 import sqlite3
 from contextlib import closing, contextmanager
 
@@ -68,3 +69,8 @@ def fault_of(folder):
     fault = verify_run(folder, sample=0).fault
     assert fault, "the folder was passed"
     return fault
+
+
+def saved_game(folder, name):
+    """A game and its result, as data."""
+    return [json.loads((folder / f"games/{name}.{kind}.json").read_bytes()) for kind in ("game", "result")]
