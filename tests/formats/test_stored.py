@@ -3,6 +3,7 @@
 import csv
 import json
 import sqlite3
+import tomllib
 from contextlib import closing
 from pathlib import Path
 
@@ -10,17 +11,24 @@ import numpy as np
 import pytest
 
 import meternet
+from meter_agent.store import MeterStore
+from protocol.home_series import BATTERY
 from tests.helpers.invariants import check_ledger
+from tests.helpers.world import World
 from utility_broker.ledger import Ledger
 
 VERSIONS = sorted(Path(__file__).parent.glob("v*"))
 
 
+def restore(stored, folder):
+    for name in ("ledger", "meters"):
+        with closing(sqlite3.connect(folder / f"{name}.sqlite")) as database:
+            database.executescript((stored / f"{name}.sql").read_text())
+
+
 @pytest.mark.parametrize("stored", VERSIONS, ids=lambda path: path.name)
 def test_a_stored_run_opens_whole_and_carries_on(stored, tmp_path):
-    for name in ("ledger", "meters"):
-        with closing(sqlite3.connect(tmp_path / f"{name}.sqlite")) as database:
-            database.executescript((stored / f"{name}.sql").read_text())
+    restore(stored, tmp_path)
     with (stored / "intervals.csv").open() as file:
         rows = list(csv.DictReader(file))
     table = meternet.load_run(tmp_path).table()
@@ -35,8 +43,7 @@ def test_a_stored_run_opens_whole_and_carries_on(stored, tmp_path):
 
 
 def test_a_version_1_ledger_gains_the_history_that_validation_needs(tmp_path):
-    with closing(sqlite3.connect(tmp_path / "ledger.sqlite")) as database:
-        database.executescript((VERSIONS[0] / "ledger.sql").read_text())
+    restore(VERSIONS[0], tmp_path)
     with Ledger(tmp_path / "ledger.sqlite") as ledger:
         totals = np.array([book.totals() for book in ledger.books()])
         meters, _, *history = zip(*ledger.history(), strict=True)
@@ -45,6 +52,26 @@ def test_a_version_1_ledger_gains_the_history_that_validation_needs(tmp_path):
         np.array([totals[:, 0].max(axis=0), *totals[:, 1:].sum(axis=0)])
     )
     assert min(history[-1][1], history[-2][1]) > 1
+
+
+def test_a_version_1_utility_that_stopped_at_noon_carries_on_and_plans_again_from_the_next_day(tmp_path):
+    restore(VERSIONS[0].with_name("mid-day-v1"), tmp_path)
+    keys = tomllib.loads((VERSIONS[0] / "scenario.toml").read_text())
+    keys |= {"days": 3, "game": {"replan_hours": 6, "horizon_hours": 36}}
+    with Ledger(tmp_path / "ledger.sqlite") as ledger, MeterStore(tmp_path / "meters.sqlite") as store:
+        stopped = ledger.load(ledger.days()[-1])
+        assert (stopped.through, stopped.revision) == (2, 0)
+        world = World(ledger=ledger, **keys)
+        world.store = store
+        _, carried_on, _ = books = world.start().finish().books()
+        assert check_ledger(
+            ledger, {name: spec.battery for name, (spec, _) in world.homes.items()}, complete=True
+        )
+    assert [[game.span.first for game in book.games] for book in books] == [[0], [0], [0, 1, 2, 3]]
+    assert np.array_equal(carried_on.readings[..., :2], stopped.readings[..., :2])
+    assert np.array_equal(carried_on.plans, stopped.plans)
+    assert carried_on.readings[BATTERY, 1, 2:].any()
+    assert world.utility.counters.timeouts == 0
 
 
 @pytest.mark.parametrize("stored", [v for v in VERSIONS if (v / "game.json").exists()], ids=lambda v: v.name)
