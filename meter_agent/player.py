@@ -25,6 +25,9 @@ class Player:
         self._last_move: Move | None = None
         self._usual: tuple[str, Floats] | None = None
         """A game, and the series of `USUAL` in it."""
+        self._moved: StandingPlan | None = None
+        self._displaced: StandingPlan | None = None
+        """Its last move in a game at midnight, and the plan that it had before that game."""
 
     def hear(self, outlook: Outlook) -> None:
         if self._home.spec.strategy:
@@ -42,8 +45,9 @@ class Player:
         usual_device = home.usual_device(record, span)
         fixed = demand if usual_device is None or spec.moves_device else demand + usual_device
         household = home.household(record, span, fixed - generation)
-        if span.first or (call.count and record.plan):
-            start = continued(record.plan, household, spec.policy)
+        standing = record.plan if span.first else self._plan_before_moves(record)
+        if span.first or (call.count and standing):
+            start = continued(standing, household, spec.policy)
         else:
             start = household.random_schedule(self._rng(call, 0))
         extras: dict[str, Floats] = {}
@@ -107,7 +111,9 @@ class Player:
         if not span.first:  # should the plan never come, this is better than none
             latest = schedule or accepted
             values = np.array([household.net_with(latest), latest.battery_kwh, latest.share_kwh])
-            record.plan = StandingPlan(span, values, latest.device_kwh if household.needs else device, totals)
+            moved = StandingPlan(span, values, latest.device_kwh if household.needs else device, totals)
+            self._moved, self._displaced = moved, self._plan_before_moves(record)
+            record.plan = moved
         self._last_move = Move(
             meter=self._id,
             game=turn.game,
@@ -132,6 +138,10 @@ class Player:
             self._home.live(record, min(max(plan.through, span.first), plan.intervals))
             self._home.adopt(record, standing)
         return Ready(meter=self._id, game=plan.game)
+
+    def _plan_before_moves(self, record: DayRecord) -> StandingPlan | None:
+        """A game that a restarted utility plays again must start where it did the first time."""
+        return self._displaced if record.plan and record.plan is self._moved else record.plan
 
     def _go_to(self, record: DayRecord, span: Span) -> None:
         """A game shows that the time before it has passed."""

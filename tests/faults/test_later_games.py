@@ -17,7 +17,9 @@ from tests.faults.later_games import (
     losing,
     unbroken,
 )
+from tests.helpers.mistakes import Mistaken
 from tests.helpers.world import World
+from utility_broker.settings import Connections
 
 
 @pytest.mark.parametrize("name", ["m-1", "m-2"], ids=["with a car", "without"])
@@ -172,3 +174,15 @@ def test_a_paced_day_lasts_as_long_with_later_games_and_gives_the_same_result():
     assert_same_days(world.finish().books(), unbroken(2))
     assert world.hub.now - began == pytest.approx(120, abs=10)
     assert len(world.tap.heard("utility/tick")) == 16
+
+
+@pytest.mark.parametrize("mistake", ["everything in Wh", "a move of 500", "a counter for the demand"])
+def test_the_mistakes_of_a_meter_with_a_car_hardly_move_its_neighbours_bills(mistake):
+    world = community(tariff="reward", connections=Connections(45))
+    (book,) = world.start(m_1=lambda meter: Mistaken(meter, mistake)).finish().books()
+    lived, clean = (each.settle() for each in (book, *unbroken(tariff="reward")))
+    assert book.flags.keys() == {"m-1"}
+    assert max(np.abs(game.plans).max() for game in book.games) < 30
+    assert lived.cost[1:].sum(axis=1) == pytest.approx(clean.cost[1:].sum(axis=1), abs=0.25)
+    assert world.utility.counters.timeouts == 0
+    world.check()

@@ -88,3 +88,13 @@ def test_re_planning_is_changed_at_a_restart_in_the_middle_of_a_day(before, afte
     assert any("horizon" in topic for topic in world.hub.retained) == (after != OFF)
     world.check()
     assert world.stays["stays of cars"] == 4
+
+
+@pytest.mark.parametrize("day", ["2025-05-05", "2025-05-06"], ids=["with no plan", "with yesterday's"])
+def test_a_game_at_midnight_that_is_played_again_does_not_start_from_the_half_played_one(day):
+    world = community(2).start().run_to("utility/round", day=day).restart_utility()
+    assert_same_days(world.finish().books(), unbroken(2))
+    *_, first, again = [
+        each for each in world.tap.heard("m-2/forecast") if each["game"] < f"{day}/" and not each["first"]
+    ]
+    assert first["battery_kwh"] == again["battery_kwh"]
