@@ -35,22 +35,10 @@ def test_they_play_at_midnight_and_are_billed_beside_a_home_with_a_car(commands,
         commands.start("--port", mosquitto.port, program=[sys.executable, ROOT / "examples/paho_meter.py"]),
         commands.start("meter", "--id", "driver", "--scenario", "s.toml", env=env),
     ]
-    flags = [
-        "--wait-for",
-        3,
-        "--day-seconds",
-        0,
-        "--patience-seconds",
-        120,
-        "--out",
-        "u",
-        "--replan-hours",
-        8,
-    ]
-    logs = [
-        commands.run("utility", "s.toml", *flags, "--days", days, "--horizon-hours", hours, env=env).stderr
-        for days, hours in ((1, 24), (2, 36))
-    ]
+    flags, logs = ["--wait-for", 3, "--day-seconds", 0, "--patience-seconds", 120, "--out", "u"], []
+    for days, hours in ((1, "24"), (2, "36")):
+        horizon = {"METERNET_REPLAN_HOURS": "8", "METERNET_HORIZON_HOURS": hours}
+        logs.append(commands.run("utility", "s.toml", *flags, "--days", days, env=env | horizon).stderr)
     wait_until(lambda: all("the bill for 2025-05-06" in meter.output() for meter in meters), "the bills")
     for log in logs + [meter.output() for meter in meters]:
         assert not [
