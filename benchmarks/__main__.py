@@ -12,6 +12,7 @@ MODULES = {
         "solver",
         "own_tariff",
         "tariffs",
+        "cars",
         "turn",
         "latency",
         "year",

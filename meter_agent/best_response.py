@@ -24,7 +24,7 @@ from meter_agent.solver.store import UNUSABLE, store_of
 from protocol.arrays import Floats
 from protocol.tariff import BillTerms, Tariff
 
-_NODES, _MOST_NODES = 128, 512
+_NODES, _NODES_WITH_NEEDS, _MOST_NODES = 128, 48, 512
 
 # The survey's error per 24 intervals, as a share of the bill's scale, above which a finer one is made.
 # Where the bill is convex in the load, an error seldom hides a better plan.
@@ -53,25 +53,12 @@ def best_response(
             f"rest_kwh has {len(rest_kwh)} values and pool_kwh {len(pool_kwh)}, "
             f"but each needs {count}, one per interval of the household's day"
         )
-    if household.needs:
-        device = planning.cheapest_device(household, tariff, rest_kwh, pool_kwh, hint)
-        fixed = best_response(household.with_fixed(device), tariff, rest_kwh, pool_kwh, usual_load_kwh)
-        return Schedule(fixed.battery_kwh, fixed.share_kwh, device)
-    if not tariff.built_in:
-        return cheapest_schedule(household, tariff, rest_kwh, pool_kwh)
-    terms, day = tariff.solver_terms(), np.empty((4, count))  # the table that `search.fill_slots` reads
-    day[0], day[1], day[2], day[3] = household.net_demand_kwh, pool_kwh, rest_kwh, terms.price
-    store, money = store_of(household), _money(household, tariff, terms, day[2], usual_load_kwh)
-    nodes = _NODES if household.battery.capacity_kwh else search.CORRIDOR_NODES
-    schedule, cost, error = _search(day, store, money, nodes)
-    trusted = _TRUSTED_CONVEX_ERROR if tariff.convex else _TRUSTED_ERROR
-    excess = error / (trusted * max(1.0, count / 24))
-    if excess > 1:  # the error falls with the square of the step: aim for a third of what is trusted
-        nodes = int(min(_MOST_NODES, nodes * math.sqrt(3 * excess))) // 8 * 8
-        finer, finer_cost, _ = _search(day, store, money, nodes)
-        if finer_cost < cost:
-            return finer
-    return schedule
+    if not household.needs:
+        return _battery_response(household, tariff, rest_kwh, pool_kwh, usual_load_kwh, _NODES)
+    device = planning.cheapest_device(household, tariff, rest_kwh, pool_kwh, hint)
+    fixed = household.with_fixed(device)
+    best = _battery_response(fixed, tariff, rest_kwh, pool_kwh, usual_load_kwh, _NODES_WITH_NEEDS)
+    return Schedule(best.battery_kwh, best.share_kwh, device)
 
 
 def warm_up(devices: bool = False) -> None:
@@ -82,6 +69,33 @@ def warm_up(devices: bool = False) -> None:
     _kernel()
     if devices:
         planning.kernel()
+
+
+def _battery_response(
+    household: Household,
+    tariff: Tariff,
+    rest_kwh: Floats,
+    pool_kwh: Floats,
+    usual_load_kwh: Floats | None,
+    nodes: int,
+) -> Schedule:
+    """The best response of a home with no needs, from a first survey of so many nodes."""
+    count = household.span.count
+    if not tariff.built_in:
+        return cheapest_schedule(household, tariff, rest_kwh, pool_kwh)
+    terms, day = tariff.solver_terms(), np.empty((4, count))  # the table that `search.fill_slots` reads
+    day[0], day[1], day[2], day[3] = household.net_demand_kwh, pool_kwh, rest_kwh, terms.price
+    store, money = store_of(household), _money(household, tariff, terms, day[2], usual_load_kwh)
+    nodes = nodes if household.battery.capacity_kwh else search.CORRIDOR_NODES
+    schedule, cost, error = _search(day, store, money, nodes)
+    trusted = _TRUSTED_CONVEX_ERROR if tariff.convex else _TRUSTED_ERROR
+    excess = error / (trusted * max(1.0, count / 24))
+    if excess > 1:  # the error falls with the square of the step: aim for a third of what is trusted
+        nodes = int(min(_MOST_NODES, nodes * math.sqrt(3 * excess))) // 8 * 8
+        finer, finer_cost, _ = _search(day, store, money, nodes)
+        if finer_cost < cost:
+            return finer
+    return schedule
 
 
 def _money(

@@ -88,7 +88,8 @@ class Household:
 
     def with_fixed(self, device_kwh: Floats) -> "Household":
         """The same home with no needs, and this movable load as part of its net demand."""
-        return replace(self, net_demand_kwh=self.net_demand_kwh + device_kwh, needs=())
+        net = self.net_demand_kwh + device_kwh
+        return Household(net, self.battery, self.soc_kwh, self.inverter_efficiency, self.span)
 
     def idle(self) -> Schedule:
         """The schedule that leaves the battery unused, offers all surplus and draws nothing."""

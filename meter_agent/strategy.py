@@ -25,6 +25,7 @@ from protocol.messages import Outlook
 from protocol.tariff import Tariff
 
 _SAME_KWH = 1e-6
+_ROUNDING = 1e-10
 _ROUNDS_FOR_SMALL_CHANGES = 10
 """After these, a change that hardly moves the bill is left out, or an inexact optimiser would never rest."""
 
@@ -79,9 +80,22 @@ class Situation:
         from meter_agent.best_response import best_response  # numba is slow to load
 
         rest = self.others_load_kwh - self.utility_generation_kwh
-        hint = self.schedule
-        best = best_response(self.household, self.tariff, rest, self.pool_kwh, self.usual_load_kwh, hint)
+        home, accepted = self.household, self.schedule
+        best = best_response(home, self.tariff, rest, self.pool_kwh, self.usual_load_kwh, hint=accepted)
+        if home.needs and self._is_better(accepted, best):
+            best = accepted  # the search for a movable load is less exact than that for a battery
         return _BestResponse(best.battery_kwh, best.share_kwh, best.device_kwh, self.tariff)
+
+    def _is_better(self, schedule: Schedule, other: Schedule) -> bool:
+        """Whether a schedule is feasible, and cheaper than the other by more than rounding."""
+        cost, other_cost = (self.bill(each) + self.wear(each) for each in (schedule, other))
+        if cost >= other_cost - _ROUNDING * max(abs(cost), self.tariff.typical_price):
+            return False
+        try:
+            self.household.check(schedule)
+        except ValueError:
+            return False
+        return pool.fits(schedule.share_kwh, self.pool_kwh)
 
 
 Strategy = Callable[[Situation], Schedule]

@@ -13,7 +13,7 @@ from meter_agent.general_solver import kernels
 from meter_agent.general_solver.problem import Plan, Problem
 from meter_agent.general_solver.programme import DEPTH, LOAD, USE
 from meter_agent.household import Household, Schedule
-from meter_agent.solver.store import UNUSABLE
+from meter_agent.solver.store import LARGEST_KWH, UNUSABLE
 from protocol.arrays import Floats
 from protocol.tariff import Tariff
 
@@ -33,7 +33,6 @@ _PASSES = (
     _Pass(1 / 100, 1e-7, 6, 48),
     _Pass(1 / 1000, 1e-10, 6, 48),
 )
-_LARGEST_KWH = 1e20
 
 
 def cheapest_schedule(household: Household, tariff: Tariff, rest_kwh: Floats, pool_kwh: Floats) -> Schedule:
@@ -41,7 +40,7 @@ def cheapest_schedule(household: Household, tariff: Tariff, rest_kwh: Floats, po
 
     `rest_kwh` is the others' load less the utility's generation, and `pool_kwh` the pool left to this home.
     """
-    if not np.abs([household.net_demand_kwh, rest_kwh, pool_kwh]).sum() < _LARGEST_KWH:
+    if not np.abs([household.net_demand_kwh, rest_kwh, pool_kwh]).sum() < LARGEST_KWH:
         raise ValueError(UNUSABLE)
     problem = Problem(household, tariff, np.asarray(rest_kwh, float), np.asarray(pool_kwh, float))
     best = problem.judge(np.zeros(len(rest_kwh)), problem.idle_loads)

@@ -18,11 +18,13 @@ from meter_agent.solver import search as battery_search
 from meter_agent.solver.compiling import compile_entry
 from meter_agent.solver.interval import Slot, Store
 from meter_agent.solver.search import Money
-from meter_agent.solver.store import UNUSABLE, store_of
+from meter_agent.solver.store import LARGEST_KWH, UNUSABLE, store_of
 from protocol.arrays import Floats
 from protocol.tariff import BillTerms, Tariff
 
-_BUILT_IN, _NO_BATTERY, _OWN = Effort(16, 24, 2), Effort(1, 32, 3), Effort(40, 48, 4)
+# The most that is worth its time, which is kept below twice that of planning the battery alone.
+_USUAL, _SHORT_SPAN = Effort(16, 24, 2, 200), Effort(16, 32, 2, 400)
+_NO_BATTERY, _OWN_TARIFF = Effort(1, 16, 2, 200), Effort(32, 48, 4, 100_000)
 _NO_CURVES = np.empty((0, 3)), np.empty(0), np.empty((0, 2), np.int64)
 
 
@@ -45,10 +47,10 @@ def cheapest_device(
             hint.device_kwh,
             hint.battery_kwh + stored / store.inverter,
         )
-    if tariff.built_in:
-        effort, curves = _BUILT_IN if store.top else _NO_BATTERY, _NO_CURVES
-    else:
-        effort, curves = _OWN, _curves(household, tariff, day)
+    effort, curves = (
+        _effort(household, tariff),
+        _NO_CURVES if tariff.built_in else _curves(household, tariff, day),
+    )
     money = (*terms[1:], tariff.typical_price, tariff.feed_in_price, household.battery.wear_per_kwh, 0.0)
     nodes = (2 * effort.reach + 1) ** 2
     solved = kernel()(
@@ -71,11 +73,19 @@ def cheapest_device(
     return np.array(day[search.DEVICE])
 
 
+def _effort(household: Household, tariff: Tariff) -> Effort:
+    if not tariff.built_in:
+        return _OWN_TARIFF
+    if not household.battery.capacity_kwh:
+        return _NO_BATTERY
+    return _SHORT_SPAN if household.span.count <= 12 else _USUAL
+
+
 def _curves(household: Household, tariff: Tariff, day: Floats) -> tuple[Floats, Floats, Indices]:
     """A user's tariff over all the loads that the home could have."""
-    if not np.abs(day).sum() < 1e20:
-        raise ValueError(UNUSABLE)
     most = sum(np.minimum(need.most_kwh, need.wanted_kwh) for need in household.needs)
+    if not (np.abs(day) + most).sum() < LARGEST_KWH:
+        raise ValueError(UNUSABLE)
     high = np.maximum(day[search.NET] + most, 0.0) + household.battery.charge_limit(0.0, household.span.hours)
     rest, share_price = day[search.REST].copy(), np.full(len(high), tariff.feed_in_price)
     table = CostCurves(tariff, rest, 0 * high, high + 1e-6, share_price, 0 * high)

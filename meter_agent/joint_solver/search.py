@@ -8,7 +8,16 @@ from meter_agent.joint_solver.costs import SLACK, Path, Problem, cost_of, slot_w
 from meter_agent.joint_solver.exchange import exchange
 from meter_agent.joint_solver.lattice import Lattice, improve
 from meter_agent.joint_solver.survey import Grid, Singles, lay_rows, survey
-from meter_agent.solver.interval import Store, charge_limit, compiled, feasible, gain_of, larger, smaller
+from meter_agent.solver.interval import (
+    Store,
+    charge_limit,
+    compiled,
+    feasible,
+    gain_of,
+    larger,
+    merged,
+    smaller,
+)
 from meter_agent.solver.search import LARGEST, TIE, Money, fill_slots
 from protocol.arrays import Floats
 
@@ -17,15 +26,15 @@ PATHS = 10  # where the four rows of two paths begin, which two more rows of roo
 ROWS = PATHS + 6
 
 MOST_PASSES = 80
-FINEST_KWH = 2e-3  # the step of the last lattice
-WALKS_ON = 2e-3  # a pass that gains this share of the typical price per kWh of its step has not finished
-NEAR = 0.05  # kWh at the typical price; a hint that is at most this much dearer is refined too
+NARROWING = 3.0  # from one lattice's step to the next
+NEAR_KWH = 0.05  # a hint is refined too if it is dearer by less than this at the typical price
 
 
 class Effort(NamedTuple):
     rows: int  # of the survey
     columns: int  # a multiple of 8
-    reach: int  # the nodes on either side of the path in a lattice
+    reach: int  # of a lattice
+    steps_per_kwh: int  # that the last lattice comes near
 
 
 @compiled
@@ -73,19 +82,18 @@ def follow(problem: Problem, devices: Floats, uses: Floats, path: Path) -> float
     return total
 
 
-@compiled
-def refine(problem: Problem, path: Path, first: Lattice, price: float) -> float:
+@merged
+def refine(problem: Problem, path: Path, first: Lattice, finest: float, price: float) -> float:
     """Improve a path on finer and finer lattices, and return its cost."""
     store, step, cost, charging = problem.store, first.column_step, math.inf, False
-    finest = smaller(FINEST_KWH, step / 64.0)
     for _ in range(MOST_PASSES):
         # A move can keep the load as it is only if the steps match: in turn for a discharge and a charge.
         ratio = 1.0 / store.gain_in if charging else store.yield_out
         steps = step if first.row_step else 0.0, step * ratio
         lattice = Lattice(*steps, first.reach, first.inertia, first.values, first.choices, first.costs)
         found, at_edge = improve(problem, path, lattice)
-        if not at_edge or cost - found < WALKS_ON * price * step:
-            step, charging = step / (2.0 if first.row_step else 4.0), not charging
+        if not at_edge or cost - found < price * finest:  # a path that still gains at the edge walks on
+            step, charging = step / NARROWING, not charging
         cost = found
         if step < finest:
             break
@@ -116,41 +124,43 @@ def solve(
     """
     store, money, effort, count = Store(*numbers), Money(*prices), Effort(*sizes), len(slots)
     widest, price = add_needs(needs, day[RATE], day[LEAST], day[MOST]), money.typical_price
-    if not (fill_slots(slots, day, store, money) and day[MOST, count] < LARGEST):
+    size = 0.0
+    for t in range(count):
+        size += day[RATE, t] + day[MOST, t + 1]
+    if not (fill_slots(slots, day, store, money) and size < LARGEST):
         return False
     token = TIE * price
     problem = Problem(
-        store,
-        day[NET, :count],
-        day[POOL],
-        day[RATE],
-        day[LEAST],
-        day[MOST],
-        slots,
-        money.feed_in_price,
-        money.feed_in_price + token,
-        -3.0 * token,
-        0.1 * token / count,
-        curves,
-        valleys,
-        starts,
+        store=store,
+        net=day[NET, :count],
+        pool=day[POOL],
+        rate=day[RATE],
+        least=day[LEAST],
+        most=day[MOST],
+        slots=slots,
+        feed_in_price=money.feed_in_price,
+        share_price=money.feed_in_price + token,
+        first_price=-3.0 * token,  # so that energy which could wait is taken where it is free
+        delay_price=0.1 * token / count,
+        curves=curves,
+        valleys=valleys,
+        starts=starts,
     )
     path, hinted = Path(day[PATHS], day[PATHS + 1]), Path(day[PATHS + 2], day[PATHS + 3])
     path.soc[0] = hinted.soc[0] = store.start
-    origin, step, charges = lay_rows(store, count, effort.rows)
-    survey(
-        problem,
-        Grid(origin, step, charges, effort.columns, 0.7 * step if charges > 1 else SLACK, values, moves),
-        path,
-    )
-    row_step = step / 2.0 if charges > 1 else 0.0
-    step = larger(larger(row_step, widest / effort.columns / 2.0), 1e-6)
-    lattice = Lattice(row_step, step, effort.reach, 1e-6 * token, tables, choices, costs)
-    cost = refine(problem, path, lattice, price)
-    is_near = has_hint and follow(problem, day[HINT_DEVICE], day[HINT_USE], hinted) < cost + NEAR * price
-    if is_near and refine(problem, hinted, lattice, price) < cost:
-        path = hinted
-    for turn in range(3 if charges > 1 else 1):
+    origin, row_step, rows = lay_rows(store, count, effort.rows)
+    survey(problem, Grid(origin, row_step, rows, effort.columns, values, moves), path)
+    step = larger(larger(row_step if rows > 1 else 0.0, widest / effort.columns), 1e-6) / 2.0
+    lattice = Lattice(step if rows > 1 else 0.0, step, effort.reach, 1e-6 * token, tables, choices, costs)
+    cost, finest = math.inf, smaller(1.0 / effort.steps_per_kwh, step / 16.0)
+    for start in range(1 + has_hint):
+        if start and follow(problem, day[HINT_DEVICE], day[HINT_USE], hinted) > cost + NEAR_KWH * price:
+            break
+        trial = hinted if start else path
+        found = refine(problem, trial, lattice, finest, price)
+        if found < cost:
+            path, cost = trial, found
+    for turn in range(3 if rows > 1 else 1):
         exchange(problem, path, turn == 1, day[PATHS + 4], day[PATHS + 5])
     taken = 0.0
     for t in range(count):

@@ -33,6 +33,7 @@ Singles = NDArray[np.float32]
 
 FAR = 1e30  # NEVER, in single precision
 USE, SHIFT, FIRST, STOP, COST, LIMIT, TAKE = range(7)
+COLUMNS_PER_ROW = 2.5  # columns need not lie closer together than this many to a step between rows
 CORNERS = 3  # the first moves, which differ from one v to the next
 
 
@@ -41,7 +42,6 @@ class Grid(NamedTuple):
     step: float
     rows: int
     columns: int  # the most; they run from the most that can have been taken to the least
-    finest: float  # the step between columns need not be smaller
     values: Singles  # for each time, the least cost from each node on; the first is room to work in
     moves: Floats  # rows USE to COST describe the battery's moves; LIMIT is each row's φ⁺; TAKE lists v
 
@@ -65,7 +65,8 @@ def columns_at(problem: Problem, grid: Grid, t: int) -> tuple[int, float]:
     width = problem.most[t] - problem.least[t]
     if width < SLACK:
         return 1, SLACK
-    columns = min((int(smaller(width / grid.finest, 1e6)) + 8) & -8, grid.columns)
+    enough = smaller(COLUMNS_PER_ROW * width / grid.step, 1e6) if grid.rows > 1 else 1e6
+    columns = min((int(enough) + 8) & -8, grid.columns)
     return columns, width / (columns - 1)
 
 
@@ -77,17 +78,31 @@ def between(place: float, nodes: int) -> tuple[int, int, float]:
 
 
 @compiled
-def list_takes(problem: Problem, t: int, taken: float, width: float, step: float, takes: Floats) -> int:
-    """Write the v worth trying after a sum between `taken - width` and `taken`. Return their number."""
+def list_takes(
+    problem: Problem,
+    t: int,
+    taken: float,
+    width: float,
+    step: float,
+    uses: tuple[float, float],
+    takes: Floats,
+) -> int:
+    """Write the v worth trying after a sum between `taken - width` and `taken`. Return their number.
+
+    They are both limits, the corners that go with an idle battery and with each of `uses`, and whole steps.
+    """
     full = problem.most[t + 1] - taken
     high = larger(smaller(full + width, problem.rate[t]), 0.0)
     low = smaller(larger(problem.least[t + 1] - taken, 0.0), high)
     takes[0], takes[1], size = high, low, 2
     if high - low < SLACK:
         return 1
-    for v in corners_of(problem, t, 0.0):
-        if low < v < high:
-            takes[size], size = v, size + 1
+    for use in (0.0, uses[0], uses[1]):
+        for v in corners_of(problem, t, use):
+            is_new = low < v < high
+            for i in range(size if is_new else 0):
+                is_new &= v != takes[i]
+            takes[size], size = v, size + is_new
     step /= larger(np.ceil(2.0 * step / (high - low)), 1.0)
     v = full - np.floor((full - low - SLACK) / step) * step
     while v < high - SLACK and size < len(takes):
@@ -95,7 +110,7 @@ def list_takes(problem: Problem, t: int, taken: float, width: float, step: float
     return size
 
 
-@inlined
+@merged
 def describe(store: Store, grid: Grid, move: int, use: float, first: int) -> None:
     """Enter a move, with the rows from `first` on that it is open to."""
     moves, shift = grid.moves, gain_of(store, use) / grid.step
@@ -128,7 +143,10 @@ def list_moves(store: Store, grid: Grid) -> int:
 
 @inlined
 def relax(here: Singles, ahead: Singles, grid: Grid, move: int, columns: int) -> None:
-    """Lower the values of the nodes that a move is open to. This is the hottest loop."""
+    """Lower the values of the nodes that a move is open to. This is the hottest loop.
+
+    Adding zero keeps LLVM from using masked stores, which are several times slower on some processors.
+    """
     moves, index = grid.moves, uint64(move)
     first, shift, cost = int(moves[FIRST, index]), moves[SHIFT, index], float32(moves[COST, index])
     below = math.floor(shift + 1e-9)
@@ -155,7 +173,8 @@ def back(problem: Problem, grid: Grid, t: int, moves: int) -> None:
     here, later, ahead = grid.values[t], grid.values[t + 1], grid.values[0]
     for i in range(uint64(rows * columns)):
         here[i] = FAR
-    takes = list_takes(problem, t, most[t], most[t] - problem.least[t], larger(step, next_step), table[TAKE])
+    width = most[t] - problem.least[t]
+    takes = list_takes(problem, t, most[t], width, larger(step, next_step), (0.0, 0.0), table[TAKE])
     for v in table[TAKE, :takes]:
         for i in range(uint64(rows * columns)):
             ahead[i] = FAR
@@ -193,7 +212,8 @@ def forward(problem: Problem, grid: Grid, path: Path, t: int) -> None:
     store, soc, taken, later = problem.store, path.soc[t], path.taken[t], grid.values[t + 1]
     uses, costs, takes = grid.moves[USE], grid.moves[COST], grid.moves[TAKE]
     (columns, step), limit, best = columns_at(problem, grid, t + 1), charge_limit(store, soc), math.inf
-    takes = takes[: list_takes(problem, t, taken, 0.0, step, takes)]
+    deepest = -store.yield_out * smaller(store.rate_out, larger(soc - store.floor, 0.0))
+    takes = takes[: list_takes(problem, t, taken, 0.0, step, (deepest, limit), takes)]
     path.soc[t + 1], path.taken[t + 1] = soc, taken + takes[0]
     for v in takes:
         slot = slot_with(problem, t, v)

@@ -3,6 +3,7 @@
 from meter_agent.household import LEAST_FLOW_KWH, Household
 from meter_agent.solver.interval import Store
 
+LARGEST_KWH = 1e20
 UNUSABLE = "net demand, rest_kwh and pool_kwh must be finite, and of a realistic size in kWh"
 
 

@@ -39,6 +39,28 @@ class CarCase(NamedTuple):
     def without_car(self):
         return self._replace(home=replace(self.home, needs=()))
 
+    def without_self_discharge(self):
+        battery = self.home.battery.model_copy(update={"self_discharge_per_hour": 0})
+        return self._replace(home=replace(self.home, battery=battery))
+
+    def divided(self, parts):
+        """The same case under a built-in tariff, with each interval cut into equal parts."""
+
+        def cut(values):
+            return np.repeat(values, parts) / parts
+
+        home, span, tariff = self.home, self.home.span, self.tariff
+        if tariff.kind == "prices":
+            fields = {"prices": np.repeat(tariff.prices, parts).tolist()}
+        elif tariff.kind == "reward":
+            fields = {"width_kwh": tariff.width_kwh / parts}
+        else:
+            fields = {"scale": tariff.scale * parts ** (2 if tariff.kind == "paper" else 1)}
+        span = Span(span.first * parts, span.count * parts, span.hours / parts)
+        needs = tuple(replace(need, most_kwh=cut(need.most_kwh)) for need in home.needs)
+        home = replace(home, net_demand_kwh=cut(home.net_demand_kwh), span=span, needs=needs)
+        return CarCase(home, tariff.model_copy(update=fields), cut(self.rest), cut(self.pool))
+
 
 def session(span, arrive, depart, kwh, kw):
     """The need of a session, whose times are hours from the start of the span."""
