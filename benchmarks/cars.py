@@ -1,7 +1,7 @@
-"""The best response of a home with a car: its gap to a plain joint search, and its time over that with no car.
+"""The best response of a home with a car: its gap to a plain joint search, and its time over no car's.
 
-The cases are synthetic, and the solver is given no hint. A gap is a share of the bill's scale, and is negative
-where the plain search is dearer. Times are CPU time on one thread, the least of three repeats for each case.
+The cases are synthetic, and the solver is given no hint. A gap is a share of the bill's scale, and is
+negative where the plain search is dearer. Times are CPU time on one thread, the least of three repeats.
 Exit 1 if more than one case in a hundred is over 1 %, or if a day in hours takes over three times as long.
 """
 

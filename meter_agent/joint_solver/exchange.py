@@ -1,7 +1,7 @@
 """The last step: moves of v from one interval to another, right up to a corner of either one's cost.
 
 A lattice comes only near such corners, and its short moves would take long to settle ties in favour of the
-earliest interval.
+earliest interval. The time after the span counts as one more interval, in which v costs nothing.
 """
 
 import math
@@ -16,6 +16,8 @@ PROBE_KWH = 4e-3  # the change over which a slope is measured
 @compiled
 def extra_cost(problem: Problem, path: Path, t: int, change: float, fed: bool) -> float:
     """What a change in v costs. If it is `fed`, the battery's discharge changes with it."""
+    if t == len(problem.net):
+        return 0.0
     store, device = problem.store, path.taken[t + 1] - path.taken[t]
     use, limit = use_for(store, path.soc[t + 1] - path.soc[t]), charge_limit(store, path.soc[t])
     before = cost_of(problem, t, device, use, limit)
@@ -25,6 +27,8 @@ def extra_cost(problem: Problem, path: Path, t: int, change: float, fed: bool) -
 @compiled
 def stretch(problem: Problem, path: Path, t: int, sign: float, fed: bool) -> tuple[float, float]:
     """How far v can rise or fall before a corner, and what the first of that costs per kWh."""
+    if t == len(problem.net):
+        return math.inf, 0.0
     store, device = problem.store, path.taken[t + 1] - path.taken[t]
     use = use_for(store, path.soc[t + 1] - path.soc[t])
     length = problem.rate[t] - device if sign > 0.0 else device
@@ -48,7 +52,7 @@ def best_target(problem: Problem, path: Path, source: int, fed: bool, slopes: Fl
     store, target, most = problem.store, source, 0.0
     for way in range(-1, 0 if fed else 2, 2):
         room, t = math.inf, source + way
-        while 0 <= t < len(problem.net):
+        while 0 <= t <= len(problem.net):
             time = t + 1 if way < 0 else t
             bound = problem.most[time] if way < 0 else problem.least[time]
             room = smaller(room, way * (path.taken[time] - bound))
@@ -65,7 +69,7 @@ def best_target(problem: Problem, path: Path, source: int, fed: bool, slopes: Fl
 @compiled
 def exchange(problem: Problem, path: Path, fed: bool, lengths: Floats, slopes: Floats) -> None:
     """Move v out of each interval for as long as that is cheaper. The two arrays are room to work in."""
-    count, rise = len(problem.net), 1.0
+    count, rise = len(problem.net) + 1, 1.0
     for t in range(count):
         lengths[t], slopes[t] = stretch(problem, path, t, rise, fed)
     for source in range(count - 1, -1, -1):

@@ -98,7 +98,7 @@ def launch(
         if broker == "memory":
             if launch_options.side_tasks:
                 raise InputError("the dashboard learns everything from MQTT; leave out --broker memory")
-            warm_up()
+            warm_up(devices=any(spec.moves_device for spec, _ in homes))
             _in_memory(settings, supply, ledger, launch_options, meters)
             return
         allow_connections(len(homes))
@@ -113,7 +113,7 @@ def launch(
         if processes:
             stack.enter_context(worker_processes([spec for spec, _ in homes], broker, topics, processes))
         else:
-            warm_up()
+            warm_up(devices=any(spec.moves_device for spec, _ in homes))
         utility = Utility(settings, supply, ledger, listener=launch_options.listener)
         side_tasks = [partial(each, broker, topics.community) for each in launch_options.side_tasks]
         run_to_end(_over_mqtt(broker, utility, meters, side_tasks))

@@ -75,7 +75,7 @@ if __name__ == "__main__":
 
     try:
         work = pickle.load(sys.stdin.buffer)
-        warm_up()
+        warm_up(devices=any(spec.moves_device for spec in work[0]))
         run_to_end(_serve(*work))
     except LinkError as error:
         with suppress(BrokenPipeError):

@@ -76,12 +76,13 @@ def serve_homes(
     from meter_agent.best_response import warm_up
 
     with MeterStore(state) as store:
-        endpoints, ids = [], []
+        endpoints, ids, devices = [], [], False
         for spec, link in homes:
             meter = Meter(Home(spec, store), service.topics, stop_with_utility=stop_with_utility)
             endpoints.append(with_link_faults(link, wrap(meter), f"{seed}/{spec.id}"))
             ids.append(spec.id)
+            devices |= spec.moves_device
         if len(ids) > 1:
             store.skip_disk_sync()
-        warm_up()
+        warm_up(devices)
         serve(service, endpoints, f"meter {ids[0]}" if len(ids) == 1 else f"{len(ids)} meters", ids)
