@@ -37,8 +37,8 @@ def replans(ledger: Ledger) -> bool:
 
 
 def _later_games_a_day(ledger: Ledger) -> int:
-    rules = GameRules.model_validate((ledger.fact("scenario") or {}).get("game", {}))
-    return len(rules.horizons(ledger.fact("intervals"))[1:])
+    scenario = ledger.fact("scenario")
+    return len(GameRules(**scenario["game"]).horizons(scenario["intervals"])[1:]) if scenario else 0
 
 
 class ReplanningSummary:

@@ -51,18 +51,18 @@ def whole_day_meters(later: dict[str, Any]) -> Iterator[str]:
 def car_owners(cars: dict[str, Any]) -> str:
     """Given a summary's `cars`."""
     homes, synthetic = cars["homes"], cars["synthetic"]
-    owners = "1 home has a car" if homes == 1 else f"{homes:,} homes have a car"
+    owners = "1 home has" if homes == 1 else f"{homes:,} homes have"
     if synthetic is None:
-        return f"{owners}; whether the sessions are measured or synthetic is not on record"
+        return f"{owners} charged a car; whether the sessions are measured or synthetic is not on record"
     if 0 < synthetic < homes:
-        return f"{owners}, {synthetic:,} of them with synthetic sessions"
-    return f"{owners}, with {'synthetic' if synthetic else 'measured'} sessions"
+        return f"{owners} a car, {synthetic:,} of them with synthetic sessions"
+    return f"{owners} a car, with {'synthetic' if synthetic else 'measured'} sessions"
 
 
 def unfilled_sessions(cars: dict[str, Any]) -> str:
     if not cars["unfilled_sessions"]:
         return "No car left with less than it wanted."
     return (
-        f"In {cars['unfilled_sessions']:,} of the sessions the charger could not fill the car in time; "
-        f"they lacked {cars['shortfall_kwh']:,.1f} kWh in all."
+        f"In {cars['unfilled_sessions']:,} of the sessions the charger could not fill the car in time. "
+        f"The shortfall was {cars['shortfall_kwh']:,.1f} kWh."
     )
