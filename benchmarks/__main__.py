@@ -25,6 +25,7 @@ MODULES = {
         "importing",
         "feeder",
         "feeder_accuracy",
+        "street",
     )
 } | {"faults": "tests.faults.simulation"}
 
