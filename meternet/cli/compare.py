@@ -81,11 +81,11 @@ def _show_metrics(comparison: "Comparison", columns: dict[str, str], label: Call
 
 
 def _show_feeder(comparison: "Comparison") -> None:
-    from meternet.report.labels import FEEDER_TITLES
+    from meternet.report.labels import FEEDER_HEADING, FEEDER_TITLES
 
     if any(each.has_feeder for each in comparison.schemes.values()):
         say("")
-        say("The feeder's voltages and peak loading, and its hours outside 0.9 to 1.1 pu or overloaded:")
+        say(FEEDER_HEADING)
         _show_metrics(comparison, FEEDER_TITLES, str)
 
 

@@ -112,7 +112,7 @@ def _seeds(text: str) -> list[int]:
 
 def _show(planned: "Sweep", rows: list[dict[str, Any]], folder: Path) -> None:
     from meternet.output.study_records import MEANS
-    from meternet.report.labels import FEEDER_TITLES
+    from meternet.report.labels import FEEDER_HEADING, FEEDER_TITLES
     from meternet.report.sweep import (
         about_g,
         about_intervals,
@@ -123,9 +123,11 @@ def _show(planned: "Sweep", rows: list[dict[str, Any]], folder: Path) -> None:
     )
 
     columns = {name: _TITLES[name] for name in comparable(planned, _COLUMNS)}
-    for titles in (columns, *[FEEDER_TITLES] * has_feeder(rows)):
-        header, *lines = summary_table(planned, rows, titles)
-        study_flags.say_columns([header, *lines[:_MOST_LINES]])
+    header, *lines = summary_table(planned, rows, columns)
+    study_flags.say_columns([header, *lines[:_MOST_LINES]])
+    if has_feeder(rows):
+        say(FEEDER_HEADING)
+        study_flags.say_columns(summary_table(planned, rows, FEEDER_TITLES)[: 1 + _MOST_LINES])
     if len(lines) > _MOST_LINES:
         say(f"  and {len(lines) - _MOST_LINES:,} more in {folder / (MEANS if planned.vary else 'sweep.csv')}")
     say(about_intervals(planned))

@@ -66,7 +66,11 @@ def run_section(log: FeederLog) -> Html:
             figure("street-loading", f"The street's loading at {when}", "A square is a transformer."),
         ]
         parts += [cards(_cards(found)), grid(*figures)]
-    return section("The synthetic feeder" if found["synthetic"] else "The feeder", *parts)
+    return section(_title(synthetic=found["synthetic"]), *parts)
+
+
+def _title(*, synthetic: bool) -> str:
+    return "The synthetic feeder" if synthetic else "The feeder"
 
 
 def _cards(found: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
@@ -95,18 +99,15 @@ def run_data(log: FeederLog) -> dict[str, Any]:
     }
 
 
-def scheme_rows(comparison: Comparison) -> list[dict[str, Any]]:
-    return [row for row in comparison.table() if comparison.schemes[row["scheme"]].has_feeder]
-
-
 def comparison_sections(comparison: Comparison) -> list[Html]:
-    if not (rows := scheme_rows(comparison)):
+    rows = [row for row in comparison.table() if comparison.schemes[row["scheme"]].has_feeder]
+    if not rows:
         return []
     titles = ("Lowest voltage", "Highest voltage", "Transformer", "Fullest line")
     caption = "Click on a scheme in the legend to show or hide it."
     return [
         section(
-            "The feeder",
+            _title(synthetic="file" not in comparison.scenario.get("feeder", {})),
             note(
                 _METHOD
                 + " The planner does not settle what single homes do." * ("planner" in comparison.schemes)

@@ -58,6 +58,7 @@ FEEDER_TITLES = {
     "hours_overloaded": "h over 100 %",
 }
 """For a table with a column for each."""
+FEEDER_HEADING = "The feeder's voltages and peak loading, and its hours outside 0.9 to 1.1 pu or overloaded:"
 LOADINGS = ("peak_transformer_loading", "peak_line_loading")
 REVISED_G = "Here g is the forecast of the last game before each interval."
 SHARES = ("g_used", "self_sufficiency", "self_consumption")
