@@ -12,6 +12,7 @@ import pytest
 
 import meternet
 from meter_agent.store import MeterStore
+from meternet.verification import verify_game
 from protocol.home_series import BATTERY
 from tests.helpers.invariants import check_ledger
 from tests.helpers.world import World
@@ -38,6 +39,10 @@ def test_a_stored_run_opens_whole_and_carries_on(stored, tmp_path):
         assert table[column] == pytest.approx(values, abs=1e-9, nan_ok=True)
 
     longer = meternet.run(stored / "scenario.toml", days=3, out=tmp_path, resume=True)
+    if (stored / "cars.csv").exists():
+        stays = (tmp_path / "cars.csv").read_text().splitlines()
+        assert stays[:-1] == (stored / "cars.csv").read_text().splitlines()
+        assert stays[-1].endswith(",14,14"), "the car that was plugged in at the stop is not filled"
     assert np.array_equal(longer.table()["cost"][: len(rows)], table["cost"])
     assert check_ledger(tmp_path / "ledger.sqlite", longer.batteries, complete=True) == 3
 
@@ -74,7 +79,15 @@ def test_a_version_1_utility_that_stopped_at_noon_carries_on_and_plans_again_fro
     assert world.utility.counters.timeouts == 0
 
 
-@pytest.mark.parametrize("stored", [v for v in VERSIONS if (v / "game.json").exists()], ids=lambda v: v.name)
-def test_a_stored_game_and_its_result_open(stored):
-    result = meternet.GameResult(**json.loads((stored / "result.json").read_text()))
-    assert meternet.play(stored / "game.json").price == pytest.approx(result.price, rel=0.05)
+def test_a_version_1_game_and_its_result_open():
+    result = meternet.GameResult(**json.loads((VERSIONS[0] / "result.json").read_text()))
+    assert meternet.play(VERSIONS[0] / "game.json").price == pytest.approx(result.price, rel=0.05)
+
+
+def test_a_version_2_game_from_noon_and_its_result_open():
+    game, result = (VERSIONS[3] / name for name in ("game.json", "result.json"))
+    stored, again = meternet.GameResult(**json.loads(result.read_text())), meternet.play(game)
+    assert verify_game(game, result).sound
+    assert [home.bill for home in again.households] == pytest.approx(
+        [h.bill for h in stored.households], abs=0.02
+    )

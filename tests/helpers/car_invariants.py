@@ -40,7 +40,7 @@ def check_car(ledger, meter, car, first_day):
                 f"{meter}'s car leaves at {together[-1].job.end} with {got} of {due}"
             )
     ended = [stay for stay in stays if max(stay.most) in taken]
-    _check_listed(ledger, meter, ended)
+    _check_listed(ledger, meter, ended, [stay for stay in stays if stay.left_at in taken])
     return Counter(
         {
             "stays of cars": len(ended),
@@ -55,7 +55,7 @@ class _Stay:
 
     def __init__(self, job, zero, hours):
         start, end = ((moment - zero) / timedelta(hours=hours) for moment in (job.start, job.end))
-        self.job = job
+        self.job, self.left_at = job, end
         self.most = {
             t: job.power_kw * hours * (min(end, t + 1) - max(start, t))
             for t in range(int(start), max(math.ceil(end), int(start) + 1))
@@ -73,10 +73,13 @@ def _sharing_intervals(stays):
     return groups
 
 
-def _check_listed(ledger, meter, ended):
+def _check_listed(ledger, meter, ended, on_the_edge):
+    """A stay that ends just as an accepted interval begins may be listed, though its last one was refused."""
     query = "SELECT start, end, wanted_kwh, delivered_kwh FROM jobs WHERE meter = ?"
     rows = ledger.sql.execute(query, (meter,))
     listed = sorted((*map(datetime.fromisoformat, row[:2]), *row[2:]) for row in rows)
+    ends = {row[1] for row in listed}
+    ended = sorted({*ended, *(s for s in on_the_edge if s.job.end in ends)}, key=lambda stay: stay.job.start)
     assert [row[:2] for row in listed] == [(stay.job.start, stay.job.end) for stay in ended], (
         f"the ledger does not list each stay of {meter}'s car once"
     )
