@@ -107,7 +107,7 @@ def _flows(forecast: Forecast, intervals: int) -> Floats:
 
 
 def estimates(messenger: Messenger, forecasts: dict[str, Entry], yesterday: Book | None) -> dict[str, Entry]:
-    """Members that sent no forecast are taken to repeat yesterday with an idle battery, for a while."""
+    """For a while, silent members are taken to finish their plan and then repeat yesterday, idle."""
     found, settings = {}, messenger.settings
     for meter in sorted(messenger.roster.enrolled().keys() - forecasts.keys()):
         member = messenger.roster.members[meter]
@@ -116,10 +116,20 @@ def estimates(messenger: Messenger, forecasts: dict[str, Entry], yesterday: Book
             log.warning("%s has been silent for %d days and is no longer a member", meter, ABSENT_DAYS)
             member.enrolled = False
         elif yesterday and (before := _as_before(yesterday, meter)) is not None:
+            ahead = _past_midnight(yesterday, meter)
+            before[:, : ahead.shape[1]] = ahead
             found[meter] = Entry(before, knows_horizon=meter in yesterday.replanning)
         elif settings.members and not settings.plan_only:  # a listed home is billed from the first day
             found[meter] = Entry(np.zeros((len(FLOWS), settings.intervals)))
     return found
+
+
+def _past_midnight(book: Book, meter: str) -> Floats:
+    """As much of the next day as its last plan covers."""
+    game, row = book.game_of(meter), book.rows[meter]
+    if game is None:
+        return np.empty((len(FLOWS), 0))
+    return game.plans[:, row, book.intervals - game.span.first : game.planned[row]][:, : book.intervals]
 
 
 def _as_before(book: Book | None, meter: str) -> Floats | None:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from meter_agent.agent import Meter
-from protocol.home_series import BATTERY, DEMAND
+from protocol.home_series import BATTERY, DEMAND, SHARE
 from tests.faults.later_games import (
     GAMES,
     NOON,
@@ -34,6 +34,17 @@ def test_a_meter_that_falls_silent_after_a_move_keeps_its_standing_plan(name):
     assert missed.plans[BATTERY, row, :6].tolist() == before.plans[BATTERY, row, 2:].tolist()
     assert missed.plans[BATTERY, row].tolist() != half_played["battery_kwh"]
     assert NOON not in [plan["first"] for plan in world.tap.heard(f"{name}/plan")]
+    world.check()
+
+
+def test_a_meter_that_misses_the_call_at_midnight_keeps_the_rest_of_yesterdays_plan():
+    world = community(2, day_seconds=600).start(m_2=losing("/call", day="2025-05-06", first=0)).finish()
+    yesterday, book = world.books()
+    rest, kept = yesterday.games[-1].plans[:SHARE, 1, 2:], book.games[0].plans[:SHARE, 1]
+    assert rest[BATTERY].any()
+    assert kept[:, :6].tolist() == rest.tolist()
+    assert not kept[BATTERY, 6:].any()
+    assert games_played(book, "m-2")[1:] == GAMES[1:]
     world.check()
 
 
