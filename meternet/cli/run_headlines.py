@@ -6,6 +6,7 @@ from typing import Any
 
 from meternet.cli.printing import mismatch_row, network_row
 from meternet.output.wording import (
+    UNFORESEEN_CARS,
     car_owners,
     flag_line,
     later_game_cautions,
@@ -31,6 +32,8 @@ def headlines(summary: dict[str, Any], bills: BillTotals) -> Rows:
     yield mismatch_row(summary["mismatch_rms_kwh"], summary["no_scheme_rms_kwh"])
     if "replanning" in summary:
         yield from _actual_mismatch_rows(summary["replanning"])
+        if "cars" in summary:
+            yield "", UNFORESEEN_CARS
     if "cars" in summary:
         yield from _car_rows(summary["cars"])
     yield "Energy shared", f"{summary['shared_kwh']:,.1f} kWh, and {summary['spilled_kwh']:,.1f} kWh spilled"

@@ -18,7 +18,7 @@ from utility_broker.ledger import Ledger
 from utility_broker.played_game import PlayedGame
 from utility_broker.settings import GameRules
 
-LOADS = ("first_plan", "last_plan", "lived", "no_scheme")
+_LOADS = ("first_plan", "last_plan", "lived", "no_scheme")
 
 
 def played_at(book: Book, game: PlayedGame) -> datetime:
@@ -43,7 +43,7 @@ def _later_games_a_day(ledger: Ledger) -> int:
 
 class ReplanningSummary:
     def __init__(self) -> None:
-        self._squares, self._steps = np.zeros(len(LOADS)), 0
+        self._squares, self._steps = np.zeros(len(_LOADS)), 0
         self._games_by_day: list[int] = []
         self._rounds: list[int] = []
         self._seconds = 0.0
@@ -75,7 +75,7 @@ class ReplanningSummary:
         due = len(days) * _later_games_a_day(ledger) if ledger.fact("equipment") else None
         rms = {
             name: math.sqrt(total / max(1, self._steps))
-            for name, total in zip(LOADS, self._squares, strict=True)
+            for name, total in zip(_LOADS, self._squares, strict=True)
         }
         return {
             "days": sum(map(bool, days)),

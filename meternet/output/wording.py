@@ -5,6 +5,7 @@ from typing import Any
 
 from utility_broker.messenger import short_list
 
+UNFORESEEN_CARS = "Unless forecasts are perfect, a plan leaves out the cars that have not arrived yet."
 _FLAGS = {"tariff_unknown": "tariff not known to its meter"}
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from meternet.output.wording import whole_day_meters
+from meternet.output.wording import UNFORESEEN_CARS, whole_day_meters
 from meternet.report import thinning
 from meternet.report.labels import number
 from meternet.report.page import Html, figure, grid, note, section, tag
@@ -77,8 +77,7 @@ def _comparison(run: RunData, later: Later) -> str:
         f"first plan, {number(rms['last_plan'])} for the last plan and {number(rms['lived'])} as lived. "
         f"With no scheme it would have been {number(rms['no_scheme'])}."
     )
-    cars = " Unless forecasts are perfect, a plan leaves out the cars that have not arrived yet."
-    return text + cars * run.has_cars
+    return text + f" {UNFORESEEN_CARS}" * run.has_cars
 
 
 def _games(run: RunData, later: Later) -> Iterator[str]:
