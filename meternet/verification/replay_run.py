@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from meternet.verification import feeder
-from meternet.verification.billed_day import CAR, FLOWS, BilledDay
+from meternet.verification.billed_day import BilledDay
 from meternet.verification.cars_in_run import Cars
 from meternet.verification.check_plans import check_games, check_saved_games, check_start
 from meternet.verification.equilibrium import count
@@ -18,6 +18,7 @@ from meternet.verification.inputs import Flags, Floats
 from meternet.verification.ledger import Ledger
 from meternet.verification.own_tariff import OwnTariff
 from meternet.verification.placing import PlacedTable
+from meternet.verification.readings import Readings
 from meternet.verification.replay import Day, check_batteries, check_sharing
 from meternet.verification.standing import UNPLANNED
 from meternet.verification.tables import number, number_or_empty, read_table, truth
@@ -71,19 +72,6 @@ def _check_presence(check: DayCheck, name: str, stated: Floats, *, wanted: bool)
         check.forbid(np.isnan(stated), f"{name} is missing, and this day's tariff needs it")
     else:
         check.forbid(~np.isnan(stated), f"{name} is {{}}, but this day's tariff has none", stated)
-
-
-def _check_cars(
-    billed: BilledDay, rows: dict[str, Floats], read: Flags, current: Flags, check: DayCheck
-) -> None:
-    """What can be said of `car_kwh` without the sessions."""
-    car, demand = rows["car_kwh"], rows["demand_kwh"]
-    recorded = np.where(read, billed.accepted[CAR[0]], np.nan)
-    recorded = np.where(current, np.minimum(billed.billed(CAR[0]), demand), recorded)
-    check.forbid(np.isnan(car) & (recorded > 0), "car_kwh is missing, but the ledger gives {}", recorded)
-    check.at_most(-car, 0 * car, "the car gives {} kWh, but a car never discharges")
-    check.at_most(car, demand, "car_kwh is {}, but it is a part of demand_kwh, which is {}")
-    check.same("car_kwh", car, recorded, basis="the ledger")
 
 
 class Replay:
@@ -140,9 +128,7 @@ class Replay:
         exact, current = bills["estimated"] == 0, bills["revision"] == billed.revision
         net, share, soc = rows["demand_kwh"] - rows["generation_kwh"], rows["share_kwh"], rows["soc_kwh"]
         read, car = exact | ~np.isnan(soc), np.nan_to_num(rows["car_kwh"])
-        # An estimate in a file that is out of date rests on the plan, whatever has been read since.
-        usual_car = np.where(read, billed.accepted[CAR[1]], billed.plans[CAR[1]])
-        usual_car = np.where(current | np.isnan(usual_car), billed.billed(CAR[1]), usual_car)
+        readings = Readings(billed, rows, read, current)
         day = replace(
             billed.as_planned,
             generation=billed.billed_generation,
@@ -151,7 +137,7 @@ class Replay:
             use=rows["battery_kwh"],
             share=share,
             usual=None if billed.as_planned.usual is None else rows["usual_load_kwh"],
-            usual_net=net - car + usual_car,
+            usual_net=net - car + readings.usual_car(),
         )
         known = self._midnight_soc.get(billed.date, {})
         carried = np.array([known.get(home, np.nan) for home in homes])
@@ -162,14 +148,14 @@ class Replay:
         check_sharing(day, check)
         check.same("load_kwh", rows["load_kwh"], day.load, day.rounding)
         check_batteries(day, charges := np.column_stack([start, soc]), check)
-        _check_cars(billed, rows, read, current, check)
+        readings.check_cars(check)
         _check_presence(check, "usual_load_kwh", rows["usual_load_kwh"], wanted=day.usual is not None)
         usual_bills = self._usual.check_lived(billed, day, read, current, check)
         check.same("price", rows["price"], day.price, day.price_leeway)
         price = _or_stated(day.price, np.median(rows["price"], axis=0))
         check.same("price", rows["price"], price, day.price_leeway, "the rest of the interval")
         check.same("cost", rows["cost"], day.cost, day.cost_leeway)
-        self._check_against_ledger(billed, rows, read, current, check)
+        readings.check_flows(self._ledger.facts, check)
         if self._ledger.storage:  # the meters of a run report their charge with every reading
             check.forbid(
                 np.isnan(soc) & exact, "soc_kwh is empty, but bills.csv does not call the bill estimated"
@@ -182,21 +168,6 @@ class Replay:
         self._midnight_soc = {billed.date + timedelta(days=1): dict(zip(homes, soc[:, -1], strict=True))}
         amounts = _or_stated(day.cost, rows["cost"]).sum(axis=1, keepdims=True)
         return _Lived(day, price, amounts, usual_bills, np.isnan(soc).sum(axis=1, keepdims=True) == 0)
-
-    def _check_against_ledger(
-        self, billed: BilledDay, rows: dict[str, Floats], read: Flags, current: Flags, check: DayCheck
-    ) -> None:
-        """The plan in force stands in for a missing reading, and for a voided one unless it is too large."""
-        unsent, as_planned = np.isnan(billed.sent[FLOWS[0]]), np.isnan(billed.estimates[FLOWS[0]])
-        for row, home in enumerate(billed.homes):
-            if self._ledger.storage and "voided" in billed.flags[row]:
-                largest = max(abs(billed.plans[name][row]).max() for name in FLOWS)
-                unsent[row] = as_planned[row] = largest <= self._ledger.facts.always_accepted_kwh(home)
-        for name in FLOWS[:3]:
-            plan = np.where(current & unsent & as_planned, billed.plans[name], np.nan)
-            check.same(name, rows[name], plan, basis="the plan that was in force")
-            sent = np.where(read, billed.sent[name], np.nan)
-            check.same(name, rows[name], np.where(current, billed.billed(name), sent), basis="the ledger")
 
     def _check_bills(self, billed: BilledDay, lived: _Lived) -> None:
         rows, day = self._bills.day(billed.date, billed.times), lived.day

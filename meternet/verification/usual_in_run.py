@@ -59,7 +59,7 @@ class UsualBatteries:
         for row, (home, count) in enumerate(zip(day.homes, plan.planned.tolist(), strict=True)):
             # The utility assumes no battery where a forecast was missing or refused, or had no usual load.
             doubtful = home in plan.frozen or billed.flags[row]
-            if not (doubtful and np.isclose(day.usual[row], np.maximum(day.net[row], 0)).all()):
+            if not (doubtful and np.isclose(day.usual[row], np.maximum(day.net_as_usual[row], 0)).all()):
                 start = self._charges[row][plan.span.first]
                 expected[row, :count] = usual_day(day.storage[row], start, nets[row, :count]).load
         check.same("usual_load_kwh", day.usual, expected, basis=_BATTERY)
