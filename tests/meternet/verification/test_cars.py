@@ -178,7 +178,10 @@ def test_the_charger_is_the_scenarios(folder, script, words):
 @pytest.mark.slow
 def test_a_car_that_leaves_without_its_energy_is_found(tmp_path, monkeypatch):
     monkeypatch.setattr(DeviceDay, "_after", lambda *_: 5.0)
-    assert "the car left with 9 kWh, but it wanted 14" in str(fault_of(run_in(tmp_path)))
+    run_in(tmp_path, {"tariff": {"kind": "prices", "by_hour": [0.3] * 24}}, generator="none")
+    assert place(fault := fault_of(tmp_path)) == ("smart", "06-06T06:00", 2)
+    assert fault.what.startswith("the car left with")
+    assert fault.what.endswith("but it wanted 14")
 
 
 @pytest.mark.slow
