@@ -32,7 +32,7 @@ def seconds(case: CarCase) -> float:
 def measure(case: CarCase, parts: int) -> tuple[float, float, float]:
     """The gap, and the seconds with and without the car, once each interval is cut into parts."""
     case = case.without_self_discharge()
-    best = case.cost(searched_schedule(case, points=30, zooms=10))
+    best = case.cost(searched_schedule(case, zooms=10))
     case = case.divided(parts) if parts > 1 else case
     plan, no_car = best_response(*case), case.without_car()
     case.home.check(plan)
@@ -48,8 +48,9 @@ def trials() -> Iterator[tuple[str, list[CarCase], int]]:
     days = [daily_case(seed, BUILT_IN[seed % 4]) for seed in range(40)]
     bare = [day._replace(home=replace(day.home, battery=NO_BATTERY, soc_kwh=0)) for day in days]
     yield "no battery", bare, 1
-    yield "all four", days, 4
-    yield "all four", [daily_case(seed, BUILT_IN[seed % 4], hours=48) for seed in range(20)], 12
+    yield "all four", [day for day in days if not day.sessions_meet()], 4
+    long_days = [daily_case(seed, BUILT_IN[seed % 4], hours=48) for seed in range(20)]
+    yield "all four", [day for day in long_days if not day.sessions_meet()], 12
 
 
 def main() -> int:

@@ -1,6 +1,7 @@
 """A home's cheapest schedule, given what everyone else does. Importing this module imports numba.
 
 Of equally cheap schedules, a giver takes the one that offers more and a taker the one that draws less.
+A movable load is chosen first, in a search that includes the battery, and is as early as its cost allows.
 The answer depends on the arguments alone. Solving releases the GIL, and threads may solve at once.
 """
 

@@ -22,8 +22,8 @@ from meter_agent.solver.store import LARGEST_KWH, UNUSABLE, store_of
 from protocol.arrays import Floats
 from protocol.tariff import BillTerms, Tariff
 
-# The most that is worth its time, which is kept below twice that of planning the battery alone.
-_USUAL, _SHORT_SPAN = Effort(16, 24, 2, 200), Effort(16, 32, 2, 400)
+# Each keeps a best response within about three times the time that the home would take with no needs.
+_USUAL, _CONVEX, _SHORT_SPAN = Effort(16, 24, 2, 200), Effort(16, 16, 2, 200), Effort(16, 32, 2, 400)
 _NO_BATTERY, _OWN_TARIFF = Effort(1, 16, 2, 200), Effort(32, 48, 4, 100_000)
 _NO_CURVES = np.empty((0, 3)), np.empty(0), np.empty((0, 2), np.int64)
 
@@ -40,17 +40,13 @@ def cheapest_device(
     day[search.PRICE] = terms.price
     for row, need in zip(needs, household.needs, strict=True):
         row[:count], row[count], row[count + 1] = need.most_kwh, need.least_kwh, need.wanted_kwh
-    hinted = hint is not None and hint.device_kwh is not None
-    if hint is not None and hinted:
-        stored = np.maximum(-household.net_with(hint), 0.0) - np.maximum(hint.share_kwh, 0.0)
-        day[search.HINT_DEVICE], day[search.HINT_USE] = (
-            hint.device_kwh,
-            hint.battery_kwh + stored / store.inverter,
-        )
-    effort, curves = (
-        _effort(household, tariff),
-        _NO_CURVES if tariff.built_in else _curves(household, tariff, day),
-    )
+    if hint is not None:
+        net = household.net_with(hint)
+        stored = np.maximum(-net, 0.0) - np.maximum(hint.share_kwh, 0.0)
+        day[search.HINT_DEVICE] = net - household.net_demand_kwh
+        day[search.HINT_USE] = hint.battery_kwh + stored / store.inverter
+    effort = _effort(household, tariff)
+    curves = _NO_CURVES if tariff.built_in else _curves(household, tariff, day)
     money = (*terms[1:], tariff.typical_price, tariff.feed_in_price, household.battery.wear_per_kwh, 0.0)
     nodes = (2 * effort.reach + 1) ** 2
     solved = kernel()(
@@ -59,7 +55,7 @@ def cheapest_device(
         tuple(store),
         money,
         tuple(effort),
-        hinted,
+        hint is not None,
         *curves,
         np.empty((count, len(Slot._fields))),
         np.empty((count + 1, effort.rows * effort.columns), np.float32),
@@ -78,7 +74,9 @@ def _effort(household: Household, tariff: Tariff) -> Effort:
         return _OWN_TARIFF
     if not household.battery.capacity_kwh:
         return _NO_BATTERY
-    return _SHORT_SPAN if household.span.count <= 12 else _USUAL
+    if household.span.count <= 12:
+        return _SHORT_SPAN
+    return _CONVEX if tariff.convex else _USUAL
 
 
 def _curves(household: Household, tariff: Tariff, day: Floats) -> tuple[Floats, Floats, Indices]:

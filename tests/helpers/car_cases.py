@@ -43,8 +43,12 @@ class CarCase(NamedTuple):
         battery = self.home.battery.model_copy(update={"self_discharge_per_hour": 0})
         return self._replace(home=replace(self.home, battery=battery))
 
+    def sessions_meet(self):
+        return sum(need.most_kwh > 0 for need in self.home.needs).max() > 1
+
     def divided(self, parts):
         """The same case under a built-in tariff, with each interval cut into equal parts."""
+        assert not self.sessions_meet(), "two needs may share only one interval"
 
         def cut(values):
             return np.repeat(values, parts) / parts
