@@ -104,6 +104,11 @@ def write_games(ledger: Ledger, folder: Path) -> None:
             game, time = game_of(played, book.meters, homes), played.span.clock().replace(":", "")
             name = f"{book.day}T{time}" if played.span.first else book.day
             result = result_of(game, played, book.meters, epsilon)
+            for home, soc in (
+                zip(result.households, played.start_soc, strict=True) if book.horizon_games else ()
+            ):
+                refused = book.flags.get(home.id, {}).keys() & {"forecast_refused", "move_refused"}
+                home.estimated = bool(refused or np.isnan(soc)) or None
             for kind, content in (("game", game), ("result", result)):
                 write_text(folder / "games" / f"{name}.{kind}.json", content.model_dump_json() + "\n")
 

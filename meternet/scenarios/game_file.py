@@ -140,6 +140,8 @@ class HouseholdResult(BaseModel):
     usual_load_kwh: list[float] | None = None
     usual_demand_kwh: list[float] | None = None
     """Where the game's demand includes a car that was moved: the demand with usual charging."""
+    estimated: bool | None = None
+    """In a game with a horizon: its schedule may be the utility's estimate, or its charge is not known."""
     planned_intervals: int | None = None
     """Where the home did not plan them all: after so many, an earlier plan of its own stands or repeats."""
 

@@ -1,7 +1,7 @@
 """Checks a result against its game."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -19,6 +19,10 @@ from meternet.verification.usual import check_usual_loads_of_a_game, check_usual
 
 _OTHER_USUAL = (
     "Usual loads that are possible, but start from a charge that the game does not give: {:,}. "
+    "For a saved game, verify its run."
+)
+_ESTIMATED = (
+    "Homes that the result calls estimated, whose batteries were neither checked nor searched: {:,}. "
     "For a saved game, verify its run."
 )
 _CARS = (
@@ -52,8 +56,10 @@ def verify_game(
             report.not_checked.append(_OTHER_USUAL.format(others))
         check.finish()
         report.to_search = count(plan, check, report)
-        if frozen := report.homes - len(plan.players()):
+        if frozen := len(set(plan.frozen) & set(plan.day.homes)):
             report.not_checked.append(f"Frozen homes did not play, and were not searched: {frozen:,}.")
+        if plan.estimated:
+            report.not_checked.append(_ESTIMATED.format(len(plan.estimated)))
         if unplanned := int((~plan.was_planned).sum()):
             report.not_checked.append(UNPLANNED.format(unplanned))
         if cars := sum(home.usual_demand_kwh is not None for home in stated.households):
@@ -64,8 +70,10 @@ def verify_game(
     return report
 
 
-def replay_result(game: Game, result: Result, game_name: str, source: str, own: OwnTariff) -> Plan:
-    """Everything but the search and the usual battery. Raises Fault."""
+def replay_result(
+    game: Game, result: Result, game_name: str, source: str, own: OwnTariff, estimated: Collection[str] = ()
+) -> Plan:
+    """Everything but the search and the usual battery. `estimated` is what a ledger adds. Raises Fault."""
     homes, generation, span = game.households, np.array(game.utility_generation_kwh), game.span
     own_generation = np.array([home.inverter_efficiency * np.array(home.dc_generation_kwh) for home in homes])
     net = np.array([home.demand_kwh for home in homes]) - own_generation
@@ -87,7 +95,8 @@ def replay_result(game: Game, result: Result, game_name: str, source: str, own: 
     )
     start = np.array([each.sheet.initial_soc_kwh for each in storage])
     planned = np.array([span.count if e.planned_intervals is None else e.planned_intervals for e in entries])
-    plan = Plan(day, span, start, result.status == "equilibrium", set(result.frozen), planned)
+    estimated = {*estimated, *(entry.id for entry in entries if entry.estimated)}
+    plan = Plan(day, span, start, result.status == "equilibrium", set(result.frozen), planned, estimated)
     check_planned_intervals(plan, source)
     charges, stated = plan.charges, np.array([entry.soc_kwh for entry in entries])
     check = DayCheck(source, day.homes)

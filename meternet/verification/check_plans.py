@@ -85,7 +85,7 @@ def check_saved_games(folder: Path, billed: BilledDay, own: OwnTariff) -> None:
 
 def _check_saved_game(game: Path, result: Path, recorded: RecordedGame, own: OwnTariff) -> None:
     stated, plan, basis = read_result(result), recorded.plan, "the ledger's plan"
-    saved = replay_result(read_game(game), stated, str(game), str(result), own)
+    saved = replay_result(read_game(game), stated, str(game), str(result), own, plan.estimated)
     for what, same in (
         ("households", list(saved.day.homes) == plan.day.homes and saved.frozen == plan.frozen),
         ("intervals", saved.span == plan.span),
@@ -94,6 +94,8 @@ def _check_saved_game(game: Path, result: Path, recorded: RecordedGame, own: Own
     ):
         if not same:
             raise Fault(str(result), f"it differs from {basis} in its {what}")
+    for home in sorted({*saved.estimated} - {*plan.estimated}):
+        raise Fault(str(result), "it is called estimated, but the ledger has its own schedule", home)
     for row in np.flatnonzero(saved.planned != plan.planned).tolist():
         what = f"planned_intervals is {saved.planned[row]}, but {basis} gives {plan.planned[row]}"
         raise Fault(str(result), what, plan.day.homes[row])

@@ -85,6 +85,7 @@ class ResultHome(Record):
     bill: Number
     usual_load_kwh: list[Number] | None = None
     usual_demand_kwh: list[Amount] | None = None
+    estimated: bool = False
     planned_intervals: int | None = Field(default=None, ge=0, le=1_000_000)
 
 

@@ -24,6 +24,7 @@ from meternet.verification.storage import Storage
 
 LEDGER = "ledger.sqlite"
 _APPLICATION_ID = int.from_bytes(b"MNLG")
+_ESTIMATES = ("forecast_refused", "move_refused")
 _NEWEST_FORMAT = 4
 _ADDED_IN_FORMAT = {
     2: ("refused_readings", "estimates", "flags"),
@@ -189,10 +190,12 @@ class Ledger:
             usual_net=usual_net(series),
         )
         settled, counts = outcome.status == "equilibrium", np.array(planned, dtype=np.int64)
+        estimated = {home for home, kind in self._rows("flags", "meter, kind", day) if kind in _ESTIMATES}
+        estimated |= {home for home, soc in zip(homes, start_soc, strict=True) if np.isnan(soc)}
         return RecordedGame(
             source=f"{self.path}, the plan" + (f" of {span.clock}" if first else ""),
             times=[self.start(day, t).isoformat() for t in range(first, span.stop)],
-            plan=Plan(planned_day, span, start_soc, settled, set(outcome.frozen), counts),
+            plan=Plan(planned_day, span, start_soc, settled, set(outcome.frozen), counts, estimated),
             series=series,
             price=price,
             terms=outlook.tariff,

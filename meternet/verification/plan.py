@@ -23,7 +23,9 @@ class Plan:
     frozen: Collection[str]
     """The homes that did not play."""
     planned: NDArray[np.int64]
-    """How many intervals each home planned. After them an earlier plan stands, which its battery may not."""
+    """How many intervals each home planned. After them an earlier plan stands or repeats."""
+    estimated: Collection[str] = ()
+    """The homes whose schedule may be the utility's estimate, which knows nothing of their batteries."""
 
     def players(self) -> list[int]:
         """The rows of the homes that played, from a known charge."""
@@ -31,7 +33,7 @@ class Plan:
         return [
             row
             for row, home in enumerate(day.homes)
-            if home not in self.frozen and day.storage[row] and not np.isnan(self.start_soc[row])
+            if home not in self.frozen and day.storage[row] and not np.isnan(self.charges[row, 0])
         ]
 
     @cached_property
@@ -55,6 +57,7 @@ class Plan:
         """Each home's charge at the start and after each interval that it planned, and then NaN."""
         charges = self.day.charge_paths(self.start_soc)
         charges[:, 1:][~self.was_planned] = np.nan
+        charges[[home in self.estimated for home in self.day.homes]] = np.nan
         return charges
 
 

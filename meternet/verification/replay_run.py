@@ -45,7 +45,9 @@ _USUAL = (
     "Usual loads not set against the usual battery, since an earlier reading is missing or the meter did not "
     "know the tariff: {:,}."
 )
-_FROZEN = "Schedules not searched, since the home was frozen or its charge is not on record: {:,}."
+_FROZEN = (
+    "Schedules not searched, since the home was frozen or estimated, or its charge is not on record: {:,}."
+)
 _LATER_DAYS = "Days that were billed after the CSV files were written: {:,}. `meternet report` adds them."
 _REVISED = (
     "Days that were billed again after the CSV files were written: {:,}. `meternet report` renews them."

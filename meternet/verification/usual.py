@@ -56,6 +56,8 @@ def check_usual_loads_of_a_game(plan: Plan, check: DayCheck) -> int:
     expected, leeway, others = day.usual.copy(), np.zeros((len(day.homes), 1)), 0
     for row, (storage, count) in enumerate(zip(day.storage, plan.planned.tolist(), strict=True)):
         assert storage is not None
+        if day.homes[row] in plan.estimated:
+            continue
         net, stated = day.net_as_usual[row, :count], day.usual[row, :count]
         expected[row, :count] = usual_day(storage, storage.sheet.initial_soc_kwh, net).load
         if not differs(stated, expected[row, :count]).any():

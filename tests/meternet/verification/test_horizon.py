@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import meternet
+from meternet.output.run_folder import write_games
 from meternet.service.voiding import void_day
 from meternet.verification import verify_game, verify_run
 from protocol.tariff import KINDS
@@ -22,6 +23,7 @@ from tests.meternet.verification.folders import (
 )
 from tests.meternet.verification.test_command import verify
 from utility_broker.book import Book
+from utility_broker.ledger import Ledger
 
 REPLANNING = SCENARIO | {"days": 2, "game": {"replan_hours": 9, "horizon_hours": 36}}
 WHOLE_DAYS = {"müller": lambda turn: turn.best_response()}
@@ -117,6 +119,25 @@ def test_a_saved_game_must_agree_with_the_ledger_on_who_planned_and_when(folder)
 def test_a_changed_game_in_the_ledger_is_found(folder, script, words):
     change_ledger(folder, script)
     assert words in fault_of(folder).what
+
+
+def test_a_home_is_estimated_only_if_the_ledger_says_so(folder):
+    game, result = saved_game(folder, "2025-06-06")
+    result["households"][0]["estimated"] = True
+    assert "calls estimated" in verify_game(game, result, sample=0).not_checked[0]
+    (folder / "games/2025-06-06.result.json").write_text(json.dumps(result))
+    assert "home 007: it is called estimated" in str(fault_of(folder))
+
+
+def test_a_plan_from_an_unknown_charge_is_saved_as_estimated(folder):
+    change_ledger(folder, "UPDATE game_plans SET start_soc_kwh = NULL WHERE meter = '007'")
+    with Ledger(folder / "ledger.sqlite", read_only=True) as ledger:
+        write_games(ledger, folder)
+    assert replayed(folder).schedules == 14
+    game, result = saved_game(folder, "2025-06-05T1800")
+    assert verify_game(game, result, sample=0).sound
+    del result["households"][0]["estimated"]
+    assert verify_game(game, result, sample=0).fault.home == "007"
 
 
 def test_a_damaged_game_is_bad_input(folder):
