@@ -5,8 +5,8 @@
 
 Both are retained, and the meter's presence is their availability. The classes are pairs that Home Assistant
 allows: `energy` and `monetary` with `total`, `timestamp` and `enum` with none, and the others with
-`measurement`. A price per kWh has no device class.
-Totals are `total` and not `total_increasing` because settling may lower them.
+`measurement`. A price per kWh has no device class. Totals are `total` and not `total_increasing` because
+settling may lower them.
 """
 
 import json

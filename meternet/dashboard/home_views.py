@@ -153,9 +153,11 @@ def detail(observed: ObservedCommunity, meter: str) -> Json | None:
 
 def _summed(parts: list[Floats]) -> Floats:
     """The sum of those that have a value in each interval, and NaN where none has."""
-    stacked = np.full((len(parts), max(map(len, parts), default=0)), np.nan)
-    for row, part in zip(stacked, parts, strict=True):
-        row[: len(part)] = part
+    if not parts:
+        return np.empty(0)
+    lengths = np.fromiter(map(len, parts), int)
+    stacked = np.full((len(parts), lengths.max()), np.nan)
+    stacked[np.arange(lengths.max()) < lengths[:, None]] = np.concatenate(parts)
     return np.where(np.isnan(stacked).all(axis=0), np.nan, np.nansum(stacked, axis=0))
 
 

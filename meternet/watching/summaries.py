@@ -89,6 +89,8 @@ def _call(x: m.Call) -> str:
 
 
 def _forecast(x: m.Forecast) -> str:
+    if not x.demand_kwh:
+        return "takes no part in this game"
     charge = x.soc_kwh is not None and f"charge {x.soc_kwh:.2f} kWh"
     covered = "" if x.first is None else f"{_intervals(len(x.demand_kwh), x.first)}: "
     flows = (f"demand {_kwh(x.demand_kwh)}", f"generation {_kwh(x.generation_kwh)}")

@@ -29,6 +29,7 @@ function row(game, intervals) {
 
 const listGames = whenChanged((games, intervals) => {
   byId("games").replaceChildren(...games.map((game) => row(game, intervals)).reverse());
+  byId("games-empty").hidden = games.length > 0;
 });
 
 /** The list appears with the first later game, and then stays through midnight, so that the page keeps still. */

@@ -21,7 +21,7 @@ const LINES = {
 };
 const PALE = 0.35;
 const DAY_MS = 86_400_000;
-const LEAST_TICK_PX = 42;
+const LEAST_TICK_PX = 48;
 
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 

@@ -2,7 +2,7 @@
 
 import { byId, write } from "./dom.js";
 import { amount, clock, count, day, list, number, span, sum } from "./format.js";
-import { stretch } from "./horizon.js";
+import { spliced } from "./plot.js";
 import { inWords, isProvisional, meanParts } from "./reward.js";
 
 const OLD = "Anything below is the last that was heard.";
@@ -61,11 +61,22 @@ function figure(id, value, note) {
   write(`${id}-note`, note || "");
 }
 
-function showMismatch(game) {
-  if (!Number.isFinite(game?.rms_kwh)) return figure("mismatch", "–");
-  const change = 100 * (game.rms_kwh / game.no_scheme_rms_kwh - 1);
+/** After a later game, the day so far counts too: with no scheme, the cars might be full already. */
+function mismatches({ game, living }) {
+  if (!game?.first) return [game?.rms_kwh, game?.no_scheme_rms_kwh];
+  const rms = (planned, lived) => {
+    const squares = spliced(planned, lived).y.map((load, interval) => (load - game.generation_kwh[interval]) ** 2);
+    return Math.sqrt(sum(squares) / squares.length);
+  };
+  return [rms(game.plan.load_kwh, living?.actual?.load_kwh), rms(game.no_scheme_kwh, living?.actual?.no_scheme_load_kwh)];
+}
+
+function showMismatch(view) {
+  const [planned, noScheme] = mismatches(view);
+  if (!Number.isFinite(planned)) return figure("mismatch", "–");
+  const change = 100 * (planned / noScheme - 1);
   const note = `${number(Math.abs(change), 0)}% ${change > 0 ? "above" : "below"} no scheme`;
-  figure("mismatch", `${amount(game.rms_kwh)} kWh`, list(Number.isFinite(change) && note, game.has_horizon && stretch(game)));
+  figure("mismatch", `${amount(planned)} kWh`, list(Number.isFinite(change) && note, view.game.first && "with the day so far"));
 }
 
 function showPrice(view) {
@@ -95,7 +106,7 @@ export function showHeadlines(view) {
   const frozen = state.meters_frozen && `${number(state.meters_frozen, 0)} frozen`;
   if (state.broker_connected) figure("online", number(state.meters_online, 0), list(state.meters && `of ${number(state.meters, 0)}`, frozen));
   else figure("online", "–", "unknown");
-  showMismatch(game);
+  showMismatch(view);
   showPrice(view);
   showDaysBilled(state.days_billed, view.billed.at(-1));
 }

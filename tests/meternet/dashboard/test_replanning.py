@@ -10,6 +10,7 @@ from meternet.dashboard import views
 from meternet.dashboard.observed_home import STAYS_KEPT
 from meternet.dashboard.observer import Observer
 from meternet.dashboard.revisions import GAMES_LISTED
+from protocol.arrays import rms
 from protocol.transport.endpoint import Packet
 from tests.helpers import bad_packets
 from tests.helpers.browser import open_page
@@ -198,6 +199,7 @@ def test_a_phone_shows_now_the_plan_past_midnight_and_the_car(mosquitto):
         relay(town, mosquitto)
         lived = town.until("utility/lived", through=20)
         outcomes, car = town.sent("horizon_outcome"), read(town, "rose", "device_kwh").tolist()
+        generation = joined(town.sent("horizon_outlook"), "utility_generation_kwh")
         relay(town, mosquitto)
         plotted(page, "game", "L as lived", lived["load_kwh"])
         plotted(page, "game", "Planned L", [None] * 20 + outcomes[-1]["load_kwh"][2:])
@@ -205,6 +207,8 @@ def test_a_phone_shows_now_the_plan_past_midnight_and_the_car(mosquitto):
         assert page.locator("#game .xtick text").all_text_contents() == ["6 May", "12:00", "7 May", "12:00"]
         assert page.locator("#games td:first-child").all_inner_texts() == ["18:00", "12:00", "06:00", "00:00"]
         assert "frozen" not in page.inner_text("#game-note") and page.is_hidden("#home-car-part")
+        load = np.array(lived["load_kwh"] + outcomes[-1]["load_kwh"][2:])
+        assert page.inner_text("#mismatch") == f"{rms(load - generation):.2f} kWh"
         page.click("#homes tr[data-id=rose]")
         plotted(page, "home-car", "Charged", car)
         assert page.locator("#stays td").all_inner_texts() == ["5 May 17:30", "6 May 07:15", "20.0", "20.0"]

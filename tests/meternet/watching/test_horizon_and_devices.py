@@ -6,7 +6,10 @@ import pytest
 
 from meternet.watching.events import read
 from meternet.watching.summaries import summary
-from tests.helpers.recorded_community import REPLANNING, RecordedCommunity
+from protocol.codec import encode
+from protocol.messages import Forecast
+from protocol.transport.endpoint import Packet
+from tests.helpers.recorded_community import REPLANNING, TOPICS, RecordedCommunity
 
 
 @pytest.fixture(scope="module")
@@ -50,3 +53,8 @@ def test_a_users_own_tariff_is_read_without_its_class(town, ending):
     packet = next(packet for packet in town.log if packet.topic.endswith(ending))
     payload = json.dumps(json.loads(packet.payload) | {"tariff": {"kind": "stepped", "step": 0.1}})
     assert read(packet._replace(payload=payload.encode())).message.tariff.kind == "stepped"
+
+
+def test_an_empty_forecast_sits_a_game_out():
+    empty = encode(Forecast(meter="flat", game="a", demand_kwh=[], generation_kwh=[]))
+    assert summary(read(Packet(TOPICS.from_meter("flat", "forecast"), empty))) == "takes no part in this game"
