@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 INSTALLED_DEV := .venv/.installed-dev
-WARM_UP := $(BIN)/python -c "from meter_agent.best_response import warm_up; warm_up()"
+WARM_UP := $(BIN)/python -c "from meter_agent.best_response import warm_up; warm_up(devices=True)"
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 # Packages are installed uncompiled, so without a cache every process would compile them again.

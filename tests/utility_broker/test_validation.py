@@ -109,6 +109,16 @@ def test_a_meter_whose_move_is_refused_is_idle_and_not_counted_in_the_equilibriu
     assert world.utility.counters.timeouts == 0
 
 
+def test_a_move_a_little_beyond_the_connection_is_not_taken_for_one_in_wh():
+    def too_strong(kind, message):
+        if kind == "move":
+            message |= {"battery_kwh": [12, 13, 14] + [0] * 21, "share_kwh": [0] * 24}
+
+    book = world_with(too_strong, DAY_1, days=1, connection_kw=11).finish().books()[0]
+    assert book.outcome.frozen == ["m-2"]
+    assert "looks like Wh" not in book.flags["m-2"]["move_refused"]
+
+
 def demand_of(kwh, interval=5):
     def spoil(kind, message):
         if kind == "reading" and 0 <= (t := interval - message["first"]) < len(message["demand_kwh"]):

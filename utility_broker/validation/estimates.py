@@ -20,6 +20,7 @@ WH_PER_KWH = 1000
 _LASTING = 3
 """A series that is beyond the limit in so many intervals is wrong throughout, and has not just one glitch."""
 
+_FAR = 5
 _CELL_EFFICIENCY, _INVERTER_EFFICIENCY = 0.958, 0.96
 
 _COUNTER_STEP = 0.02
@@ -79,11 +80,13 @@ def estimate(
 
 
 def move_in_kwh(move: Floats, limit: float) -> Floats | None:
-    """A move in Wh has many different values beyond the limit, which a stuck value or a glitch has not."""
+    """A move in Wh has many different values beyond the limit, which a stuck value or a glitch has not.
+
+    Some are far beyond it, unlike those of a battery or a charger that is too strong for the connection.
+    """
     beyond = np.unique(move[np.abs(move) > limit])
-    return (
-        move / WH_PER_KWH if len(beyond) >= _LASTING and np.abs(beyond).max() <= WH_PER_KWH * limit else None
-    )
+    in_wh = len(beyond) >= _LASTING and _FAR * limit < np.abs(beyond).max() <= WH_PER_KWH * limit
+    return move / WH_PER_KWH if in_wh else None
 
 
 def _battery_flow(flows: Floats, charge_gain: Floats) -> Floats:
