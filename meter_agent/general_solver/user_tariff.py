@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from protocol.arrays import Floats
 from protocol.tariff import Tariff, TariffError
+from protocol.tariff.day_by_day import DayByDay
 
 _LARGEST = 1e25
 _LEVELS, _MIXED_DAYS = 5, 12
@@ -102,7 +103,8 @@ class CheckedTariff:
         return True
 
     def _error(self, fault: str) -> TariffError:
-        return TariffError(f"{type(self._tariff).__name__}.{fault}")
+        own = self._tariff.own if isinstance(self._tariff, DayByDay) else self._tariff
+        return TariffError(f"{type(own).__name__}.{fault}")
 
 
 def _described(answer: object) -> str:

@@ -8,6 +8,7 @@ from meternet.cli.printing import mismatch_row, network_row
 from meternet.output.wording import (
     UNFORESEEN_CARS,
     car_owners,
+    deferred_charging,
     flag_line,
     later_game_cautions,
     money,
@@ -94,6 +95,8 @@ def _car_rows(cars: dict[str, Any]) -> Rows:
     yield "Sessions", f"{cars['sessions']:,} ended: {energy}"
     if cars["unfilled_sessions"]:
         yield "", unfilled_sessions(cars)
+    if deferred := deferred_charging(cars):
+        yield "", deferred
     yield (
         "Peak load",
         f"{cars['peak_kwh']:,.2f} kWh in one interval; {cars['no_scheme_peak_kwh']:,.2f} with no scheme",

@@ -40,7 +40,7 @@ def sessions_of(book: Book) -> list[CarSession]:
 
 @dataclass
 class Charging:
-    """The sums of one car, or of several. Only `charged_kwh` counts a session that has not ended."""
+    """The sums of one car, or of several. Only the last two count a session that has not ended."""
 
     sessions: int = 0
     wanted_kwh: float = 0.0
@@ -48,6 +48,8 @@ class Charging:
     unfilled_sessions: int = 0
     shortfall_kwh: float = 0.0
     charged_kwh: float = 0.0
+    deferred_kwh: float = 0.0
+    """What usual charging would have taken by now, and is still to come."""
 
     def add(self, session: CarSession) -> None:
         self.sessions += 1
@@ -61,7 +63,7 @@ class Charging:
 class CarSummary:
     def __init__(self) -> None:
         self.by_home = defaultdict[str, Charging](Charging)
-        """The homes whose car has charged or ended a session."""
+        """The homes whose car has been plugged in."""
         self._peak = self._no_scheme_peak = 0.0
 
     def add(self, book: Book, lived: Settlement) -> None:
@@ -71,8 +73,11 @@ class CarSummary:
             self.by_home[session.household].add(session)
         if lived.device is not None:
             charged = lived.device.sum(axis=1)
-            for row in np.flatnonzero(charged).tolist():
-                self.by_home[book.meters[row]].charged_kwh += float(charged[row])
+            deferred = (lived.usual_net - lived.demand + lived.generation).sum(axis=1).round(9)
+            for row in np.flatnonzero(charged + np.abs(deferred)).tolist():
+                home = self.by_home[book.meters[row]]
+                home.charged_kwh += float(charged[row])
+                home.deferred_kwh += float(deferred[row])
 
     def figures(self, ledger: Ledger) -> dict[str, Any]:
         """`cars` in summary.json. A live utility knows only the cars that came, and not their source."""

@@ -127,8 +127,9 @@ class Sweep(_Study):
 
     @property
     def needs_actual_g(self) -> bool:
-        """Whether its mismatch is shown against the actual g, since the runs may not share a forecast."""
-        return self.replans or any(key in ("game.replan_hours", "game.horizon_hours") for key, _ in self.vary)
+        """Whether its mismatch is shown against the actual g, since the runs may not share a g."""
+        changing_g = ("game.replan_hours", "game.horizon_hours", "feeder.generation_cap")
+        return self.replans or any(key in changing_g for key, _ in self.vary)
 
     def settings(self) -> list[dict[str, Value]]:
         """Each combination of values."""

@@ -30,6 +30,16 @@ def bill_parts(usual: float, reward: float) -> str:
     return f"usual {money(usual)} less reward {money(reward)}"
 
 
+def deferred_charging(cars: dict[str, Any]) -> str:
+    """Nothing, unless the run's end cuts a session short."""
+    if cars["deferred_kwh"] < 0.05:
+        return ""
+    return (
+        f"Cars that are still plugged in have put {cars['deferred_kwh']:,.1f} kWh off until after the last "
+        "day. It is on no bill yet, so the figures look better than they would in a longer run."
+    )
+
+
 def later_game_cautions(later: dict[str, Any]) -> Iterator[str]:
     """What went wrong in the later games, given a summary's `replanning`."""
     if unsettled := later["unsettled"]:

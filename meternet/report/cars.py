@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from meternet.output.cars import Charging
-from meternet.output.wording import car_owners, unfilled_sessions
+from meternet.output.wording import car_owners, deferred_charging, unfilled_sessions
 from meternet.report import thinning
 from meternet.report.labels import number
 from meternet.report.page import Html, figure, grid, note, section, table, tag
@@ -35,6 +35,7 @@ def cars_section(run: RunData, cars: Cars) -> Html:
     return section(
         "Cars",
         tag("p", sessions),
+        *map(note, filter(None, [deferred_charging(cars)])),
         tag("p", peak),
         grid(
             figure(

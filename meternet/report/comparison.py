@@ -95,6 +95,8 @@ def cautions(comparison: Comparison) -> Iterator[str]:
             )
         for caution in feeder_cautions(each.model_dump(include={"unconverged_intervals"})):
             yield f"{name}: {caution}"
+    if any(table.get("car") for table in comparison.scenario.get("households", ())):
+        yield "Cars may put charging off until after the last day, which flatters a short study's games."
     if comparison.planner_groups:
         yield f"planner: batteries were put in {comparison.planner_groups} groups, so the bound is looser."
 

@@ -48,7 +48,10 @@ def run_section(log: FeederLog) -> Html:
     found = log.figures()
     losses = number(found["feeder_losses_kwh"])
     parts = [
-        note(f"The feeder is {found['description']}. It lost {losses} kWh. {_METHOD}"),
+        note(
+            f"The feeder is {found['description']}. It lost {losses} kWh, "
+            f"which includes what a transformer loses with no load. {_METHOD}"
+        ),
         *map(note, _about_cap(found)),
         *map(warning, feeder_cautions(found)),
     ]

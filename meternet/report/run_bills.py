@@ -85,7 +85,7 @@ def bills_section(run: RunData) -> Html:
     figures = [figure("bills", "Bills for the period", caption, wide=True)]
     if _gains(bills):
         figures.append(figure("gains", "Who gained and who lost", _gain_caption(bills), wide=True))
-    cars = ["In the bill that a home's own is set against, its car charges on arrival."] * run.has_cars
+    cars = ["The bills that are given for comparison assume that each car charges on arrival."] * run.has_cars
     paragraphs = (*_explanation(bills), *cars, *who_lost(bills))
     return section("Bills", *(tag("p", text) for text in paragraphs), grid(*figures), *_tables(run))
 

@@ -59,8 +59,8 @@ def comparable(sweep: Sweep, names: Iterable[str]) -> tuple[str, ...]:
 def about_g(sweep: Sweep) -> Iterator[str]:
     if sweep.needs_actual_g:
         yield (
-            "The mismatch is against the actual g. Each later game revises the forecast g, so a figure "
-            "against that, such as mismatch_ratio, does not compare between runs that plan at other times."
+            "The mismatch is against the actual g. Later games and a cap change the g that is broadcast, so "
+            "a figure against that, such as mismatch_ratio, does not compare between these runs."
         )
 
 

@@ -140,12 +140,16 @@ def _check_same_run(
             _deciding_settings(Scenario.model_validate(ledger.fact("scenario"))),
             _deciding_settings(scenario),
         )
-        differing = [repr(key) for key in now if begun[key] != now[key]]
+        differing = [
+            f"'game.{key}', which was {'not set' if was is None else was}"
+            for key, was in begun["game"].items()
+            if was != now["game"][key]
+        ] + [repr(key) for key in now if begun[key] != now[key]]
         if differing or ledger.fact("file_digests") != digests:
             what = differing[0] if differing else "data file or array" if inputs else "data file"
             raise InputError(
                 f"{ledger.path}: this run was begun with another {what}; "
-                "resume it with the same scenario and files, or give another --out"
+                "resume it with the same scenario, flags and files, or give another --out"
             )
         if store and not store.sql.execute("SELECT 1 FROM meters").fetchone():
             raise InputError(f"{store.path}: the meters' state is missing, so the run cannot be resumed")

@@ -40,8 +40,8 @@ ScenarioLike = Scenario | Mapping[str, Any] | str | os.PathLike[str] | None
 """A scenario, its content or its file's path. None is the built-in community."""
 
 _WHOLE_DAYS = (
-    "the strategy of %s is shown whole days, so its home plays only at midnight; if it can plan any "
-    "stretch of time (situation.household.span), give it the attribute horizon = True"
+    "the strategy of %s is shown whole days, so each home that has it plays only at midnight; if it can "
+    "plan any stretch of time (situation.household.span), give it the attribute horizon = True"
 )
 _TYPICAL_BATTERIES = tuple(Battery(capacity_kwh=size) for size in (5, 7.5, 10, 13.5))
 

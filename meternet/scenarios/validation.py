@@ -35,14 +35,27 @@ def _explain(model: type[BaseModel], error: ValidationError) -> tuple[str, str]:
     first = next((fault for fault in faults if fault["type"] == "extra_forbidden"), faults[0])
     place, keys = _place(model, first)
     if first["type"] == "extra_forbidden":
-        return place, unknown_key(str(first["loc"][-1]), keys)
+        key = str(first["loc"][-1])
+        if len(first["loc"]) == 1 and (table := _table_with(model, key)):
+            return place, f"unknown key here; it belongs in {table}"
+        return place, unknown_key(key, keys)
     # Each branch of a union complains by itself.
     return place, _problem([fault for fault in faults if _place(model, fault)[0] == place])
 
 
+def _table_with(model: type[BaseModel], key: str) -> str | None:
+    """The one table of the model that has this key."""
+    tables = [
+        name
+        for name, field in model.model_fields.items()
+        if any(key in table.model_fields for table in models_in(field.annotation))
+    ]
+    return tables[0] if len(tables) == 1 else None
+
+
 def unknown_key(key: str, known: list[str]) -> str:
     near = difflib.get_close_matches(key.lower(), known, 1) or [
-        name for name in known if name.startswith(key)
+        name for name in known if name.startswith(key) or name.endswith(f"_{key}")
     ]
     return (
         f"unknown key; did you mean {near[0]!r}?"

@@ -199,6 +199,12 @@ def test_a_users_tariff_is_shown_whole_days(evening_peak):
     assert run.load_kwh[:, 9:].sum() < 1e-3 < run.load_kwh[:, :9].sum()
 
 
+def test_a_mistake_in_a_users_tariff_names_their_class(evening_peak, monkeypatch):
+    monkeypatch.setattr(type(evening_peak), "cost", lambda self, load, mismatch: 1.0)
+    with pytest.raises(meternet.TariffError, match=r"EveningPeak\.cost must return a NumPy array"):
+        meternet.run(SMALL | {"game": REPLANNING, "tariff": evening_peak})
+
+
 @pytest.mark.parametrize("keys", [REPLANNING, {"replan_hours": 18}])
 def test_a_saved_game_of_any_length_can_be_played_again(tmp_path, keys):
     scenario = SMALL | {"days": 1, "game": keys, "tariff": {"kind": "reward"}, "start": date(2025, 5, 5)}

@@ -59,8 +59,9 @@ function drawStreet({ x, y, voltage, names, homes, branches, loading }) {
   const beyond = voltage.map((value) => value < FEEDER.limits[0] || value > FEEDER.limits[1]);
   const size = x.length > 300 ? 5 : 8;
   const texts = names.map((name, n) => [plain(name), plain(homes[n]), `${voltage[n].toFixed(3)} pu`].filter(Boolean).join("<br>"));
+  const [lowest, highest] = [Math.min, Math.max].map((pick) => voltage.reduce((a, b) => pick(a, b)));
   const buses = dots("buses", x, y, texts, {
-    size, color: voltage, colorscale: "Viridis", symbol: beyond.map((out) => (out ? "x" : "circle")),
+    size, color: voltage, cmin: lowest, cmax: Math.max(highest, lowest + 0.01), colorscale: "Viridis", symbol: beyond.map((out) => (out ? "x" : "circle")),
     colorbar: { title: { text: "pu" }, thickness: 10, outlinewidth: 0, tickformat: ".3f" },
   });
   const crosses = beyond.includes(true) ? [remark(`✖ outside ${FEEDER.limits.join(" to ")} pu`, { x: 0, y: 1, yanchor: "bottom" })] : [];

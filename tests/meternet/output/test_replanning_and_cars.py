@@ -98,7 +98,7 @@ def test_cars_are_summed_up(folder, run):
     community = folder / "community.csv"
     assert run.summary["cars"] == approx(
         {"homes": 1, "synthetic": 0, "sessions": 2, "wanted_kwh": 12, "delivered_kwh": 10}
-        | {"unfilled_sessions": 1, "shortfall_kwh": 2, "charged_kwh": 18}
+        | {"unfilled_sessions": 1, "shortfall_kwh": 2, "charged_kwh": 18, "deferred_kwh": 0}
         | {key: column(community, f"{key[:-8]}load_kwh").max() for key in ("peak_kwh", "no_scheme_peak_kwh")}
     )
     stays = [
@@ -162,3 +162,13 @@ def test_the_terminal_hides_no_unsettled_later_game(printed, tmp_path):
     assert "2 homes have a car, 1 of them with synthetic sessions" in text
     assert "a plan leaves out the cars" in text
     assert "could not fill the car in time" in text
+
+
+@pytest.mark.parametrize(("days", "deferred"), [(1, 20), (2, 0)])
+def test_charging_that_is_put_off_until_after_the_run_is_pointed_out(tmp_path, days, deferred):
+    (tmp_path / "car.csv").write_text("arrive,depart,energy_kwh\n2025-05-05T20:00Z,2025-05-06T10:00Z,28\n")
+    home = {"battery": False, "car": {"file": tmp_path / "car.csv", "charger_kw": 5}}
+    keys = {"days": days, "intervals": 6, "tariff": {"kind": "reward"}, "households": [home]}
+    run = meternet.run(keys, out=tmp_path / "run")
+    assert run.summary["cars"]["deferred_kwh"] == approx(deferred, abs=1e-6)
+    assert ("put 20.0 kWh off" in (tmp_path / "run/report.html").read_text()) == bool(deferred)

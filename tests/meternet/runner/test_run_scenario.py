@@ -140,6 +140,8 @@ def test_a_run_resumes_for_more_days_but_not_as_another_scenario(tmp_path):
     meternet.run(keys, days=1, out=tmp_path)
     with pytest.raises(meternet.InputError, match="begun with another 'seed'"):
         meternet.run(keys | {"seed": 9}, days=2, out=tmp_path, resume=True)
+    with pytest.raises(meternet.InputError, match=r"another 'game\.replan_hours', which was not set"):
+        meternet.run(keys | {"game": {"replan_hours": 12}}, days=2, out=tmp_path, resume=True)
     longer = meternet.run(keys, days=3, out=tmp_path, resume=True)
     assert longer.cost.tolist() == meternet.run(keys, days=3).cost.tolist()
 

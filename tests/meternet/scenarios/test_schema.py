@@ -24,6 +24,8 @@ def load(tmp_path, text, **how):
             "[network]\noutages = [{ secs = 3 }]",
             "network.outages[0].secs: unknown key; did you mean 'seconds'?",
         ),
+        ("replan_hours = 3", "s.toml: replan_hours: unknown key here; it belongs in game"),
+        ("[feeder]\ncap = true", "feeder.cap: unknown key; did you mean 'generation_cap'?"),
         ("days = 0", "days: should be greater than or equal to 1, not 0"),
         ("intervals = 7", "intervals: a day cannot have 7 intervals"),
         ("latitude = nan", "latitude: should be a finite number"),

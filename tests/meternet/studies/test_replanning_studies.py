@@ -4,6 +4,7 @@ import json
 import re
 
 import numpy as np
+import pytest
 from pytest import approx
 
 import meternet
@@ -32,8 +33,8 @@ def test_later_games_count(tmp_path):
     assert row["unsettled_days"] == 1
 
 
-def test_a_sweep_of_replanning_shows_the_mismatch_against_the_actual_g(printed, small, tmp_path):
-    vary = "game.replan_hours=12,24"
+@pytest.mark.parametrize("vary", ["game.replan_hours=12,24", "feeder.generation_cap=false,0.05"])
+def test_a_sweep_that_changes_g_shows_the_mismatch_against_the_actual_g(printed, small, tmp_path, vary):
     text = printed("sweep", small, "--vary", vary, "--days", 1, "--jobs", 1, "--out", tmp_path)
     for point in tmp_path.glob("points/*.json"):
         found = json.loads(point.read_text())["metrics"]
