@@ -1,5 +1,7 @@
 """Fixtures that several areas share."""
 
+import logging
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -10,6 +12,13 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def unset_log_levels():
+    """A command that ran in this process may have set them."""
+    for package in ("meternet", "meter_agent", "utility_broker", "protocol", "energy_data"):
+        logging.getLogger(package).setLevel(logging.NOTSET)
 
 
 @pytest.fixture
