@@ -13,6 +13,8 @@ def test_memory_stays_flat_once_the_histories_are_full():
 
     def objects_after(days):
         world.run(lambda: world.utility.days_billed >= days)
+        for answers in world.answered.values():  # the test's own record
+            answers.clear()
         gc.collect()
         return sys.getallocatedblocks()
 
