@@ -28,11 +28,13 @@ def figures(series: Series, hours: float) -> dict[str, Any]:
 def worst_step(series: Series) -> tuple[tuple[float, float], int] | None:
     """The step that is nearest to a limit, or furthest beyond one, after a key by which to compare it.
 
-    Loading decides a tie, since the highest voltage is often the supply's own, which never moves.
+    A voltage counts once it is halfway to its limit. Before that, it says more of the supply's setting than
+    of the homes. Loading decides a tie.
     """
     low, high = (1 - series.min_voltage_pu) / (1 - LOWEST_PU), (series.max_voltage_pu - 1) / (HIGHEST_PU - 1)
     loading = np.nan_to_num(_loading(series))
-    stress = np.max([low, high, loading], axis=0).round(6)
+    voltage = np.maximum(low, high).round(6)
+    stress = np.maximum(np.where(voltage >= 0.5, voltage, 0), loading).round(6)
     solved = np.flatnonzero(series.converged).tolist()
     return max((((stress[step], loading[step]), step) for step in solved), key=lambda p: p[0], default=None)
 

@@ -43,6 +43,9 @@ def test_figures_count_hours_beyond_each_limit_and_leave_out_what_did_not_conver
     assert list(limits.figures(series, 0.5).values()) == [0.89, 1.11, 1.2, 1.3, 1, 1, 7, 1]
     assert limits.worst_step(series)[1] == 3
     assert limits.worst_step(Series(*np.array([[1, 1.05, 0.1, 0, 0], [1, 1.05, 0.2, 0, 0]]).T))[1] == 1
+    for highest, worst in ((1.026, 1), (1.06, 0)):
+        steps = np.array([[1, highest, 0.01, 0, 0], [1, 1.025, 0.08, 0, 0]])
+        assert limits.worst_step(Series(*steps.T))[1] == worst
 
 
 @pytest.mark.parametrize(("homes", "kva"), [(1, [50]), (99, [250]), (251, [400] * 2), (2000, [630] * 8)])
