@@ -93,16 +93,14 @@ class Player:
             outlook = self._outlooks.get(span.count)
             usual = self._usual_in(turn.game, record, span, fixed)[0] if turn.tariff.uses_usual_load else None
             situation = Situation(
-                *(
-                    self._id,
-                    turn.round,
-                    household,
-                    over(turn.tariff, span),
-                    generation,
-                    others,
-                    pool,
-                    accepted,
-                ),
+                self._id,
+                turn.round,
+                household,
+                over(turn.tariff, span),
+                generation,
+                others,
+                pool,
+                accepted,
                 outlook=outlook if outlook and outlook.game == turn.game else None,
                 usual_load_kwh=usual,
             )

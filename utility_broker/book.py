@@ -226,10 +226,8 @@ class Book:
         if not reading.jobs:
             return
         zero, step = midnight(self.day, self.outlook.utc_offset), timedelta(hours=self.span.hours)
-        taken = (
-            reading.first
-            + np.flatnonzero(new & ~self.set_aside[self.rows[reading.meter], reading.first :][: len(new)])
-        ).tolist()
+        refused = self.set_aside[self.rows[reading.meter], reading.first : reading.first + len(new)]
+        taken = (reading.first + np.flatnonzero(new & ~refused)).tolist()
         known = self.jobs.setdefault(reading.meter, [])
         for job in reading.jobs:
             ended = job.start <= job.end and any(t * step <= job.end - zero <= (t + 1) * step for t in taken)

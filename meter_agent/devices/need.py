@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from energy_data.sessions import usual_charging
 from protocol.arrays import Floats
 
 
@@ -24,7 +25,7 @@ class Need:
 
     def usual(self) -> Floats:
         """Full power from the start, until it has all that it wants."""
-        return _earliest(self.most_kwh, self.wanted_kwh)
+        return usual_charging(self.most_kwh, self.wanted_kwh)
 
 
 def split(needs: Sequence[Need], device_kwh: Floats) -> Floats:
@@ -45,14 +46,9 @@ def split(needs: Sequence[Need], device_kwh: Floats) -> Floats:
         offered = np.minimum(left, most[i])
         own = np.clip(left - later[i], 0.0, offered)
         total = min(max(min(left.sum() - reserved[i], offered.sum()), need.least_kwh), need.wanted_kwh)
-        part = own if own.sum() <= total + 1e-12 else _earliest(own, total)
+        part = own if own.sum() <= total + 1e-12 else usual_charging(own, total)
         for limit in (offered, most[i]):
             if (short := total - part.sum()) > 1e-12:
-                part = np.minimum(part + _earliest(limit - part, short), limit)
+                part = np.minimum(part + usual_charging(limit - part, short), limit)
         parts[i], left = part, np.clip(left - part, 0.0, later[i])
     return parts
-
-
-def _earliest(limits: Floats, total: float) -> Floats:
-    """Take a total as early as the limits allow."""
-    return np.clip(total - (np.cumsum(limits) - limits), 0.0, limits)

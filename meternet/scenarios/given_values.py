@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from datetime import datetime, time, timezone
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,7 +14,7 @@ from meternet.scenarios.schema import DataTable, Scenario
 from meternet.scenarios.sources import Sources
 from meternet.scenarios.tables import FileTable
 from meternet.scenarios.tariff_table import TariffTable
-from protocol.clock import parse_offset
+from protocol.clock import midnight
 
 INPUTS = "inputs"
 
@@ -73,7 +72,7 @@ def zoned(scenario: Scenario) -> tuple[Scenario, list[str]]:
 
 def timed(scenario: Scenario) -> Scenario:
     """Arrays get their times, so that a study which varies the calendar does not stretch or shift them."""
-    start = datetime.combine(scenario.start, time(), timezone(parse_offset(scenario.utc_offset)))
+    start = midnight(scenario.start, scenario.utc_offset)
     return _updated(
         scenario,
         lambda _, table: {k: v.beginning(start, scenario.intervals) for k, v in table.values.items()},

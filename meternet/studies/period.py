@@ -1,7 +1,7 @@
 """What every scheme is given: the same homes, days and generation. Energy is in kWh per step."""
 
 from dataclasses import dataclass, field
-from datetime import datetime, time, timedelta, timezone
+from datetime import timedelta
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from meter_agent.state import Calendar
 from meternet.scenarios.community import Community
 from meternet.studies.charging import Charging, charging_of
 from protocol.arrays import Floats
-from protocol.clock import parse_offset
+from protocol.clock import midnight
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,12 +55,12 @@ def period_of(community: Community) -> Period:
             truth[:, row, number] = profile.demand_kwh, profile.generation_kwh
     demand, generation = truth.reshape(2, len(specs), -1)
     smart_cars = {}
-    midnight = datetime.combine(scenario.start, time(), timezone(parse_offset(scenario.utc_offset)))
+    start = midnight(scenario.start, scenario.utc_offset)
     for row, (meter, table) in enumerate(scenario.roster()):
         if table.car:
             sessions = sessions_of(community.sessions(meter, table, calendar), scenario.start, scenario.days)
             charging = charging_of(
-                sessions, table.car.charger_kw, midnight, scenario.span.hours, demand.shape[1]
+                sessions, table.car.charger_kw, start, scenario.span.hours, demand.shape[1]
             )
             demand[row] += charging.usual
             if table.car.smart:
