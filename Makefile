@@ -5,13 +5,17 @@ INSTALLED_DEV := .venv/.installed-dev
 WARM_UP := $(BIN)/python -c "from meter_agent.best_response import warm_up; warm_up(devices=True)"
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
+# Not empty if ARGS names a scenario, or resumes a run that may not be the example's.
+OTHER_RUN = $(filter %.toml --example%,$(ARGS))$(if $(filter --resume,$(ARGS)),$(OTHER_FOLDER))
+OTHER_FOLDER = $(filter --out%,$(ARGS))$(if $(wildcard runs/paper-*),,none)
+
 # Packages are installed uncompiled, so without a cache every process would compile them again.
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test test-slow test-stack lint bench schemas base-images clean
 
-run: $(INSTALLED)  ## Run the built-in community; pass flags with ARGS="--dashboard"
-	$(BIN)/meternet run $(ARGS)
+run: $(INSTALLED)  ## Run the example `paper`; pass flags with ARGS="--dashboard"
+	$(BIN)/meternet run $(if $(OTHER_RUN),,--example paper) $(ARGS)
 
 test: $(INSTALLED_DEV)  ## The quick tests
 	$(WARM_UP)

@@ -26,6 +26,7 @@ MODULES = {
         "feeder",
         "feeder_accuracy",
         "street",
+        "examples",
     )
 } | {"faults": "tests.faults.simulation"}
 

@@ -73,6 +73,7 @@ def test_an_installed_copy_runs(tmp_path, package):
     where = call(python, "-c", "import meternet; print(meternet.__file__)", cwd=tmp_path)
     assert where.startswith(str(environment))
     call(environment / "bin/meternet", "init", cwd=tmp_path)
+    call(environment / "bin/meternet", "init", "cars.toml", "--example", "cars", cwd=tmp_path)
     call(environment / "bin/meternet", "run", "--days", 1, "--out", "out", cwd=tmp_path)
     assert json.loads((tmp_path / "out/summary.json").read_text())["days"] == 1
 

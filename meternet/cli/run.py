@@ -12,6 +12,7 @@ import typer
 
 from meternet.cli import groups
 from meternet.cli.printing import say, say_table
+from meternet.errors import InputError
 
 if TYPE_CHECKING:
     from meternet.runner.launch import LaunchOptions
@@ -47,6 +48,10 @@ def run(
     day_seconds: Annotated[
         float | None, typer.Option(min=0, max=86400, help="Seconds per day: 0, or 60 with --dashboard.")
     ] = None,
+    example: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="In place of a file: paper, reward, cars or street."),
+    ] = None,
     *,
     rules: dict[str, Any],
     horizon: dict[str, Any],
@@ -58,13 +63,19 @@ def run(
     from meternet.report.bill_totals import BillTotals
     from meternet.runner.run_scenario import refuse_to_overwrite, running, write_folder
     from meternet.scenarios.community import Community
+    from meternet.scenarios.examples import example_path, what_to_look_for
 
+    if example is not None:
+        if scenario:
+            raise InputError(f"give {scenario} or --example, not both")
+        scenario = example_path(example)
+    advice = [what_to_look_for(example)] if example else []
     folder = out or _default_folder(scenario.stem if scenario else "built-in", resume=resume)
     if not resume:
         refuse_to_overwrite(folder)
     chosen = _scenario(scenario, folder if resume else None).degraded(network)
     community = Community(chosen.changed(**groups.given(days=days, seed=seed), game=rules | horizon))
-    for line in (*community.check(), community.describe()):
+    for line in (*community.check(), community.describe(), *advice):
         say(line)
     if dashboard:
         launch_options = replace(launch_options, side_tasks=[_dashboard(port)])
