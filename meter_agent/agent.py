@@ -8,19 +8,18 @@ from functools import lru_cache
 
 from pydantic import ValidationError
 
-from energy_data.source import DataEndedError
+from energy_data.source import DataEndedError, DataError
 from meter_agent.home import Home
 from meter_agent.player import Player
+from meter_agent.readings import readings
 from meter_agent.state import DayRecord
 from protocol import topics
 from protocol.claim import Claim
 from protocol.codec import Refused, decode_at, encode
-from protocol.home_series import DEVICE, READING, USUAL
 from protocol.messages import (
     ROUTINE,
     Bill,
     Call,
-    FinishedJob,
     GameRequest,
     HorizonOutlook,
     Message,
@@ -28,7 +27,6 @@ from protocol.messages import (
     Plan,
     Presence,
     PresenceState,
-    Reading,
     Refusal,
     Request,
     Status,
@@ -96,7 +94,7 @@ class Meter(Endpoint):
                 return self._note(message, retained=packet.retain, now=now)
             if packet.retain or now < self._claim.quiet_until:
                 return []  # the utility asks again for whatever it still wants
-            answer = self._answer(message, address)
+            answers = self._answers(message, address)
         except Refused as refused:
             self.refused[refused.reason] += 1
             level = logging.DEBUG if refused.reason in ROUTINE else logging.WARNING
@@ -113,7 +111,7 @@ class Meter(Endpoint):
             return []
         finally:
             self.home.save()
-        return [Packet(self.topics.from_meter(self.id, answer.kind), encode(answer))]
+        return [Packet(self.topics.from_meter(self.id, answer.kind), encode(answer)) for answer in answers]
 
     def _give_up(self, error: DataEndedError) -> list[Packet]:
         if not self._reason_to_leave:
@@ -129,6 +127,7 @@ class Meter(Endpoint):
             name=spec.name,
             synthetic=spec.synthetic or bool(spec.device and spec.device.synthetic),
             reason=self._reason_to_leave,
+            horizon=not spec.whole_days or None,
             **self._claim.signature(),
         )
         return Packet(self.topics.from_meter(self.id, Presence.kind), encode(presence), retain=True)
@@ -168,10 +167,15 @@ class Meter(Endpoint):
             self.deadline = now + NEXT_UTILITY_SECONDS
             _say_finished(self.topics.community, status.session)
 
-    def _answer(self, request: Request, address: Address) -> Message:
+    def _answers(self, request: Request, address: Address) -> list[Message]:
         if 1440 % request.intervals or request.day > _LAST_DAY:
             raise Refused(
                 "malformed", f"no day of {request.intervals} intervals on {request.day} can be lived"
+            )
+        if self.home.spec.feed and not request.wall_since:
+            raise DataError(
+                f"{self.id} has a live feed, but this community's clock is emulated; "
+                "start its utility with --clock wall"
             )
         if isinstance(request, Tick) and address.channel == "utility" and not self.home.knows(request):
             raise Refused("out_of_turn", "this day began before we joined")
@@ -182,13 +186,13 @@ class Meter(Endpoint):
                 "malformed", f"no game has {request.span.count} intervals from {request.span.first}"
             )
         if isinstance(request, Call):
-            return self._player.forecast(request, self._record(request))
+            return [self._player.forecast(request, self._record(request))]
         if isinstance(request, Turn):
-            return self._player.repeated_move(request) or self._player.move(request, self._record(request))
+            return [self._player.repeated_move(request) or self._player.move(request, self._record(request))]
         if isinstance(request, Plan):
-            return self._player.take_plan(request, self._record(request))
+            return [self._player.take_plan(request, self._record(request))]
         assert isinstance(request, Tick)
-        return self._read(request)
+        return [*readings(self.home, request, self._record(_checked(request)))]
 
     def _record(self, request: Request) -> DayRecord:
         record = self.home.turn_to(request)
@@ -196,25 +200,11 @@ class Meter(Endpoint):
             raise Refused("stale", f"{request.day} is not a day that this meter remembers")
         return record
 
-    def _read(self, tick: Tick) -> Reading:
-        if not tick.first <= tick.through <= tick.intervals:
-            raise Refused("malformed", f"a day has no intervals from {tick.first} to {tick.through}")
-        record = self._record(tick)
-        self.home.live(record, tick.through)
-        part = tick.span.indices
-        series: dict[str, object] = dict(zip(READING, record.readings[:, part].tolist(), strict=True))
-        if tick.usual:
-            series |= zip(USUAL, self.home.usual_so_far(record)[:, part].tolist(), strict=True)
-        if record.device:
-            series |= zip(DEVICE, record.device.series(record.lived)[:, part].tolist(), strict=True)
-            series["jobs"] = [
-                FinishedJob(
-                    start=job.start, end=job.end, wanted_kwh=job.energy_kwh, delivered_kwh=job.delivered_kwh
-                )
-                for t, job in record.device.finished
-                if tick.first <= t < tick.through
-            ] or None
-        return Reading(meter=self.id, day=tick.day, first=tick.first, **series)
+
+def _checked(tick: Tick) -> Tick:
+    if not tick.first <= tick.through <= tick.intervals:
+        raise Refused("malformed", f"a day has no intervals from {tick.first} to {tick.through}")
+    return tick
 
 
 @lru_cache(1)

@@ -13,7 +13,6 @@ from meter_agent.state import DayRecord, MeterState
 from meter_agent.strategy import StrategyError
 from protocol.arrays import Floats
 from protocol.clock import Span
-from protocol.home_series import GENERATION
 from protocol.limits import MAX_HOME_KWH
 
 
@@ -30,22 +29,29 @@ class Forecasting:
     def over(self, record: DayRecord, span: Span) -> tuple[Floats, Floats]:
         """Demand and generation in a span that begins where the record ends."""
         spec = self._spec
-        if record.day != self._today:
-            self._today, self._made = record.day, {}
-        if not spec.synthetic:
-            self._actual(
-                record.day
-            )  # raises for a day that its file lacks, which it must not promise to live
+        self._turn_to(record)
+        if not (spec.synthetic or spec.feed):
+            self._actual(record.day)  # raises for a day that its file lacks: it must not promise to live that
         days = days_ahead(record.day, span.days, lambda day: self._of_day(day, span))
         if spec.forecaster is None or not span.first:
             demand, generation = np.hstack([(day.demand_kwh, day.generation_kwh) for day in days])[
                 :, span.indices
             ]
             return demand, generation
+        read = record.profile
         return (
-            corrected_demand(days, record.fixed_demand, span.count).round(6),
-            corrected_generation(days, record.readings[GENERATION], span.count).round(6),
+            corrected_demand(days, read.demand_kwh, span.count).round(6),
+            corrected_generation(days, read.generation_kwh, span.count).round(6),
         )
+
+    def at_midnight(self, record: DayRecord) -> DayProfile:
+        """Today, as it was forecast before it began."""
+        self._turn_to(record)
+        return self._of_day(record.day, self._state.calendar.span)
+
+    def _turn_to(self, record: DayRecord) -> None:
+        if record.day != self._today:
+            self._today, self._made = record.day, {}
 
     def _of_day(self, day: date, span: Span) -> DayProfile:
         forecaster, today = self._spec.forecaster, self._today
@@ -60,11 +66,7 @@ class Forecasting:
 
     def _history(self) -> list[DayProfile]:
         records = self._state.records
-        history = [
-            DayProfile(record.day, record.fixed_demand, record.readings[GENERATION])
-            for record in records.values()
-            if record.day < self._today
-        ][-HISTORY_DAYS:]
+        history = [record.profile for record in records.values() if record.day < self._today][-HISTORY_DAYS:]
         if len(history) < HISTORY_DAYS:
             if self._warmup is None:
                 self._warmup = past_days(self._source, next(iter(records)), self._spec.warmup_days)

@@ -2,6 +2,7 @@
 
 The home has no clock. When a message shows that time has passed, it first lives what it missed, on the plan
 that it had. Whatever it has lived is stored before it is reported, so a crash never changes a reading.
+Only a live feed's estimates are ever corrected.
 """
 
 from datetime import date, timedelta
@@ -23,7 +24,7 @@ from meter_agent.usual import usual_day
 from protocol import pool
 from protocol.arrays import Floats
 from protocol.clock import Calendar, Span
-from protocol.home_series import READING
+from protocol.home_series import DEMAND, GENERATION, READING, SHARE
 from protocol.limits import ABSENT_DAYS
 from protocol.messages import Request
 
@@ -74,9 +75,7 @@ class Home:
 
     def forecast(self, record: DayRecord, span: Span) -> tuple[Floats, Floats]:
         """Demand and generation in the intervals that come next, without the device."""
-        if self._forecasting is None:
-            self._forecasting = Forecasting(self.spec, self._state, self._opened(), self._actual)
-        return self._forecasting.over(record, span)
+        return self._forecasts().over(record, span)
 
     def household(self, record: DayRecord, span: Span, net: Floats, *, needs: bool = True) -> Household:
         """The home as it plans the intervals that come next, with the needs of a device that it may move."""
@@ -118,22 +117,51 @@ class Home:
         first, spec = record.lived, self.spec
         if through <= first:
             return
-        truth, soc, rows, device = self._actual(record.day), record.soc, [], self._device(record)
+        soc, rows, device = record.soc, [], self._device(record)
         hours, standing, plans = self._state.calendar.span.hours, None, {}
-        demands, generations = truth.demand_kwh.tolist(), truth.generation_kwh.tolist()
-        for t in range(first, through):
-            demand = demands[t] + self._run_device(record, device, t, soc) if device else demands[t]
+        for t, (fixed, generation) in enumerate(self._energy(record, through), first):
+            demand = fixed + self._run_device(record, device, t, soc) if device else fixed
             if record.plan and record.plan is not standing:
                 standing, plans = record.plan, record.plan.by_interval()
-            plan, net = Planned(*plans[t]) if t in plans else None, demand - generations[t]
+            plan = Planned(*plans[t]) if t in plans and t not in record.gaps else None
+            net = demand - generation
             action = live_interval(spec.policy, plan, net, spec.battery, soc, hours, spec.inverter_efficiency)
-            rows.append((demand, generations[t], *action))
+            rows.append((demand, generation, *action))
             soc = action.soc
         record.readings = np.concatenate([record.readings, np.array(rows).T], axis=1)
         record.readings.flags.writeable = False  # a user's forecaster is handed these
-        if record.plan and through == len(demands):
+        if record.plan and through == self._state.calendar.intervals:
             record.plan = record.plan.since(through)
         self._changed[record.day] = record
+
+    def correct(self) -> dict[date, list[int]]:
+        """Put what a live feed has learned since in place of recent estimates. Returns what has changed."""
+        if not (feed := self.spec.feed):
+            return {}
+        calendar, changed = self._state.calendar, {}
+        for record in list(self._state.records.values())[-ABSENT_DAYS - 1 :]:
+            if not (estimated := record.estimated):
+                continue
+            before, readings = record.readings, record.readings.copy()
+            device = record.device.series(record.lived)[0] if record.device else np.zeros(record.lived)
+            for t in estimated:
+                fixed, generation = feed.read_again(calendar, record, t)
+                demand = fixed + device[t]
+                readings[[DEMAND, GENERATION, SHARE], t] = demand, generation, max(generation - demand, 0)
+            differs = (readings != before).any(axis=0)
+            if intervals := [t for t in estimated if differs[t] or t not in record.gaps]:
+                readings.flags.writeable = False
+                record.readings, changed[record.day] = readings, intervals
+                self._changed[record.day] = record
+        return changed
+
+    def _energy(self, record: DayRecord, through: int) -> list[tuple[float, float]]:
+        """Demand without the device, and generation, in each interval that is still to be lived."""
+        if feed := self.spec.feed:
+            calendar, forecast = self._state.calendar, self._forecasts().at_midnight(record)
+            return [feed.read(calendar, record, t, forecast) for t in range(record.lived, through)]
+        truth, part = self._actual(record.day), slice(record.lived, through)
+        return list(zip(truth.demand_kwh[part].tolist(), truth.generation_kwh[part].tolist(), strict=True))
 
     def _run_device(self, record: DayRecord, device: DeviceDay, t: int, soc: float) -> float:
         jobs, plan, spec = device.begin(t), record.plan if self.spec.moves_device else None, self.spec
@@ -174,7 +202,9 @@ class Home:
         if earlier and _belongs(request, earlier):
             self.state, self._changed, self._new_day = earlier, dict(earlier.records), True
             return
-        self.state = MeterState(Calendar(request.ledger, request.intervals, request.utc_offset, request.day))
+        self.state = MeterState(
+            Calendar(request.ledger, request.intervals, request.utc_offset, request.day, request.wall_since)
+        )
         known = list(old.records.values()) if old else []
         self.state.records = {r.day: r for r in known if r.day < request.day and r.lived == request.intervals}
         self._open(request.day, known[-1] if known else None)
@@ -189,6 +219,11 @@ class Home:
         while len(records) > _DAYS_KEPT:
             del records[next(iter(records))]
         return records[day]
+
+    def _forecasts(self) -> Forecasting:
+        if self._forecasting is None:
+            self._forecasting = Forecasting(self.spec, self._state, self._opened(), self._actual)
+        return self._forecasting
 
     def _opened(self) -> Source:
         if self._source is None:

@@ -7,6 +7,7 @@ from energy_data.forecast import Forecaster, history_forecaster
 from energy_data.source import Source
 from meter_agent.battery import NO_BATTERY, Battery
 from meter_agent.devices.device import Device
+from meter_agent.live import LiveFeed
 from meter_agent.living import Policy
 from meter_agent.strategy import Strategy
 from protocol.clock import Calendar
@@ -30,6 +31,8 @@ class HomeSpec:
     device: Device | None = None
     whole_days: bool = False
     """Whether it plays only the game at midnight, and only as far as the next."""
+    feed: LiveFeed | None = None
+    """A real house. Its `source` then gives only the `warmup_days`."""
 
     @property
     def moves_device(self) -> bool:

@@ -2,14 +2,25 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
+from energy_data.source import DayProfile
 from meter_agent.devices.day import DeviceRecord
 from meter_agent.standing_plan import StandingPlan
 from protocol.arrays import Floats
 from protocol.clock import Calendar as Calendar
 from protocol.home_series import DEMAND, GENERATION, SOC
+
+
+class Gap(NamedTuple):
+    """An interval that a live feed did not measure, with what the meter had forecast for it."""
+
+    estimated: bool
+    """Otherwise the feed had not been heard yet, and the interval counts as zero."""
+    demand_kwh: float
+    generation_kwh: float
 
 
 @dataclass(slots=True)
@@ -24,6 +35,7 @@ class DayRecord:
     planned_at: int | None = None
     """When its last game began. Until a game ends, its plan is the rest of yesterday's, or its last move."""
     device: DeviceRecord | None = None
+    gaps: dict[int, Gap] = field(default_factory=dict)
 
     def has_plan_of(self, first: int) -> bool:
         """Whether it has had the plan of the game at this interval, or of a later one."""
@@ -38,6 +50,21 @@ class DayRecord:
         """The demand that was read, less the device's."""
         demand: Floats = self.readings[DEMAND]
         return np.maximum(demand - self.device.series(self.lived)[0], 0) if self.device else demand
+
+    @property
+    def estimated(self) -> list[int]:
+        """The intervals whose readings are estimates."""
+        return [t for t, gap in self.gaps.items() if gap.estimated]
+
+    @property
+    def profile(self) -> DayProfile:
+        """What forecasts learn from: no device, and no zeros from before a feed was first heard."""
+        demand, generation = self.fixed_demand, self.readings[GENERATION]
+        if unheard := {t: gap for t, gap in self.gaps.items() if not gap.estimated}:
+            demand, generation = demand.copy(), generation.copy()
+            for t, gap in unheard.items():
+                demand[t], generation[t] = gap.demand_kwh, gap.generation_kwh
+        return DayProfile(self.day, demand, generation)
 
     @property
     def usual_net_demand(self) -> Floats:

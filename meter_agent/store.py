@@ -12,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 
 from meter_agent.devices.day import DeviceRecord
 from meter_agent.standing_plan import StandingPlan, Totals
-from meter_agent.state import DayRecord, MeterState
+from meter_agent.state import DayRecord, Gap, MeterState
 from protocol.arrays import Floats
 from protocol.clock import Calendar
 from protocol.database import Database
@@ -35,6 +35,7 @@ _MIGRATIONS = [
     ALTER TABLE days ADD COLUMN planned_at INTEGER NOT NULL DEFAULT 0;
     ALTER TABLE days ADD COLUMN device TEXT
     """,
+    "ALTER TABLE days ADD COLUMN gaps TEXT",
 ]
 
 
@@ -51,10 +52,14 @@ class MeterStore(Database):
         if found is None:
             return None
         fields = json.loads(found[0])
-        state = MeterState(Calendar(**fields | {"first_day": date.fromisoformat(fields["first_day"])}))
+        fields |= {
+            key: date.fromisoformat(fields[key]) for key in ("first_day", "wall_since") if fields.get(key)
+        }
+        state = MeterState(Calendar(**fields))
         query = "SELECT * FROM days WHERE meter = ? ORDER BY day"
-        for _, *row in self.sql.execute(query, (meter,)):
+        for _, *row, gaps in self.sql.execute(query, (meter,)):
             record = _record(state.calendar, *row)
+            record.gaps = {int(t): Gap(*gap) for t, gap in json.loads(gaps or "{}").items()}
             state.records[record.day] = record
         return state
 
@@ -62,7 +67,7 @@ class MeterStore(Database):
         """Store the records that changed. `tidy` also stores the calendar and drops forgotten days."""
         rows = [(meter, *_row(record)) for record in changed]
         with self.sql:
-            self.sql.executemany("INSERT OR REPLACE INTO days VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
+            self.sql.executemany("INSERT OR REPLACE INTO days VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
             if tidy:
                 calendar = json.dumps(vars(state.calendar), default=str)
                 self.sql.execute("INSERT OR REPLACE INTO meters VALUES (?, ?)", (meter, calendar))
@@ -109,6 +114,7 @@ def _row(record: DayRecord) -> tuple[object, ...]:
         *(record.day.isoformat(), record.start_soc, _blob(record.readings), plan and _blob(plan.values)),
         *(record.planned_at is not None, record.usual_start_soc, plan.span.first if plan else 0),
         *(record.planned_at or 0, device and device.model_dump_json()),
+        json.dumps(record.gaps) if record.gaps else None,
     )
 
 

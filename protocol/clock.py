@@ -1,5 +1,6 @@
 """The scheme's day: midnight to midnight at one UTC offset all year, so every day has the same length."""
 
+import time as _time
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, timezone
 
@@ -79,10 +80,21 @@ class Calendar:
     intervals: int
     utc_offset: str
     first_day: date
+    wall_since: date | None = None
+    """The day on which the ledger began, if it follows the real time."""
 
     @property
     def span(self) -> Span:
         return Span.day(self.intervals)
+
+
+def wall_time() -> float:
+    """The real time, in Unix seconds. It can jump either way."""
+    return _time.time()
+
+
+def day_at(unix_seconds: float, utc_offset: str) -> date:
+    return datetime.fromtimestamp(unix_seconds, timezone(parse_offset(utc_offset))).date()
 
 
 def midnight(day: date, utc_offset: str) -> datetime:

@@ -84,6 +84,9 @@ class Request(Message):
     day: date
     intervals: int = Field(ge=1, le=MAX_INTERVALS)
     utc_offset: UtcOffset
+    wall_since: date | None = Field(
+        default=None, description="If days and ticks follow the real time: the day on which the ledger began."
+    )
 
     @property
     def span(self) -> Span:
@@ -112,6 +115,9 @@ class Presence(Announcement, FromMeter):
     name: str | None = Field(default=None, max_length=200, description="A label for people.")
     synthetic: bool | None = Field(default=None, description="Whether its data is made up.")
     reason: str | None = Field(default=None, max_length=200, description="Why it has left.")
+    horizon: bool | None = Field(
+        default=None, description="Whether it can play a later game, and so join in the middle of a day."
+    )
 
 
 class Status(Announcement):
@@ -120,6 +126,7 @@ class Status(Announcement):
     kind = "status"
     state: Literal["starting", "waiting", "running", "finished", "offline"]
     synthetic: bool | None = Field(default=None, description="Whether its generation is made up.")
+    clock: Literal["wall"] | None = Field(default=None, description="Left out if the clock is emulated.")
 
 
 class Call(GameRequest):
@@ -349,6 +356,11 @@ class Reading(FromMeter):
     usual_device_kwh: Energies | None = Field(default=None, description="That part with no scheme.")
     jobs: list[FinishedJob] | None = Field(
         default=None, max_length=MAX_INTERVALS, description="The device's jobs that ended in these intervals."
+    )
+    estimated: list[Interval] | None = Field(
+        default=None,
+        max_length=MAX_INTERVALS,
+        description="The intervals, by number, that the meter could not measure. It may send them again.",
     )
 
 

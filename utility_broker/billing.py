@@ -49,7 +49,7 @@ class Billing:
         reported = extras.reported(reading, sent, limit, usual=book.outlook.tariff.uses_usual_load)
         found = self.validator.reading(book, row, reading.first, sent)
         flows, refused = (found.flows, found.refused) if found else (sent[:SOC], None)
-        new = book.record(row, reading.first, sent, flows, refused, reported)
+        new = book.record(row, reading.first, sent, flows, refused, reported, reading.estimated or ())
         book.record_jobs(reading, new)
         self.validator.take_reading(book, row, reading.first, sent, found, new)
         if book.revision:
@@ -66,6 +66,8 @@ class Billing:
 
     def _book_that_wants(self, reading: Reading) -> Book:
         if any(day == reading.day for _, day, _ in self._ledger.refused(reading.day, reading.meter)):
+            return self._book(reading.day)
+        if any(day == reading.day for _, day, _, _ in self._provisional(reading.meter)):
             return self._book(reading.day)
         intervals = self._messenger.settings.intervals
         for _, day, missing in self._ledger.owed(reading.meter):
@@ -84,6 +86,18 @@ class Billing:
         if self.latest:
             for who, day, first in self._ledger.refused(self.latest.day - timedelta(ABSENT_DAYS), meter):
                 messenger.send(who, messenger.tick(day, first, self.latest.intervals))
+
+    def request_corrections(self, meter: str | None = None) -> None:
+        """Ask again for recent readings that were estimates, since a correction may have been lost."""
+        messenger = self._messenger
+        for who, day, first, stop in self._provisional(meter):
+            if messenger.roster.is_member(who):
+                messenger.send(who, messenger.tick(day, first, stop))
+
+    def _provisional(self, meter: str | None) -> list[tuple[str, date, int, int]]:
+        return (
+            self._ledger.provisional(self.latest.day - timedelta(ABSENT_DAYS), meter) if self.latest else []
+        )
 
     def request_missing_readings(self, meter: str | None = None) -> set[str]:
         """Ask one meter, or all, for the readings still owed. Returns who was asked.

@@ -1,10 +1,11 @@
 """One day's books: what each home planned, what it reported, and what that comes to.
 
-Readings arrive in order, and one that was accepted is never replaced. Where one is missing the plan stands in
-for it, and where one was refused or voided an estimate does. Settling is a pure function of the book, so
-settling twice changes nothing and a late reading corrects the day exactly.
+Readings arrive in order, and one that was accepted is never replaced, unless its meter called it an estimate.
+Where one is missing the plan stands in for it, and where one was refused or voided an estimate does. Settling
+is a pure function of the book, so settling twice changes nothing and a late reading corrects the day exactly.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, timedelta
 from functools import cached_property
@@ -70,6 +71,8 @@ class Book:
     """How many intervals of each home have been read, refused ones included."""
     set_aside: Mask = field(init=False)
     """Homes by intervals: where an estimate stands in for a refused or voided reading."""
+    provisional: Mask = field(init=False)
+    """Homes by intervals: accepted readings that are the meter's own estimates, and may be sent again."""
     unsaved: Mask = field(init=False)
     """Homes by intervals: what is not in the ledger yet."""
     unsaved_refused: dict[tuple[int, int], list[float]] = field(init=False, default_factory=dict)
@@ -82,7 +85,7 @@ class Book:
         self.extra_readings = {name: values.copy() for name, values in self.extra_plans.items()}
         self.utility_generation = np.array(self.outlook.utility_generation_kwh)
         self.read = np.zeros(len(self.meters), dtype=np.int64)
-        self.set_aside, self.unsaved = np.zeros((2, *self.plans.shape[1:]), dtype=bool)
+        self.set_aside, self.provisional, self.unsaved = np.zeros((3, *self.plans.shape[1:]), dtype=bool)
 
     @property
     def day(self) -> date:
@@ -164,7 +167,7 @@ class Book:
     @property
     def estimated(self) -> Mask:
         """The homes for which something other than a reading stands in, in the day so far."""
-        return (self.read < self.through) | self.set_aside.any(axis=1)
+        return (self.read < self.through) | (self.set_aside | self.provisional).any(axis=1)
 
     def is_voided(self, meter: str) -> bool:
         return "voided" in self.flags.get(meter, ())
@@ -182,7 +185,13 @@ class Book:
         if self.is_voided(reading.meter):
             raise Refused("stale", f"your readings of {self.day} have been voided")
         count = len(reading.demand_kwh)
-        open_again = self.set_aside[row, reading.first : reading.first + count].any()
+        part = slice(reading.first, reading.first + count)
+        open_again = (self.set_aside[row, part] | self.provisional[row, part]).any()
+        if (
+            reading.estimated
+            and not part.start <= min(reading.estimated) <= max(reading.estimated) < part.stop
+        ):
+            raise Refused("malformed", "estimated names an interval that the reading does not cover")
         check_order(reading, int(self.read[row]), self.through, open_again=bool(open_again))
         if reading.soc_kwh is None:
             return row, np.vstack([columns(reading, count, *FLOWS), np.full(count, np.nan)])
@@ -196,8 +205,9 @@ class Book:
         flows: Floats,
         refused: Mask | None,
         extras: Extras | None = None,
+        estimated: Sequence[int] = (),
     ) -> Mask:
-        """Enter what is new in a reading, and what replaces refused intervals. Returns which those are.
+        """Enter what is new in a reading, and what replaces estimates. Returns which intervals those are.
 
         `flows` is what was `sent`, with estimates wherever that is `refused`. Raises Refused, and takes
         nothing, if the rest breaks a rule.
@@ -207,11 +217,17 @@ class Book:
         values[BATTERY], values[SHARE] = pool.checked_schedule(net, values[BATTERY], values[SHARE])
         refused = np.zeros(values.shape[1], dtype=bool) if refused is None else refused
         new: Mask = (np.arange(part.start, part.stop) >= known) | (self.set_aside[row, part] & ~refused)
+        provisional = np.zeros_like(new)
+        provisional[[t - first for t in estimated]] = True
+        if self.provisional[row, part].any():
+            changed = (values[:SOC] != self.readings[:SOC, row, part]).any(axis=0)
+            new |= self.provisional[row, part] & ~refused & (changed | ~provisional)
         if not new.any():
-            raise Refused("replayed", f"these intervals of {self.day} have been refused already")
+            raise Refused("replayed", f"these intervals of {self.day} have been sent like this already")
         values[SOC, refused] = np.nan
         np.copyto(self.readings[:, row, part], values, where=new)
         np.copyto(self.set_aside[row, part], refused, where=new)
+        np.copyto(self.provisional[row, part], provisional & ~refused, where=new)
         for name in {**self.extra_readings, **(extras or {})}:
             self.add_extra(name)
             np.copyto(self.extra_readings[name][:, row, part], (extras or {}).get(name, 0.0), where=new)
@@ -302,7 +318,7 @@ class Book:
 def check_order(reading: Reading, known: int, through: int, *, open_again: bool = False) -> None:
     """Raise Refused unless a reading follows on from the `known` intervals, within those that have passed.
 
-    `open_again` says that it covers an interval whose reading was refused.
+    `open_again` says that it covers an interval whose reading was refused, or was an estimate.
     """
     first = reading.first
     last = first + len(reading.demand_kwh)

@@ -1,8 +1,8 @@
 """The utility's life as one script: wait for meters, then plan, hand out, live and bill, day after day.
 
 Each step is in the ledger before it is published. After a crash the script starts from the ledger: it plays
-an unfinished game again from the call, and carries on a planned day from its last tick. The clock waits for a
-later game of the day, and until that game is in the ledger the standing plans are in force.
+an unfinished game again from the call, and carries on a planned day from its last tick. Until a later game of
+the day is in the ledger, the standing plans are in force.
 """
 
 import logging
@@ -19,11 +19,13 @@ from utility_broker.book import Book
 from utility_broker.broadcasts import broadcast, clear_horizon_topics
 from utility_broker.ledger import Ledger
 from utility_broker.messenger import Messenger
-from utility_broker.pace import Pace
+from utility_broker.newcomers import Newcomers
+from utility_broker.pace import GameDue, Pace, TickDue
 from utility_broker.planning import Planner
 from utility_broker.plans import hand_out, plan_of
 from utility_broker.settings import Supply
-from utility_broker.waits import Script
+from utility_broker.waits import Script, unless_late
+from utility_broker.wall_pace import WallPace
 
 log = logging.getLogger(__name__)
 
@@ -57,16 +59,15 @@ class Days:
         if book:
             self._messenger.broadcast(book.outlook, retain=True)
             self._messenger.broadcast(book.outcome, retain=True)
-            for game in book.horizon_games[-1:]:
-                broadcast(self._messenger, game.outlook, game.span, horizon=True)
-                broadcast(self._messenger, game.outcome, game.span, horizon=True)
+            self._broadcast_last_game(book)
             billing.publish_again()
         if settings.members is None:
             yield from self._await_meters(1 if book else settings.wait_for)
         self._announce("running")
         billing.request_refused_readings()
+        billing.request_corrections()
         if book and not book.revision:
-            yield from self._live(book, Pace(self._messenger))
+            yield from self._live(book, self._new_pace())
         while billing.days_billed < (settings.days or math.inf):
             book, pace = yield from self._plan()
             if settings.plan_only:
@@ -81,9 +82,19 @@ class Days:
         """Bring a returning meter up to date."""
         self.billing.request_missing_readings(meter)
         self.billing.request_refused_readings(meter)
+        self.billing.request_corrections(meter)
         book = self.billing.latest
         if book and not book.revision and (game := book.game_of(meter)):
             self._messenger.send(meter, plan_of(self._messenger, book, game, meter), retain=True)
+
+    def _new_pace(self) -> Pace:
+        clock = self._settings.wall_clock
+        return WallPace(self._messenger, clock) if clock else Pace(self._messenger)
+
+    def _broadcast_last_game(self, book: Book) -> None:
+        for game in book.horizon_games[-1:]:
+            broadcast(self._messenger, game.outlook, game.span, horizon=True)
+            broadcast(self._messenger, game.outcome, game.span, horizon=True)
 
     def _await_meters(self, wanted: int) -> Script[None]:
         """Call the roll until enough meters are there and no more are arriving."""
@@ -121,7 +132,8 @@ class Days:
                 self._announce("running")
             self._roster.reset_returns()
             billing.request_missing_readings()
-            pace = Pace(messenger)
+            pace = self._new_pace()
+            day = yield from pace.day_to_plan(day)
             book = yield from self._planner.open_day(day, billing.latest, pace)
         billing.correct()
         if billing.latest and billing.latest.horizon_games and not book.horizon_games:
@@ -131,30 +143,38 @@ class Days:
         broadcast(messenger, book.games[0].outcome, book.games[0].span, horizon=bool(book.horizon_games))
         return book, pace
 
-    def _replan(self, book: Book) -> Script[None]:
-        """Play the game that is due now, if there is one and it has not been played."""
-        messenger = self._messenger
-        span = next((span for span in self._settings.horizons if span.first == book.through), None)
-        if span is None or span.first <= book.games[-1].span.first:
-            return
-        if game := (yield from self._planner.replan(book, span)):
+    def _replan(self, book: Book, due: GameDue) -> Script[None]:
+        messenger, span = self._messenger, due.span
+        if game := (yield from unless_late(self._planner.replan(book, span), due.late)):
             book.replan(game)
             self._ledger.add_game(book, game)
             broadcast(messenger, game.outcome, span, horizon=True)
             yield from hand_out(messenger, book)
+        elif due.late():
+            log.warning("%s: the game for %s did not end in time, so the plans stand", book.day, span.clock())
+            self._broadcast_last_game(book)
 
     def _live(self, book: Book, pace: Pace) -> Script[None]:
         messenger, billing = self._messenger, self.billing
-        yield from hand_out(self._messenger, book)
-        for due, through in pace.ticks(book.through):
-            yield from self._replan(book)
-            yield from messenger.pause(due - messenger.now)
-            yield from self._tick(book, through)
-            billing.correct()
-            if through < book.intervals:
-                billing.report(book)
-        book.actual_generation = self._supply.actual(book.day, len(book.meters))
+        newcomers = Newcomers(self._roster, self._ledger, book)
+        yield from hand_out(messenger, book)
+        for step in pace.steps(book, newcomers.waiting):
+            if isinstance(step, GameDue):
+                if step.admits_newcomers:
+                    self._ledger.save(book, messenger.counters)
+                    book = billing.latest = newcomers.admit(step.span.first)
+                yield from self._replan(book, step)
+            elif isinstance(step, TickDue):
+                yield from self._tick(book, step.through)
+                billing.correct()
+                if step.through < book.intervals:
+                    billing.report(book)
+            else:
+                yield step
+                billing.correct()
+        book.actual_generation = self._supply.actual(book.day, book.outlook.homes)
         billing.bill(book)
+        billing.request_corrections()
         yield from pace.after_day()
 
     def _tick(self, book: Book, through: int) -> Script[None]:

@@ -88,7 +88,7 @@ class Inbox:
                 member = self._join(meter)
             elif self._roster.reactivate(member) or not (same_session or member.session is None):
                 self._catch_up(meter)
-            member.session = presence.session
+            member.session, member.knows_horizons = presence.session, bool(presence.horizon)
         elif presence.state == "left" and self._roster.closed:
             pass  # a listed home's goodbye is left over from a run that was stopped
         elif presence.state == "left" and member.enrolled and (same_session or member.session is None):

@@ -20,7 +20,7 @@ from protocol.messages import Outcome, Outlook
 from utility_broker.book import Book
 from utility_broker.counters import Counters
 from utility_broker.ledger_format import APPLICATION_ID, MIGRATIONS
-from utility_broker.ledger_games import load_games, save_game
+from utility_broker.ledger_games import load_games, save_absence, save_game
 from utility_broker.ledger_rows import (
     load_extra_plans,
     load_flags,
@@ -28,6 +28,7 @@ from utility_broker.ledger_rows import (
     load_series,
     replace_rows,
     save_flags,
+    save_newcomers,
     save_plans,
     save_readings,
 )
@@ -71,6 +72,24 @@ class Ledger(Database):
                 f"{self.path}: this ledger was begun with {name} = {known!r}, not {value!r}; "
                 "restore the setting or begin a new ledger"
             )
+
+    @property
+    def wall_since(self) -> date | None:
+        """The day on which it began, if it follows the real time."""
+        since = self.fact("wall_since")
+        return date.fromisoformat(since) if since else None
+
+    def require_clock(self, wall_since: date | None) -> None:
+        """Note which clock its days follow, or raise StorageError if it was begun on the other."""
+        known = self.wall_since
+        if (known and not wall_since) or (wall_since and not known and self.days()):
+            began = "wall" if known else "emulated"
+            raise StorageError(
+                f"{self.path}: this ledger follows the {began} clock; use --clock {began}, "
+                "or begin a new ledger with another --out"
+            )
+        if wall_since:
+            self.require_unchanged("wall_since", wall_since.isoformat())
 
     @property
     def has_usual_loads(self) -> bool:
@@ -133,6 +152,16 @@ class Ledger(Database):
         )
         return [(who, date.fromisoformat(day), first) for who, day, first in rows]
 
+    def provisional(self, since: date, meter: str | None = None) -> list[tuple[str, date, int, int]]:
+        """The meter, the day, and the first and stop of the intervals that hold its own estimates."""
+        rows = self.sql.execute(
+            "SELECT meter, day, min(interval), max(interval) + 1 FROM meter_estimates "
+            "WHERE day >= ? AND NOT corrected AND meter = coalesce(?, meter) "
+            "AND (day, meter) NOT IN (SELECT day, meter FROM voids) GROUP BY day, meter",
+            (since.isoformat(), meter),
+        )
+        return [(who, date.fromisoformat(day), first, stop) for who, day, first, stop in rows]
+
     def history(self) -> list[tuple[str, float | None, float, float, float]]:
         """For each meter: its highest charge at midnight, its peak in kW, and all that went in and out."""
         return self.sql.execute(
@@ -191,6 +220,23 @@ class Ledger(Database):
             save_flags(self.sql, book)
             self.sql.execute("DELETE FROM members")
             self.sql.executemany("INSERT INTO members VALUES (?, ?)", members.items())
+
+    def admit(self, book: Book, meters: list[str], first: int) -> Book:
+        """The day's book, in which these meters are now called to later games.
+
+        Those that it lacked are billed from the interval `first` on. The book must have been saved.
+        """
+        day, new = book.day.isoformat(), [meter for meter in meters if meter not in book.rows]
+        with self.sql:
+            save_newcomers(self.sql, book, new, first)
+            for game in book.horizon_games:
+                save_absence(self.sql, game, new)
+            query = "UPDATE accounts SET replanning = 1 WHERE day = ? AND meter = ?"
+            self.sql.executemany(query, ((day, meter) for meter in meters))
+            replace_rows(self.sql, "members", [(meter, 0) for meter in meters])
+        wider = self.load(book.day)
+        assert wider is not None
+        return wider
 
     def add_game(self, book: Book, game: PlayedGame) -> None:
         """Store a later game of the day. The table `plans` keeps the plans of midnight."""

@@ -82,4 +82,12 @@ MIGRATIONS = [
         PRIMARY KEY (day, meter, start, end)
     ) WITHOUT ROWID
     """,
+    """
+    CREATE TABLE joins (
+        day TEXT, meter TEXT, interval INTEGER NOT NULL, PRIMARY KEY (day, meter)
+    ) WITHOUT ROWID;
+    CREATE TABLE meter_estimates (
+        day TEXT, meter TEXT, interval INTEGER, corrected INTEGER NOT NULL, PRIMARY KEY (day, meter, interval)
+    ) WITHOUT ROWID
+    """,
 ]

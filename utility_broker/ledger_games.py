@@ -20,11 +20,24 @@ def save_game(sql: Connection, game: PlayedGame, meters: list[str]) -> None:
     key = (game.outlook.day.isoformat(), game.span.first)
     messages = (encode(message).decode() for message in (game.outlook, game.outcome))
     sql.execute("INSERT INTO games VALUES (?, ?, ?, ?)", (*key, *messages))
-    names = [*FLOWS, *(series for name in game.extras for series in EXTRAS[name])]
+    names = _series_names(game)
     by_home = np.concatenate([game.plans, *game.extras.values()]).transpose(1, 0, 2)
     plans = (to_json(dict(zip(names, plan.tolist(), strict=True))).decode() for plan in by_home)
     rows = zip(meters, game.planned.tolist(), game.start_soc.tolist(), plans, strict=True)
     sql.executemany("INSERT INTO game_plans VALUES (?, ?, ?, ?, ?, ?)", ((*key, *row) for row in rows))
+
+
+def save_absence(sql: Connection, game: PlayedGame, meters: list[str]) -> None:
+    """For homes that joined after the game."""
+    key = (game.outlook.day.isoformat(), game.span.first)
+    nothing = to_json(dict.fromkeys(_series_names(game), [0.0] * game.span.count)).decode()
+    sql.executemany(
+        "INSERT INTO game_plans VALUES (?, ?, ?, 0, NULL, ?)", ((*key, m, nothing) for m in meters)
+    )
+
+
+def _series_names(game: PlayedGame) -> list[str]:
+    return [*FLOWS, *(series for name in game.extras for series in EXTRAS[name])]
 
 
 def load_games(sql: Connection, day: tuple[str], hours: float) -> Iterator[PlayedGame]:

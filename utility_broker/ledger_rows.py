@@ -26,6 +26,23 @@ def save_plans(sql: Connection, book: Book) -> None:
         )
 
 
+def save_newcomers(sql: Connection, book: Book, meters: list[str], first: int) -> None:
+    """Homes that join at an interval planned nothing for the day, and used nothing before that."""
+    day = book.day.isoformat()
+
+    def zeros(intervals: int, series: int, *more: None) -> list[tuple[object, ...]]:
+        return [(day, meter, t, *[0.0] * series, *more) for meter in meters for t in range(intervals)]
+
+    sql.executemany("INSERT INTO accounts (day, meter, played) VALUES (?, ?, 0)", ((day, m) for m in meters))
+    replace_rows(sql, "joins", [(day, meter, first) for meter in meters])
+    replace_rows(sql, "plans", zeros(book.intervals, len(FLOWS)))
+    replace_rows(sql, "readings", zeros(first, len(FLOWS), None))
+    for name in book.games[0].extras:
+        replace_rows(sql, f"{name}_plans", zeros(book.intervals, len(EXTRAS[name])))
+    for name in book.extra_readings:
+        replace_rows(sql, f"{name}_readings", zeros(first, len(EXTRAS[name])))
+
+
 def load_extra_plans(sql: Connection, day: tuple[str], homes: int) -> Extras:
     found = {name: load_series(sql, f"{name}_plans", series, day) for name, series in EXTRAS.items()}
     return {name: values.reshape(len(values), homes, -1) for name, values in found.items() if values.size}
@@ -43,6 +60,11 @@ def save_readings(sql: Connection, book: Book) -> None:
         query = "DELETE FROM estimates WHERE (day, meter, interval) = (?, ?, ?)"
         sql.executemany(query, (row[:3] for row in accepted))
     replace_rows(sql, "estimates", _cells(book, book.readings[:SOC], book.unsaved & book.set_aside))
+    if sql.execute("SELECT 1 FROM meter_estimates WHERE day = ?", (day,)).fetchone():
+        query = "UPDATE meter_estimates SET corrected = 1 WHERE (day, meter, interval) = (?, ?, ?)"
+        sql.executemany(query, (row[:3] for row in accepted))
+    places = np.argwhere(new & book.provisional).tolist()
+    replace_rows(sql, "meter_estimates", [(day, book.meters[row], t, False) for row, t in places])
     refused = book.unsaved_refused.items()
     replace_rows(sql, "refused_readings", [(day, book.meters[row], t, *sent) for (row, t), sent in refused])
 
@@ -91,6 +113,7 @@ def load_readings(sql: Connection, book: Book, day: tuple[str]) -> None:
         book.jobs.setdefault(meter, []).append(
             FinishedJob(**dict(zip(FinishedJob.model_fields, fields, strict=True)))
         )
+    book.provisional = _mask(sql, book, "meter_estimates WHERE day = ? AND NOT corrected", day)
     book.set_aside = _mask(sql, book, "estimates WHERE day = ?", day)
     book.readings[:SOC, book.set_aside] = load_series(sql, "estimates", FLOWS, day)
     book.readings[SOC, book.set_aside] = np.nan

@@ -26,6 +26,7 @@ class Heading(TypedDict):
     day: date
     intervals: int
     utc_offset: str
+    wall_since: date | None
 
 
 class Messenger:
@@ -50,8 +51,14 @@ class Messenger:
         self._ledger_id, self._listener = ledger_id, listener
 
     def heading(self, day: date) -> Heading:
-        intervals, utc_offset = self.settings.intervals, self.settings.utc_offset
-        return {"ledger": self._ledger_id, "day": day, "intervals": intervals, "utc_offset": utc_offset}
+        settings = self.settings
+        return {
+            "ledger": self._ledger_id,
+            "day": day,
+            "intervals": settings.intervals,
+            "utc_offset": settings.utc_offset,
+            "wall_since": settings.wall_since,
+        }
 
     def tick(self, day: date, first: int, through: int) -> Tick:
         return Tick(**self.heading(day), first=first, through=through, usual=self.wants_usual or None)

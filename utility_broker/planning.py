@@ -60,7 +60,7 @@ class Planner:
         def tariff(generation: Floats, no_scheme_load: Floats) -> Tariff:
             return settings.tariff.for_day(generation[today], no_scheme_load[today], prices)
 
-        game = yield from self._play(call, entries, tariff, None, flags, pace)
+        game = yield from self._play(call, entries, len(entries), tariff, None, flags, pace)
         of_the_day = Span.day(settings.intervals).repeating
         return Book(
             for_the_day(game.outlook, game.span),
@@ -94,7 +94,8 @@ class Planner:
             or Entry(plans[:, row], None, {name: extras[name][:, row] for name in extras})
             for row, meter in enumerate(book.meters)
         }
-        return (yield from self._play(call, entries, lambda *_: tariff, before, book.flags, None))
+        homes = book.outlook.homes
+        return (yield from self._play(call, entries, homes, lambda *_: tariff, before, book.flags, None))
 
     def _call(self, day: date, kind: str, horizon: Span | None) -> Call:
         settings = self.messenger.settings
@@ -113,15 +114,19 @@ class Planner:
         self,
         call: Call,
         entries: dict[str, Entry],
+        sized_for: int,
         tariff: Callable[[Floats, Floats], Tariff],
         before: tuple[Floats, Extras] | None,
         flags: Flags,
         pace: Pace | None,
     ) -> Script[PlayedGame]:
-        """`tariff` makes the day's from g and the load with no scheme. `before` is the standing plan."""
+        """`tariff` makes the day's from g and the load with no scheme. `before` is the standing plan.
+
+        g is `sized_for` the homes of the day's first game, however many have joined since.
+        """
         messenger, span, meters = self.messenger, call.span, list(entries)
         plans, extras = _stacked(list(entries.values()), span, usual=bool(call.usual))
-        outlook = self._outlook(call, plans, extras, tariff)
+        outlook = self._outlook(call, plans, extras, sized_for, tariff)
         broadcast(messenger, outlook, span, horizon=call.count is not None)
         if pace:
             yield from pace.after_round()
@@ -161,10 +166,15 @@ class Planner:
         return PlayedGame(span, outlook, outcome, plans, start_soc, profile.planned, extras)
 
     def _outlook(
-        self, call: Call, plans: Floats, extras: Extras, tariff: Callable[[Floats, Floats], Tariff]
+        self,
+        call: Call,
+        plans: Floats,
+        extras: Extras,
+        sized_for: int,
+        tariff: Callable[[Floats, Floats], Tariff],
     ) -> Outlook:
         settings, homes = self.messenger.settings, plans.shape[1]
-        generation = self.supply.forecast(call.day, homes, call.span)
+        generation = self.supply.forecast(call.day, sized_for, call.span)
         cap = None if settings.generation_cap_kw is None else settings.generation_cap_kw * call.span.hours
         generation = generation.clip(max=cap) if cap is not None else generation
         no_scheme = np.maximum(usual_net(plans, extras), 0).sum(axis=0)

@@ -44,6 +44,8 @@ class Member:
         self.removed = False
         """Gone for good: nothing is retained for it any more."""
         self.session: str | None = None
+        self.knows_horizons = False
+        """Whether its presence says so."""
         self.missed_days = 0
         self.returns = 0
         self.trips: deque[float] = deque(maxlen=4)

@@ -37,6 +37,7 @@ class Utility(Endpoint):
     ) -> None:
         ledger.require_unchanged("intervals", settings.intervals)
         ledger.require_unchanged("utc_offset", settings.utc_offset)
+        ledger.require_clock(settings.wall_since)
         ledger.note(connections=asdict(settings.connections))
         self.state: State = "starting"
         self.roster = Roster(settings.members, ledger.members())
@@ -157,7 +158,8 @@ class Utility(Endpoint):
             self._link_checked_at = None
 
     def _status(self, state: State | Literal["offline"]) -> Status:
-        return Status(state=state, synthetic=self._synthetic, **self._claim.signature())
+        clock = "wall" if self._messenger.settings.wall_clock else None
+        return Status(state=state, synthetic=self._synthetic, clock=clock, **self._claim.signature())
 
     def _announce(self, state: State) -> None:
         self.state = state

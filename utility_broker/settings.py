@@ -111,6 +111,17 @@ class Settings:
     """The pace. Zero runs as fast as the meters answer."""
     plan_only: bool = False
     """Finish after the first game, without living the day."""
+    wall_clock: Callable[[], float] | None = None
+    """Gives Unix seconds. With it, days and ticks follow that time; set it with `on_wall_clock`."""
+
+    @property
+    def wall_since(self) -> date | None:
+        return self.start if self.wall_clock else None
+
+    def on_wall_clock(self, clock: Callable[[], float]) -> "Settings":
+        """Every game then has a horizon, so that one can be played whenever a home joins."""
+        horizons = self.horizons or (Span.day(self.intervals),)
+        return replace(self, wall_clock=clock, horizons=horizons, day_seconds=0)
 
     def suited_to(self, links: Sequence[LinkFaults], timeout_seconds: float | None = None) -> "Settings":
         """These settings, with waits that are long enough for the slowest link and the longest outage."""

@@ -1,6 +1,7 @@
 """What the utility's script can wait for. The script is a generator that yields these."""
 
 from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
 from typing import Generic, TypeVar
 
 from protocol.messages import FromMeter
@@ -29,6 +30,18 @@ class Wait:
 
 
 Script = Generator[Wait, None, R]
+
+
+def unless_late(script: Script[R], late: Callable[[], bool]) -> Script[R | None]:
+    """Run a script, but drop it and return None as soon as it is late."""
+    with closing(script):
+        try:
+            while not late():
+                yield next(script)
+        except StopIteration as end:
+            result: R = end.value
+            return result
+    return None
 
 
 class Poll(Wait, Generic[A]):

@@ -30,6 +30,7 @@ from meternet.scenarios.schema import HouseholdTable, Scenario, load_scenario
 from meternet.scenarios.sources import Plant, Sources
 from meternet.scenarios.tables import BRIEF, FileTable
 from meternet.scenarios.validation import validate
+from meternet.scenarios.wall_clock import replayed
 from protocol.clock import format_offset
 from protocol.tariff import KINDS
 from protocol.transport.faults import LinkFaults
@@ -167,11 +168,16 @@ class Community:
         return random.Random(f"{self.scenario.seed}/{meter}/battery").choice(_TYPICAL_BATTERIES)
 
     def _source(self, meter: str, table: HouseholdTable, calendar: Calendar) -> Source:
-        return self.sources.home(meter, table, self.scenario.start, calendar.intervals, calendar.utc_offset)
+        table, start = replayed(self.scenario, table, calendar)
+        return self.sources.home(meter, table, start, calendar.intervals, calendar.utc_offset)
 
     def sessions(self, meter: str, table: HouseholdTable, calendar: Calendar) -> SessionSource:
         """Those of a home that has a car."""
-        return self.sources.cars.open(meter, table, self.scenario.start, calendar.utc_offset)
+        assert table.car
+        car, start = replayed(self.scenario, table.car, calendar)
+        return self.sources.cars.open(
+            meter, table.model_copy(update={"car": car}), start, calendar.utc_offset
+        )
 
     def _car(self, meter: str, table: HouseholdTable) -> Car | None:
         if not (car := table.car):

@@ -16,6 +16,7 @@ from meternet.scenarios.car_table import CarTable
 from meternet.scenarios.community import Community
 from meternet.scenarios.schema import HouseholdTable
 from meternet.scenarios.validation import validate, validate_flags
+from meternet.scenarios.wall_clock import replayed
 
 log = logging.getLogger(__name__)
 
@@ -55,16 +56,16 @@ def lone_sessions(
         log.info("%s", _as_flags(line))
 
     def sessions(calendar: Calendar) -> SessionSource:
-        start, table = scenario.start if dated_by_scenario else calendar.first_day, home
-        if not (car.file_start or file.first_day - _LEEWAY <= start <= file.last_day):
+        dated, start = replayed(scenario, car, calendar) if dated_by_scenario else (car, calendar.first_day)
+        if not (dated.file_start or file.first_day - _LEEWAY <= start <= file.last_day):
             if dated_by_scenario:
                 log.warning("%s, and none near %s; set car.file_start", covers, start)
             else:
                 log.warning(
                     "%s, so its first day stands for %s; --car-file-start chooses another", covers, start
                 )
-                table = home.model_copy(update={"car": car.model_copy(update={"file_start": file.first_day})})
-        opened = cars.file(table, start, calendar.utc_offset)
+                dated = car.model_copy(update={"file_start": file.first_day})
+        opened = cars.file(home.model_copy(update={"car": dated}), start, calendar.utc_offset)
         if not car.file_utc_offset and (note := moved_clock(opened, calendar.utc_offset)):
             log.info("%s: %s", car.file, _as_flags(note))
         return opened.source

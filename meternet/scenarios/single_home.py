@@ -15,6 +15,7 @@ from meternet.scenarios.community import Community
 from meternet.scenarios.schema import HouseholdTable, Scenario
 from meternet.scenarios.single_car import lone_sessions, with_car_flags
 from meternet.scenarios.validation import validate_flags
+from meternet.scenarios.wall_clock import replayed
 from protocol.transport.faults import LinkFaults
 
 log = logging.getLogger(__name__)
@@ -49,8 +50,11 @@ def single_home(scenario: Scenario, meter: str, keys: dict[str, Any]) -> tuple[H
             log.info("%s", line)
 
     def source(calendar: Calendar) -> Source:
-        start = community.scenario.start if listed and "file_start" not in keys else calendar.first_day
-        opened = community.sources.home(meter, table, start, calendar.intervals, calendar.utc_offset)
+        by_scenario = listed and "file_start" not in keys
+        dated, start = (
+            replayed(community.scenario, table, calendar) if by_scenario else (table, calendar.first_day)
+        )
+        opened = community.sources.home(meter, dated, start, calendar.intervals, calendar.utc_offset)
         if not isinstance(opened, FileSource):
             return opened
         if not (listed or table.file_start or opened.covers(start)):
@@ -58,9 +62,9 @@ def single_home(scenario: Scenario, meter: str, keys: dict[str, Any]) -> tuple[H
                 "%s does not cover %s, so its first day, %s, stands for that; --file-start chooses another",
                 *(table.file, start, opened.first_day),
             )
-            replayed = table.model_copy(update={"file_start": opened.first_day})
+            dated = table.model_copy(update={"file_start": opened.first_day})
             scales = (table.demand_scale, table.generation_scale)
-            opened = community.sources.file(replayed, start, calendar.intervals, calendar.utc_offset, scales)
+            opened = community.sources.file(dated, start, calendar.intervals, calendar.utc_offset, scales)
         return _LoggedFile(opened)
 
     return replace(spec, source=source), link

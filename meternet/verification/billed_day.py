@@ -64,6 +64,8 @@ class BilledDay:
     """What stands in for refused and voided readings."""
     flags: list[set[str]]
     """The kinds of flag on each home's bill."""
+    corrected: Floats
+    """Where a meter sent an estimate of its own: 0 if that stands, and 1 if it was corrected. Else NaN."""
 
     @property
     def times(self) -> list[str]:

@@ -25,11 +25,12 @@ from meternet.verification.storage import Storage
 LEDGER = "ledger.sqlite"
 _APPLICATION_ID = int.from_bytes(b"MNLG")
 _ESTIMATES = ("forecast_refused", "move_refused")
-_NEWEST_FORMAT = 4
+_NEWEST_FORMAT = 5
 _ADDED_IN_FORMAT = {
     2: ("refused_readings", "estimates", "flags"),
     3: ("usual_plans", "usual_readings"),
     4: ("games", "device_plans", "device_readings", "jobs"),
+    5: ("joins", "meter_estimates"),
 }
 
 
@@ -136,6 +137,7 @@ class Ledger:
                 refused=self._series("refused_readings", FLOWS, day),
                 estimates=self._series("estimates", FLOWS, day),
                 flags=list(flags.values()),
+                corrected=self._series("meter_estimates", ("corrected",), day)["corrected"],
             )
 
     def sessions(self, day: date) -> list[tuple[str, datetime, datetime, float, float]]:
@@ -190,12 +192,17 @@ class Ledger:
             usual_net=usual_net(series),
         )
         settled, counts = outcome.status == "equilibrium", np.array(planned, dtype=np.int64)
+        to_come = {home for home, joins in self._rows("joins", "meter, interval", day) if joins > first}
+        for home in to_come:  # it counts as a frozen home that plans nothing at all
+            if any(values[homes.index(home)].any() for values in series.values()):
+                raise ValueError(f"{home!r} has a plan from before it joined")
+            counts[homes.index(home)] = 0 if first else span.count
         estimated = {home for home, kind in self._rows("flags", "meter, kind", day) if kind in _ESTIMATES}
         estimated |= {home for home, soc in zip(homes, start_soc, strict=True) if np.isnan(soc)}
         return RecordedGame(
             source=f"{self.path}, the plan" + (f" of {span.clock}" if first else ""),
             times=[self.start(day, t).isoformat() for t in range(first, span.stop)],
-            plan=Plan(planned_day, span, start_soc, settled, set(outcome.frozen), counts, estimated),
+            plan=Plan(planned_day, span, start_soc, settled, {*outcome.frozen, *to_come}, counts, estimated),
             series=series,
             price=price,
             terms=outlook.tariff,

@@ -46,6 +46,6 @@ class Readings:
         for name in FLOWS[:3]:
             plan = np.where(self.current & as_planned, billed.plans[name], np.nan)
             check.same(name, self.rows[name], plan, basis="the plan that was in force")
-            sent = np.where(self.read, billed.sent[name], np.nan)
+            sent = np.where(self.read & np.isnan(billed.corrected), billed.sent[name], np.nan)
             recorded = np.where(self.current, billed.billed(name), sent)
             check.same(name, self.rows[name], recorded, basis="the ledger")

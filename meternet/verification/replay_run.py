@@ -179,13 +179,18 @@ class Replay:
         check.same("bill", bill, lived.bills, day.bill_leeway, basis="intervals.csv")
         _check_presence(check, "usual_bill", rows["usual_bill"], wanted=day.usual is not None)
         check.same("usual_bill", rows["usual_bill"], lived.usual_bills)
-        estimated = rows["estimated"] == 1
+        estimated, current = rows["estimated"] == 1, revision == billed.revision
+        guesses = (billed.corrected == 0).any(axis=1, keepdims=True)
+        guessed = guesses | (~current & (billed.corrected == 1).any(axis=1, keepdims=True))
         check.forbid(
-            estimated & lived.fully_read, "the bill is called estimated, but every interval has a reading"
+            estimated & lived.fully_read & ~guessed,
+            "the bill is called estimated, but every interval has a reading",
+        )
+        check.forbid(
+            ~estimated & current & guesses, "the bill rests on the meter's estimates, but does not say so"
         )
         unknown = (revision < 1) | (revision > billed.revision)
         check.forbid(unknown, "revision is {}, but the ledger has {}", revision, billed.revision)
-        current = revision == billed.revision
         check.same("bill", bill, np.where(current, billed.amounts[:, None], np.nan), basis="the ledger")
         check.finish()
         self._left_out[_REVISED] += not current.all()
