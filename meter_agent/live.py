@@ -6,37 +6,21 @@ changes, and every charge that has been reported stays true.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 from energy_data.source import DayProfile
 from meter_agent.state import DayRecord, Gap
 from protocol.clock import Calendar, midnight
 
-
-class Measured(Protocol):
-    @property
-    def demand_kwh(self) -> float: ...
-
-    @property
-    def generation_kwh(self) -> float: ...
-
-    @property
-    def quality(self) -> str: ...
-
-
-class Recording(Protocol):
-    """What `meter_agent.feed.recorder.Recorder` is to a home."""
-
-    def interval(
-        self, start: float, seconds: float, now: float, expected: tuple[float, float]
-    ) -> Measured: ...
+if TYPE_CHECKING:
+    from meter_agent.feed.recorder import Recorder
 
 
 @dataclass(frozen=True)
 class LiveFeed:
     """`clock` gives Unix seconds."""
 
-    recorder: Recording
+    recorder: "Recorder"
     clock: Callable[[], float]
 
     def read(

@@ -223,7 +223,8 @@ class Book:
             changed = (values[:SOC] != self.readings[:SOC, row, part]).any(axis=0)
             new |= self.provisional[row, part] & ~refused & (changed | ~provisional)
         if not new.any():
-            raise Refused("replayed", f"these intervals of {self.day} have been sent like this already")
+            fate = "refused" if refused.any() else "sent like this"
+            raise Refused("replayed", f"these intervals of {self.day} have been {fate} already")
         values[SOC, refused] = np.nan
         np.copyto(self.readings[:, row, part], values, where=new)
         np.copyto(self.set_aside[row, part], refused, where=new)

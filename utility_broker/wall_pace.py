@@ -53,6 +53,7 @@ class WallPace(Pace):
             coming = games.get(through + 1) if played <= through else None
             if position >= through + 1:
                 caught_up, through = position >= through + 2, min(int(position), intervals)
+                self._messenger.roster.reset_returns()  # a real day is long, and a bad link costs it no time
                 yield TickDue(through)
             elif coming and position >= coming.first - self._lead:
                 played = coming.first

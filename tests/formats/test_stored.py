@@ -13,8 +13,9 @@ import pytest
 import meternet
 from meter_agent.store import MeterStore
 from meternet.verification import verify_game
-from protocol.home_series import BATTERY
+from protocol.home_series import BATTERY, DEMAND
 from tests.helpers.invariants import check_ledger
+from tests.helpers.wall_world import House, WallWorld
 from tests.helpers.world import World
 from utility_broker.ledger import Ledger
 
@@ -77,6 +78,18 @@ def test_a_version_1_utility_that_stopped_at_noon_carries_on_and_plans_again_fro
     assert np.array_equal(carried_on.plans, stopped.plans)
     assert carried_on.readings[BATTERY, 1, 2:].any()
     assert world.utility.counters.timeouts == 0
+
+
+def test_a_version_5_utility_on_the_wall_clock_keeps_a_late_home_and_its_estimates(tmp_path):
+    restore(VERSIONS[0].with_name("wall-v5"), tmp_path)
+    with Ledger(tmp_path / "ledger.sqlite") as ledger, MeterStore(tmp_path / "meters.sqlite") as store:
+        world = WallWorld(21, homes=2, intervals=6, ledger=ledger).feed("m-1", House())
+        world.store, stopped = store, ledger.load(ledger.wall_since)
+        assert stopped.provisional[0].tolist() == [False, False, False, True, False, False]
+        (book,) = world.start().wait().at(24).books()
+    assert book.readings[DEMAND, 0].tolist() == [0, 0, 4, 4, 4, 4]
+    assert not book.estimated.any()
+    assert np.array_equal(book.readings[:, 1, :4], stopped.readings[:, 1, :4])
 
 
 def test_a_version_1_game_and_its_result_open():

@@ -11,6 +11,7 @@ from meternet.output.run_folder import LEDGER, write_tables
 from meternet.verification import verify_run
 from protocol.home_series import BATTERY, DEMAND, SOC
 from protocol.transport.endpoint import Wrapper
+from tests.helpers.invariants import check_ledger
 from tests.helpers.wall_world import MIDNIGHT, House, WallWorld
 from tests.helpers.world import World
 from utility_broker.ledger import Ledger
@@ -40,7 +41,8 @@ def test_an_estimate_of_today_is_corrected_before_the_bill():
     assert world.at(6).tap.heard("utility/lived")[-1]["estimated"] == 0
     (book,) = world.at(24).books()
     assert (book.revision, book.readings[DEMAND, 0].tolist()) == (1, [1] * 24)
-    assert world.check() == 1
+    batteries = {name: spec.battery for name, (spec, _) in world.homes.items()}
+    assert check_ledger(world.ledger, batteries, complete=True) == 1
 
 
 def test_a_billed_day_is_corrected_after_restarts_and_verify_passes_old_and_new_files(tmp_path):

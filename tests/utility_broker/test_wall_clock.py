@@ -162,6 +162,15 @@ def test_a_member_that_missed_midnight_gets_a_plan_when_it_returns():
     assert world.at(48).check() == 2
 
 
+def test_a_meter_that_drops_out_again_and_again_still_plays():
+    world = WallWorld(0.5, game={"replan_hours": 12}).start().wait()
+    for hour in range(1, 11, 2):
+        world.kill(world.meters["m-3"])
+        world.at(hour, seconds=15).start_meter("m-3")
+        world.at(hour + 1)
+    assert world.at(11, 11.98).tap.heard("to/m-3/plan")[-1]["first"] == 12
+
+
 class ClaimsHorizons(Wrapper):
     def connect(self, now):
         (presence,) = super().connect(now)
