@@ -50,23 +50,49 @@ def compare(
     retail_price: study_flags.RetailPrice = None,
     feed_in_price: study_flags.FeedInPrice = None,
     backup_price: study_flags.BackupPrice = None,
+    resume: study_flags.Resume = False,
+    scheduler: study_flags.Scheduler = None,
+    wait_seconds: study_flags.WaitSeconds = study_flags.WAIT_SECONDS,
     *,
     horizon: dict[str, Any],
 ) -> None:
     """Run a community under each scheme, and show what each gains and for whom."""
-    from meternet.output.study_records import GivenPrices
+    from meternet.output.study_records import COMPARISON, GivenPrices
     from meternet.report.page import REPORT
-    from meternet.studies.comparing import chosen, described, run_comparison
+    from meternet.studies.comparing import (
+        chosen,
+        described,
+        finished_comparison,
+        run_comparison,
+        stored_comparison,
+    )
     from meternet.studies.study_prices import prices_for
     from meternet.studies.user_code import UserCode
 
-    community = study_flags.community_of(scenario, game=horizon or None, days=days, seed=seed)
-    schemes = chosen(community.scenario, scheme and ",".join(scheme).replace(" ", "").split(","))
-    prices = prices_for(community.scenario.tariff, GivenPrices(retail_price, feed_in_price, backup_price))
-    folder = out or study_flags.new_folder("compare")
-    say(described(community))
-    with study_flags.progress() as progress:
-        comparison = run_comparison(community, schemes, prices, UserCode(), folder, jobs, progress)
+    folder = study_flags.folder_of("compare", out, resume)
+    given = GivenPrices(retail_price, feed_in_price, backup_price)
+    as_begun = resume and all(
+        flag is None for flag in (scenario, days, seed, scheme, horizon or None, *given)
+    )
+    if as_begun and (folder / COMPARISON).exists():
+        comparison = finished_comparison(folder)
+        say(comparison.description)
+    else:
+        if as_begun:
+            community, schemes, prices = stored_comparison(folder)
+        else:
+            community = study_flags.community_of(scenario, game=horizon or None, days=days, seed=seed)
+            schemes = chosen(community.scenario, scheme and ",".join(scheme).replace(" ", "").split(","))
+            prices = prices_for(community.scenario.tariff, given)
+        say(described(community))
+        with (
+            study_flags.resumable("compare", folder, scheduler),
+            study_flags.workers(jobs, scheduler, wait_seconds) as workers,
+            study_flags.progress() as progress,
+        ):
+            comparison = run_comparison(
+                community, schemes, prices, UserCode(), folder, workers, progress, resume=resume
+            )
     _show(comparison)
     say(f"Wrote {folder}; open {folder / REPORT}")
 

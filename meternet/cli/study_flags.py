@@ -1,6 +1,7 @@
 """What `compare` and `sweep` share: their flags, their progress and their tables."""
 
 import itertools
+import shlex
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,9 +11,11 @@ import typer
 
 from meternet.cli.groups import given, named_path
 from meternet.cli.printing import say
+from meternet.errors import InputError
 
 if TYPE_CHECKING:
     from meternet.scenarios.community import Community
+    from meternet.studies.dispatching import Workers
 
 ScenarioFile = Annotated[
     Path | None, typer.Argument(metavar="[SCENARIO.toml]", help="Without it, the built-in community.")
@@ -22,6 +25,26 @@ Out = Annotated[
 ]
 Days = Annotated[int | None, typer.Option(min=1, max=36_600, help="In place of the scenario's.")]
 Jobs = Annotated[int | None, typer.Option(min=1, help="Processes to use. Without it, one for each core.")]
+Resume = Annotated[bool, typer.Option("--resume", help="Finish the study in the folder that --out names.")]
+_CLUSTER = "On a Dask cluster"
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        metavar="tcp://HOST:PORT",
+        help="The scheduler whose workers do the runs. They are sent your data.",
+        rich_help_panel=_CLUSTER,
+    ),
+]
+WAIT_SECONDS = 120
+WaitSeconds = Annotated[
+    int,
+    typer.Option(
+        min=0,
+        metavar="N",
+        help="How long to wait while the cluster has no workers.",
+        rich_help_panel=_CLUSTER,
+    ),
+]
 _PRICES = "Prices per kWh, in place of the scenario's"
 RetailPrice = Annotated[
     float | None,
@@ -55,6 +78,45 @@ def community_of(path: Path | None, **keys: object) -> "Community":
 
 def new_folder(name: str) -> Path:
     return next(folder for n in itertools.count(1) if not (folder := Path("runs", f"{name}-{n}")).exists())
+
+
+def folder_of(command: str, out: Path | None, resume: bool) -> Path:
+    if resume and out is None:
+        raise InputError("--resume: give the study's folder with --out")
+    return out or new_folder(command)
+
+
+@contextmanager
+def workers(jobs: int | None, scheduler: str | None, wait_seconds: int) -> Iterator["Workers"]:
+    if scheduler is None:
+        yield jobs
+        return
+    if jobs is not None:
+        raise InputError("--jobs: a cluster has its own number of workers; leave --jobs or --scheduler out")
+    from meternet.studies.dask_cluster import connected
+
+    with connected(scheduler, wait_seconds, lambda line: say(line, error=True)) as cluster:
+        yield cluster
+
+
+@contextmanager
+def resumable(command: str, folder: Path, scheduler: str | None) -> Iterator[None]:
+    """After Ctrl-C, says what is kept and how to carry on."""
+    from meternet.output.study_records import SWEEP
+    from meternet.studies.study_folder import PLAN, point_files
+
+    try:
+        yield
+    except KeyboardInterrupt:
+        if not any((folder / record).exists() for record in (SWEEP, PLAN)):
+            say("Stopped before the first run.", error=True)
+            raise
+        words = ["meternet", command, "--resume", "--out", str(folder)]
+        words += ["--scheduler", scheduler] if scheduler else []
+        kept = len(point_files(folder))
+        runs = f"{kept:,} finished run{' is' if kept == 1 else 's are'} kept. " if kept else ""
+        say(f"Stopped. {runs}To finish: {shlex.join(words)}", error=True)
+        raise
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """`meternet sweep`."""
 
 import re
-import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -40,11 +39,13 @@ def sweep(
     ] = None,
     out: study_flags.Out = None,
     days: study_flags.Days = None,
-    resume: Annotated[bool, typer.Option("--resume", help="Finish the sweep in the folder.")] = False,
+    resume: study_flags.Resume = False,
     jobs: study_flags.Jobs = None,
     retail_price: study_flags.RetailPrice = None,
     feed_in_price: study_flags.FeedInPrice = None,
     backup_price: study_flags.BackupPrice = None,
+    scheduler: study_flags.Scheduler = None,
+    wait_seconds: study_flags.WaitSeconds = study_flags.WAIT_SECONDS,
     *,
     horizon: dict[str, Any],
 ) -> None:
@@ -54,9 +55,7 @@ def sweep(
     from meternet.studies.sweeping import plan_sweep, run_sweep, stored_sweep
     from meternet.studies.user_code import UserCode
 
-    if resume and out is None:
-        raise InputError("--resume: give the sweep's folder with --out")
-    folder = out or study_flags.new_folder("sweep")
+    folder = study_flags.folder_of("sweep", out, resume)
     prices = GivenPrices(retail_price, feed_in_price, backup_price)
     if resume and all(flag is None for flag in (scenario, vary, seeds, days, horizon or None, *prices)):
         planned = stored_sweep(folder)
@@ -67,12 +66,12 @@ def sweep(
     else:
         raise InputError("say what to vary, such as --vary battery.capacity_kwh=0,5,10 --seeds 1-3")
     say(planned.description)
-    try:
-        with study_flags.progress() as progress:
-            rows = run_sweep(planned, UserCode(), folder, jobs, progress, resume=resume)
-    except KeyboardInterrupt:
-        say(f"Stopped. To finish: meternet sweep --resume --out {shlex.quote(str(folder))}", error=True)
-        raise
+    with (
+        study_flags.resumable("sweep", folder, scheduler),
+        study_flags.workers(jobs, scheduler, wait_seconds) as workers,
+        study_flags.progress() as progress,
+    ):
+        rows = run_sweep(planned, UserCode(), folder, workers, progress, resume=resume)
     _show(planned, rows, folder)
     say(f"Wrote {folder}; open {folder / REPORT}")
 

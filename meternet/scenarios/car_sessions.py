@@ -16,6 +16,7 @@ from energy_data.sessions import Session, SessionList, SessionSource
 from energy_data.source import DataError
 from energy_data.synthetic.car import SyntheticCar
 from meternet.scenarios.car_table import CarTable
+from meternet.scenarios.data_files import DataFiles
 from meternet.scenarios.schema import HouseholdTable
 from protocol.clock import parse_offset
 
@@ -45,9 +46,9 @@ class CarFile:
 class CarSessions:
     """Each car of a file is read once."""
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, files: DataFiles | None = None) -> None:
         self._seed = seed
-        self._readings: dict[Hashable, SessionReading] = {}
+        self._data_files = files or DataFiles()
         self._files: dict[Hashable, CarFile] = {}
 
     def open(self, meter: str, home: HouseholdTable, start: date, utc_offset: str) -> SessionSource:
@@ -71,14 +72,12 @@ class CarSessions:
 
     def _read(self, car: CarTable, home_zone: str) -> SessionReading:
         assert car.file
-        if (key := (car.file, car.read, car.name, home_zone)) not in self._readings:
-            try:
-                self._readings[key] = read_sessions(
-                    car.file, car.read or SessionOptions(), car.name, home_zone
-                )
-            except DataError as error:
-                raise DataError(_as_car_keys(str(error))) from None
-        return self._readings[key]
+        try:
+            return self._data_files.read(
+                read_sessions, car.file, car.read or SessionOptions(), car.name, home_zone
+            )
+        except DataError as error:
+            raise DataError(_as_car_keys(str(error))) from None
 
 
 def _own_offset(clock: Clock, ours: timedelta) -> timedelta:

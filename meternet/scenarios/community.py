@@ -23,6 +23,7 @@ from meternet.errors import InputError
 from meternet.files import write_text
 from meternet.scenarios import given_values
 from meternet.scenarios.car_checks import car_notes
+from meternet.scenarios.data_files import DataFiles
 from meternet.scenarios.daylight import daylight_warnings
 from meternet.scenarios.feeder_table import Street
 from meternet.scenarios.prices import ScenarioPrices
@@ -76,8 +77,8 @@ def _kinds(tables: Sequence[FileTable], noun: str) -> str:
 class Community:
     """A scenario that sets no start or offset takes them from its homes' files."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self.sources = Sources(scenario.seed, scenario.latitude)
+    def __init__(self, scenario: Scenario, files: DataFiles | None = None) -> None:
+        self.sources = Sources(scenario.seed, scenario.latitude, files)
         scenario, self._assumed = given_values.zoned(self._offset_by_files(given_values.named(scenario)))
         self.scenario = given_values.timed(self._dated_by_files(scenario))
 
@@ -119,6 +120,20 @@ class Community:
         cars = car_notes(scenario, sources.cars, self._battery) if homes and scenario.cars else ()
         return [*understood, *cars, *self._assumed, *dict.fromkeys(notes), *self._oversized_batteries()]
 
+    def read_files(self) -> None:
+        """Read every file that a run would read. Raises InputError or DataError."""
+        scenario, sources = self.scenario, self.sources
+        for table in (scenario.utility, *scenario.households):
+            if table.file:
+                sources.series(table)
+        for home in scenario.households:
+            if home.car and home.car.file:
+                sources.cars.file(home, scenario.start, scenario.utc_offset)
+        if scenario.tariff.file and scenario.tariff.needs_prices:
+            sources.prices(scenario.tariff)
+        if scenario.feeder:
+            scenario.feeder.network(scenario.homes, sources.files)
+
     def _unused_keys(self) -> Iterator[str]:
         tariff = self.scenario.tariff
         if unused := tariff.unused():
@@ -137,8 +152,9 @@ class Community:
     @cached_property
     def street(self) -> Street | None:
         """The feeder with the homes on it, if the scenario has one. Raises InputError or DataError."""
-        feeder = self.scenario.feeder
-        return feeder.street({meter: own.bus for meter, own in self.scenario.roster()}) if feeder else None
+        if not (feeder := self.scenario.feeder):
+            return None
+        return feeder.street({meter: own.bus for meter, own in self.scenario.roster()}, self.sources.files)
 
     @property
     def generation_cap_kw(self) -> float | None:

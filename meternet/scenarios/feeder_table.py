@@ -8,10 +8,11 @@ from pydantic import Field, StrictInt, field_validator
 
 from meternet.errors import InputError
 from meternet.feeder.cap import carried_kw
-from meternet.feeder.network import Feeder
+from meternet.feeder.network import Feeder, Network
 from meternet.feeder.pandapower_file import read_network
 from meternet.feeder.placing import place
 from meternet.feeder.synthetic import synthetic_street
+from meternet.scenarios.data_files import DataFiles
 from meternet.scenarios.tables import Table
 
 BusChoice = StrictInt | Annotated[str, Field(strict=True, min_length=1, max_length=200)]
@@ -44,9 +45,13 @@ class FeederTable(Table):
             )
         return cap
 
-    def street(self, buses: Mapping[str, int | str | None]) -> Street:
+    def network(self, homes: int, files: DataFiles) -> tuple[Network, list[str]]:
+        """The file's, or a synthetic one for so many homes, with notes on it."""
+        return files.read(read_network, self.file) if self.file else (synthetic_street(homes), [])
+
+    def street(self, buses: Mapping[str, int | str | None], files: DataFiles | None = None) -> Street:
         """`buses` has each home's own choice. Raises InputError or DataError."""
-        network, notes = read_network(self.file) if self.file else (synthetic_street(len(buses)), [])
+        network, notes = self.network(len(buses), files or DataFiles())
         where = str(self.file or "the synthetic street")
         feeder = Feeder(network=network, homes=place(network, buses, where))
         if not self.generation_cap:

@@ -19,6 +19,7 @@ from energy_data.series import Series
 from energy_data.source import DataError, DayProfile, Floats, Source
 from energy_data.synthetic import SyntheticHome, SyntheticPlant, Weather
 from meternet.scenarios.car_sessions import CarSessions
+from meternet.scenarios.data_files import DataFiles
 from meternet.scenarios.schema import DataTable, HouseholdTable, Scenario
 from meternet.scenarios.tariff_table import TariffTable
 from protocol.clock import Span, parse_offset
@@ -62,17 +63,18 @@ def _advising_keys() -> Iterator[None]:
 
 
 class Sources:
-    def __init__(self, seed: int, latitude: float) -> None:
+    def __init__(self, seed: int, latitude: float, files: DataFiles | None = None) -> None:
+        self.files = files or DataFiles()
         self._seed = seed
         self._readings: dict[Hashable, Reading] = {}
         self._prices: dict[Hashable, PriceReading] = {}
-        self.cars = CarSessions(seed)
+        self.cars = CarSessions(seed, self.files)
         self.weather: Callable[[int], Weather] = lru_cache(4)(lambda count: Weather(seed, latitude, count))
 
     def series(self, table: DataTable) -> Series:
         if (key := _key(table)) not in self._readings:
             if table.file:
-                self._readings[key] = read_series(table.file, table.read)
+                self._readings[key] = self.files.read(read_series, table.file, table.read)
             else:
                 from energy_data.readers.in_memory import series_of
 
@@ -87,7 +89,7 @@ class Sources:
             read = table.read or PriceOptions()
             with _advising_keys():
                 self._prices[key] = (
-                    read_prices(table.file, read)
+                    self.files.read(read_prices, table.file, read)
                     if table.file
                     else prices_of(_place(table), table.values, read)
                 )

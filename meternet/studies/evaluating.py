@@ -14,6 +14,7 @@ from meternet.output.study_records import Prices
 from meternet.runner.launch import LaunchOptions
 from meternet.runner.run_scenario import running
 from meternet.scenarios.community import Community
+from meternet.scenarios.data_files import DataFiles
 from meternet.scenarios.schema import Scenario
 from meternet.studies import flat_prices
 from meternet.studies.flat_prices import Lived
@@ -42,9 +43,11 @@ class _Outcome(NamedTuple):
     """The energy over each home's connection, by steps. The planner does not settle it."""
 
 
-def evaluate(scenario: Scenario, scheme: Scheme, prices: Prices, code: UserCode) -> Result:
+def evaluate(
+    scenario: Scenario, scheme: Scheme, prices: Prices, code: UserCode, files: DataFiles | None = None
+) -> Result:
     """Whatever the scheme, it is measured against `none` and `battery` with the scenario's own batteries."""
-    community = Community(scenario)
+    community = Community(scenario, files)
     period = period_of(community)
     ordinary = _lived(period, prices, flat_prices.own_battery(period, prices))
     if scheme.name == "battery":
@@ -54,7 +57,8 @@ def evaluate(scenario: Scenario, scheme: Scheme, prices: Prices, code: UserCode)
     elif scheme.kind is None:
         outcome = _lived(period, prices, _FLAT[scheme.name](period, prices))
     else:
-        outcome = _played(period, prices, Community(game_scenario(scenario, scheme, prices)), code)
+        played = Community(game_scenario(scenario, scheme, prices), community.sources.files)
+        outcome = _played(period, prices, played, code)
     money = metrics.account_metrics(period.households, outcome.accounts, ordinary.accounts)
     if not community.street or outcome.crossing is None:
         return Result(Metrics(**outcome.metrics, **money), outcome.load)

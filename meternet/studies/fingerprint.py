@@ -53,7 +53,7 @@ def _parts(value: object) -> list[object]:
             return [value.co_code, value.co_consts, value.co_names]
         case ModuleType():
             return [value.__name__]
-        case FunctionType() | type() if _in_library(value.__module__):
+        case FunctionType() | type() if in_library(value.__module__):
             return [value.__module__, value.__qualname__, getattr(value, "__wrapped__", None)]
         case FunctionType():
             return [value.__code__, value.__defaults__, value.__kwdefaults__, *_read_by(value)]
@@ -64,7 +64,8 @@ def _parts(value: object) -> list[object]:
     return _state(value)
 
 
-def _in_library(module: str | None) -> bool:
+def in_library(module: str | None) -> bool:
+    """Whether a module is Python's, meternet's or an installed package's, and so not the user's own."""
     if module in (None, "__main__"):
         return False
     file = getattr(sys.modules.get(module or ""), "__file__", None) or ""
@@ -82,7 +83,7 @@ def _read_by(function: FunctionType) -> Iterator[object]:
             values.append(cell.cell_contents)
     for value in values:
         yield value
-        if isinstance(value, ModuleType) and not _in_library(value.__name__):
+        if isinstance(value, ModuleType) and not in_library(value.__name__):
             yield [vars(value).get(name) for name in attributes]
 
 

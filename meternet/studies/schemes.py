@@ -70,7 +70,7 @@ def game_scenario(scenario: Scenario, scheme: Scheme, prices: Prices) -> Scenari
 
 def checked_game(base: Community, scenario: Scenario, scheme: Scheme, prices: Prices) -> Scenario:
     """`game_scenario`, once it is known that its files cover its days. Raises InputError or DataError."""
-    community = Community(game_scenario(scenario, scheme, prices))
+    community = Community(game_scenario(scenario, scheme, prices), base.sources.files)
     community.sources = base.sources  # so that each file is read once
     community.check()
     return community.scenario

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
+from pydantic import BaseModel
 
 from energy_data.files import replacing
 from energy_data.source import DataError
@@ -23,6 +24,7 @@ from meternet.output.study_records import (
     SWEEP,
     Comparison,
     Loads,
+    M,
     Point,
     Sweep,
     read_record,
@@ -30,6 +32,8 @@ from meternet.output.study_records import (
 from meternet.report.comparison import comparison_page
 from meternet.report.page import REPORT
 from meternet.report.sweep import sweep_page
+
+PLAN = "comparison-plan.json"
 
 _FILES = (*RUN_FILES, COMPARISON, "schemes.csv", SWEEP, POINTS, "sweep.csv", MEANS)
 _BY_HOME = {
@@ -43,8 +47,8 @@ _LOCK = ".study.lock"
 
 
 @contextmanager
-def claimed(folder: Path, *, resume: bool = False) -> Iterator[None]:
-    """Hold a folder that has no results in it, or with `resume`, perhaps a sweep's. Raises InputError."""
+def claimed(folder: Path, *, resume: bool = False, record: str = SWEEP) -> Iterator[None]:
+    """Hold a folder with no results, or with `resume`, one that has this `record`. Raises InputError."""
     made, lock = not folder.exists(), FileLock(folder / _LOCK, timeout=0)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -54,14 +58,8 @@ def claimed(folder: Path, *, resume: bool = False) -> Iterator[None]:
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror}); choose another place") from None
     try:
-        if (folder / SWEEP).exists():
-            if not resume:
-                raise InputError(
-                    f"{folder}: there is a sweep here already; finish it with sweep --resume, "
-                    "or give another --out"
-                )
-        elif found := next((name for name in _FILES if (folder / name).exists()), None):
-            raise InputError(f"{folder}: there are results here already ({found}); give another --out")
+        if not (resume and (folder / record).exists()):
+            _refuse_results(folder)
         yield
     finally:
         lock.release()
@@ -71,9 +69,27 @@ def claimed(folder: Path, *, resume: bool = False) -> Iterator[None]:
                 folder.rmdir()  # only if nothing came of the study
 
 
+def _refuse_results(folder: Path) -> None:
+    if (folder / SWEEP).exists():
+        raise InputError(
+            f"{folder}: there is a sweep here already; finish it with sweep --resume, or give another --out"
+        )
+    if (folder / PLAN).exists() and not (folder / COMPARISON).exists():
+        raise InputError(
+            f"{folder}: there is a comparison here already; finish it with compare --resume, "
+            "or give another --out"
+        )
+    if found := next((name for name in _FILES if (folder / name).exists()), None):
+        raise InputError(f"{folder}: there are results here already ({found}); give another --out")
+
+
+def save_record(path: Path, record: BaseModel) -> None:
+    write_text(path, record.model_dump_json(indent=2) + "\n")
+
+
 def save_comparison(folder: Path, comparison: Comparison, loads: Loads) -> None:
     write_text(folder / LOADS, loads.model_dump_json(exclude_none=True) + "\n")
-    write_text(folder / COMPARISON, comparison.model_dump_json(indent=2) + "\n")
+    save_record(folder / COMPARISON, comparison)
     publish_comparison(folder)
 
 
@@ -97,19 +113,27 @@ def publish_comparison(folder: Path) -> None:
 
 
 def save_sweep(folder: Path, sweep: Sweep) -> None:
-    write_text(folder / SWEEP, sweep.model_dump_json(indent=2) + "\n")
+    save_record(folder / SWEEP, sweep)
 
 
-def save_point(folder: Path, number: int, point: Point) -> None:
+def save_point(folder: Path, number: int, point: BaseModel) -> None:
     write_text(folder / POINTS / f"{number:05d}.json", point.model_dump_json() + "\n")
 
 
+def point_files(folder: Path) -> list[Path]:
+    return list((folder / POINTS).glob(f"{'[0-9]' * 5}.json"))
+
+
 def read_points(folder: Path) -> dict[int, Point]:
+    return read_numbered(Point, folder)
+
+
+def read_numbered(model: type[M], folder: Path) -> dict[int, M]:
     """The finished runs, by number. One whose file a power cut has spoilt counts as not run."""
     points = {}
-    for path in (folder / POINTS).glob(f"{'[0-9]' * 5}.json"):
+    for path in point_files(folder):
         with suppress(InputError, DataError):
-            points[int(path.stem)] = read_record(Point, path)
+            points[int(path.stem)] = read_record(model, path)
     return points
 
 

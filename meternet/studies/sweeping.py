@@ -4,10 +4,9 @@ Every combination is checked before any is run. Each finished run is stored at o
 stopped loses only the runs under way.
 """
 
-import hashlib
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -21,16 +20,19 @@ from meternet.errors import InputError, user_errors
 from meternet.output.metrics import BY_HOME
 from meternet.output.study_records import SWEEP, GivenPrices, Point, Prices, Sweep, Value, read_record
 from meternet.scenarios.community import Community, ScenarioLike, checked_community
+from meternet.scenarios.data_files import Carried, DataFiles
 from meternet.scenarios.schema import Scenario
 from meternet.scenarios.validation import validate
+from meternet.studies.dispatching import ExecutorLike, Workers, run_jobs, suited, workers_of
 from meternet.studies.evaluating import evaluate
-from meternet.studies.resuming import under_way
-from meternet.studies.schemes import Scheme, checked_game, scheme_of
+from meternet.studies.jobs import Job, Packer
+from meternet.studies.resuming import digests, under_way
+from meternet.studies.schemes import Scheme, checked_game, game_scenario, scheme_of
 from meternet.studies.study_folder import claimed, publish_sweep, save_point
 from meternet.studies.study_prices import TARIFF_KEYS, prices_for, tariff_keys
 from meternet.studies.user_code import UserCode
 from meternet.studies.varying import full_key, own_keys, varied
-from meternet.studies.workers import Progress, work
+from meternet.studies.workers import Progress
 from protocol.tariff import KINDS, Tariff
 
 MAX_RUNS = 20_000
@@ -51,6 +53,7 @@ def sweep(
     jobs: int | None = None,
     forecaster: Forecaster | Mapping[str, Forecaster] | None = None,
     strategy: Strategy | Mapping[str, Strategy] | None = None,
+    executor: "ExecutorLike | None" = None,
 ) -> list[dict[str, Any]]:
     """Run a scenario at each combination of `vary`, a mapping from dotted keys to their values.
 
@@ -59,10 +62,11 @@ def sweep(
     """
     if out is None and resume:
         raise InputError("resume needs a folder; give out")
+    workers = workers_of(jobs, executor)
     community, code = checked_community(scenario, days, study=True), UserCode(forecaster, strategy)
     prices = GivenPrices(retail_price, feed_in_price, backup_price)
     planned = plan_sweep(community, (vary or {}).items(), seeds, prices, code)
-    return run_sweep(planned, code, None if out is None else Path(out), jobs, resume=resume)
+    return run_sweep(planned, code, None if out is None else Path(out), workers, resume=resume)
 
 
 def plan_sweep(
@@ -124,7 +128,7 @@ def checked(planned: Sweep, code: UserCode) -> Sweep:
         synthetic |= scenario.synthetic
     code = _with_tariffs(planned, code)
     now = {
-        "data": {str(file): hashlib.sha256(file.read_bytes()).hexdigest() for file in sorted(files)},
+        "data": digests(files),
         "synthetic": synthetic,
         "meternet": base.provenance()["meternet"],
         "user_code": code.names(),
@@ -137,7 +141,7 @@ def run_sweep(
     planned: Sweep,
     code: UserCode,
     folder: Path | None,
-    workers: int | None,
+    workers: Workers,
     progress: Progress = lambda done, total: None,
     *,
     resume: bool = False,
@@ -149,24 +153,34 @@ def run_sweep(
             stack.enter_context(claimed(folder, resume=resume))
             planned = _kept_in(folder, planned, code)
             points = stack.enter_context(under_way(planned, code, folder))
-        base, runs = Scenario.model_validate(planned.scenario), list(planned.runs())
-        jobs = {
-            number: partial(_run, *_job(planned, base, setting, seed), code)
-            for number, (setting, seed) in enumerate(runs)
-            if number not in points
-        }
+        code, workers = suited(code, workers)
+        jobs = _jobs_left(planned, code, points)
+        total = len(points) + len(jobs)
 
         def keep(number: int, point: Point) -> None:
             points[number] = point
             if folder:
                 save_point(folder, number, point)
-            progress(len(points), len(runs))
+            progress(len(points), total)
 
-        progress(len(points), len(runs))
-        work(jobs, code.workers(workers), keep)
+        progress(len(points), total)
+        run_jobs(jobs, workers, keep)
         if folder:
             publish_sweep(folder)
     return planned.table(points)
+
+
+def _jobs_left(planned: Sweep, code: UserCode, finished: Container[int]) -> dict[int, Job[Point]]:
+    base, packer = Scenario.model_validate(planned.scenario), Packer(DataFiles())
+    data: dict[int, Carried] = {}  # by setting, since a seed changes no file
+    jobs = {}
+    for number, (setting, seed) in enumerate(planned.runs()):
+        if number not in finished:
+            run = _job(planned, base, setting, seed)
+            if (index := number // len(planned.seeds)) not in data:
+                data[index] = packer.data_for(game_scenario(*run))
+            jobs[number] = Job(partial(_run, *run, code), data[index])
+    return jobs
 
 
 def _kept_in(folder: Path, planned: Sweep, code: UserCode) -> Sweep:
@@ -226,10 +240,10 @@ def _job(
     return scenario, Scheme(name, own), prices
 
 
-def _run(scenario: Scenario, scheme: Scheme, prices: Prices, code: UserCode) -> Point:
+def _run(scenario: Scenario, scheme: Scheme, prices: Prices, code: UserCode, files: DataFiles) -> Point:
     """A run that cannot finish, as on a link that loses everything, is a result too."""
     try:
-        metrics = evaluate(scenario, scheme, prices, code).metrics
+        metrics = evaluate(scenario, scheme, prices, code, files).metrics
     except user_errors() as error:
         return Point(households=scenario.homes, error=str(error))
     return Point(households=scenario.homes, metrics=metrics.model_copy(update=dict.fromkeys(BY_HOME)))

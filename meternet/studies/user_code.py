@@ -2,18 +2,28 @@
 
 import logging
 import pickle
-from collections.abc import Iterable, Mapping
+import sys
+import threading
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from types import ModuleType
 from typing import Any, Self
+
+import cloudpickle
 
 from energy_data.forecast import Forecaster
 from meter_agent.strategy import Strategy
 from meternet.errors import InputError
 from meternet.scenarios.community import check_known
 from meternet.scenarios.schema import Scenario
-from meternet.studies.fingerprint import fingerprint
+from meternet.studies.fingerprint import fingerprint, in_library
 from protocol.tariff import BUILT_IN, KINDS, Tariff, register
+from protocol.tariff.base import not_registering
+
+_ONE_AT_A_TIME = threading.Lock()
+"""Threads share cloudpickle's list of modules, and the classes that it fills in."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +33,8 @@ class UserCode:
     forecaster: Forecaster | Mapping[str, Forecaster] | None = None
     strategy: Strategy | Mapping[str, Strategy] | None = None
     tariffs: tuple[type[Tariff], ...] = ()
+    with_modules: bool = False
+    """Whether code from the user's own modules is copied too, for workers that cannot import them."""
 
     def with_tariffs(self, names: Iterable[str]) -> Self:
         """With the classes of those of the schemes or kinds that are a user's."""
@@ -71,21 +83,33 @@ class UserCode:
     def _packed(self) -> bytes:
         from loky.backend.reduction import dumps  # unlike pickle, it takes lambdas and a notebook's classes
 
-        return bytes(dumps((self.forecaster, self.strategy, self.tariffs)))
+        parts = (self.forecaster, self.strategy, self.tariffs)
+        if self.with_modules and self.names():
+            # Failing this, the workers must be able to import the modules.
+            with suppress(Exception), _ONE_AT_A_TIME, _own_modules_copied():
+                return bytes(cloudpickle.dumps(parts))
+        return bytes(dumps(parts))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpacked, (self._packed(),)
 
 
+@contextmanager
+def _own_modules_copied() -> Iterator[None]:
+    copied = cloudpickle.list_registry_pickle_by_value()
+    with ExitStack() as stack:
+        for name, module in list(sys.modules.items()):
+            own = isinstance(module, ModuleType) and str(vars(module).get("__file__")).endswith(".py")
+            if own and module.__name__ == name and name not in copied and not in_library(name):
+                cloudpickle.register_pickle_by_value(module)
+                stack.callback(cloudpickle.unregister_pickle_by_value, module)
+        yield
+
+
 def _unpacked(packed: bytes) -> UserCode:
     # A class arrives empty and is filled in later, so at first it claims its parent class's kind.
-    known = dict(KINDS)
-    KINDS.clear()
-    try:
+    with _ONE_AT_A_TIME, not_registering():
         code = UserCode(*pickle.loads(packed))
-    finally:
-        KINDS.clear()
-        KINDS.update(known)
     for tariff in code.tariffs:
         register(tariff)
     return code

@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from meternet import logs
 from meternet.errors import InputError
+from meternet.studies.parcels import WorkersError
 
 K = TypeVar("K", bound=Hashable)
 R = TypeVar("R")
@@ -42,7 +43,7 @@ def work(jobs: Mapping[K, Callable[[], R]], workers: int | None, done: Callable[
                 "a worker could not load your functions or tariffs; define them in the script itself, "
                 "or in a module that can be imported, or give jobs=1"
             ) from error
-        raise InputError("a worker was killed, perhaps for want of memory; try fewer --jobs") from None
+        raise WorkersError("a worker was killed, perhaps for want of memory; try fewer --jobs") from None
     finally:
         pool.shutdown(kill_workers=True)
 

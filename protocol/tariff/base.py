@@ -1,7 +1,9 @@
 """What every tariff is, and the list of them by name."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Annotated, Any, ClassVar, Literal, Self, cast
 
 import numpy as np
@@ -23,6 +25,7 @@ KINDS: dict[str, type["Tariff"]] = {}
 """Each tariff's class, by its name."""
 
 _OTHER_SCHEMES = ("none", "battery", "sharing", "trading", "planner")
+_registering = ContextVar("registering", default=True)
 
 
 class TariffError(ValueError):
@@ -39,8 +42,8 @@ def check_kind(kind: str) -> str:
 def register(tariff: type["Tariff"]) -> None:
     """Enter a class under its kind. A class that is defined again, as in a notebook, replaces the old one."""
     kind, name = tariff.model_fields["kind"].default, tariff.__name__
-    if not isinstance(kind, str):
-        return  # a base for other tariffs
+    if not isinstance(kind, str) or not _registering.get():  # a base for other tariffs has no kind
+        return
     if not re.fullmatch(r"[\w-]{1,64}", kind):
         raise TypeError(f"{name}: its kind must be up to 64 letters, digits, - and _, not {kind[:80]!r}")
     old = KINDS.get(kind)
@@ -50,6 +53,16 @@ def register(tariff: type["Tariff"]) -> None:
             f'{name}: the name {kind!r} is taken; give the class its own, as in kind: str = "mine"'
         )
     KINDS[kind] = tariff
+
+
+@contextmanager
+def not_registering() -> Iterator[None]:
+    """The classes that this thread defines within the block are not entered."""
+    token = _registering.set(False)
+    try:
+        yield
+    finally:
+        _registering.reset(token)
 
 
 TariffKind = Annotated[str, AfterValidator(check_kind)]
