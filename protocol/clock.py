@@ -3,6 +3,7 @@
 import time as _time
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, timezone
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,7 +25,13 @@ class Span:
     @classmethod
     def day(cls, intervals: int) -> "Span":
         """A whole day, divided into so many intervals."""
-        return cls(0, intervals, 24 / intervals)
+        return cls.of(0, intervals, intervals)
+
+    @staticmethod
+    @lru_cache(256)  # every request names one of a few
+    def of(first: int, count: int, per_day: int) -> "Span":
+        """`count` intervals from `first`, where a day has `per_day`."""
+        return Span(first, count, 24 / per_day)
 
     @property
     def stop(self) -> int:

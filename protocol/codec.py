@@ -1,17 +1,23 @@
 """Messages to bytes and back. Whatever arrives either becomes a valid message or raises `Refused`."""
 
+import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date
 from typing import TypedDict, TypeVar
 
 import numpy as np
 from pydantic import BaseModel, ValidationError
 
-from protocol.arrays import Floats
+from protocol.arrays import ZERO, Floats
 from protocol.limits import MAX_MESSAGE_BYTES
 from protocol.messages import CHANNELS, Message, Reason
 from protocol.topics import Address
 
 M = TypeVar("M", bound=Message)
+
+_MILLION = np.array(1e6)
 
 
 class Refused(Exception):
@@ -23,13 +29,42 @@ class Refused(Exception):
         self.detail = detail
 
 
+class _Written(bytes):
+    """A message's bytes, which still know the message. Any copy or part of them is plain bytes again."""
+
+    message: Message
+
+
+_handing_over = ContextVar("handing_over", default=False)
+
+
+@contextmanager
+def handing_over() -> Iterator[None]:
+    """Within the block, decoding the very bytes that `encode` gave returns the sender's own message.
+
+    It saves parsing and validating what this process has just written. It is for our own agents, which never
+    change a message's lists.
+    """
+    token = _handing_over.set(True)
+    try:
+        yield
+    finally:
+        _handing_over.reset(token)
+
+
 def encode(message: Message) -> bytes:
-    return message.__pydantic_serializer__.to_json(message, exclude_none=True)
+    payload = message.__pydantic_serializer__.to_json(message, exclude_none=True)
+    if _handing_over.get():
+        payload = _Written(payload)
+        payload.message = message
+    return payload
 
 
 def decode(model: type[M], payload: bytes, limit: int = MAX_MESSAGE_BYTES) -> M:
     if len(payload) > limit:
         raise Refused("oversized", f"{len(payload)} bytes; the limit is {limit}")
+    if isinstance(payload, _Written) and type(payload.message) is model:
+        return payload.message
     try:
         message: M = model.__pydantic_validator__.validate_json(payload, strict=True)
         return message
@@ -60,12 +95,14 @@ def columns(message: BaseModel, length: int, *fields: str) -> Floats:
         if row is None or len(row) != length:
             raise Refused("malformed", f"{field} has {len(row or ())} values, not {length}")
         values += row
-    return np.fromiter(values, np.float64, len(values)).reshape(len(fields), length)
+    table = np.empty((len(fields), length))
+    struct.pack_into(f"{len(values)}d", table.data, 0, *values)  # twice as fast as NumPy's conversion
+    return table
 
 
 def display(values: Floats) -> list[float]:
     """Values that are only for looking at, rounded so that they read well."""
-    rounded: list[float] = (values.round(6) + 0.0).tolist()
+    rounded: list[float] = (np.rint(values * _MILLION) / _MILLION + ZERO).tolist()  # a quicker `round(6)`
     return rounded
 
 
@@ -79,11 +116,10 @@ class Curves(TypedDict):
 
 def curves(day: date, load: Floats, price: Floats, pool: Floats, drawn: Floats) -> Curves:
     """The fields that every message with the community's totals has."""
-    load_kwh, price_per_kwh, pool_kwh, drawn_kwh = map(display, (load, price, pool, drawn))
     return {
         "day": day,
-        "load_kwh": load_kwh,
-        "price": price_per_kwh,
-        "pool_kwh": pool_kwh,
-        "drawn_kwh": drawn_kwh,
+        "load_kwh": display(load),
+        "price": display(price),
+        "pool_kwh": display(pool),
+        "drawn_kwh": display(drawn),
     }

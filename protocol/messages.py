@@ -104,7 +104,7 @@ class GameRequest(Request):
 
     @property
     def span(self) -> Span:
-        return Span(self.first or 0, self.count or self.intervals, 24 / self.intervals)
+        return Span.of(self.first or 0, self.count or self.intervals, self.intervals)
 
 
 class Presence(Announcement, FromMeter):

@@ -7,7 +7,7 @@ day or on an array of homes by intervals.
 
 import numpy as np
 
-from protocol.arrays import Floats
+from protocol.arrays import ZERO, Floats
 from protocol.codec import Refused
 
 SLACK_KWH = 1e-5
@@ -16,31 +16,29 @@ SLACK_KWH = 1e-5
 FIT_KWH = 1e-8
 """How far a draw may exceed the pool and still count as fitting."""
 
-_ZERO = np.zeros(())  # NumPy would convert a plain 0 on every call, which doubles the cost of a short array
-
 
 def load_of(net: Floats, battery: Floats, share: Floats) -> Floats:
     """What a home buys from the grid."""
-    return np.maximum(np.maximum(net, _ZERO) + battery + np.minimum(share, _ZERO), _ZERO)
+    return np.maximum(np.maximum(net, ZERO) + battery + np.minimum(share, ZERO), ZERO)
 
 
 def fits(share: Floats, pool: Floats) -> bool:
     """Whether a home's draws are within the pool left to it."""
-    left: list[float] = (share + pool).tolist()
-    return min(left) >= -FIT_KWH
+    left = share + pool
+    return left.item(left.argmin()) >= -FIT_KWH
 
 
 def nearest_lawful(
     net: Floats, battery: Floats, share: Floats, pool: Floats | None = None
 ) -> tuple[Floats, Floats]:
     """One home's schedule with whatever breaks a rule cut off."""
-    need = np.maximum(net, _ZERO)
+    need = np.maximum(net, ZERO)
     lawful_battery = np.maximum(battery, -need)
-    most_drawn = (need + lawful_battery) * (net > _ZERO)
+    most_drawn = (need + lawful_battery) * (net > ZERO)
     if pool is not None:
         most_drawn = np.minimum(most_drawn, pool)
     lawful_share = np.minimum(np.maximum(share, -most_drawn), need - net)
-    return lawful_battery + _ZERO, lawful_share + _ZERO  # adding zero turns -0.0 into 0.0
+    return lawful_battery + ZERO, lawful_share + ZERO  # adding zero turns -0.0 into 0.0
 
 
 def checked_schedule(
@@ -49,8 +47,7 @@ def checked_schedule(
     """One home's schedule with rounding errors cut off. Raises `Refused` if it breaks a rule."""
     lawful_battery, lawful_share = nearest_lawful(net, battery, share, pool)
     excess = lawful_battery - battery + np.abs(lawful_share - share)
-    if max(excess.tolist(), default=0) > SLACK_KWH:
-        t = int(excess.argmax())
+    if excess.size and excess[t := excess.argmax()] > SLACK_KWH:
         if battery[t] < lawful_battery[t]:
             fault = "the battery gives more than the home needs"
         elif share[t] > 0:
@@ -63,7 +60,7 @@ def checked_schedule(
 
 def pool_totals(share: Floats, line_efficiency: float) -> tuple[Floats, Floats]:
     """The pool, after line losses, and the draws on it, summed over homes."""
-    return line_efficiency * np.maximum(share, 0).sum(axis=0), np.maximum(-share, 0).sum(axis=0)
+    return line_efficiency * np.maximum(share, ZERO).sum(axis=0), np.maximum(-share, ZERO).sum(axis=0)
 
 
 def cut_pro_rata(share: Floats, pool: Floats, draws: Floats) -> Floats:

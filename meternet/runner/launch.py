@@ -16,8 +16,9 @@ from meternet.errors import InputError
 from meternet.runner.embedded_broker import embedded_broker
 from meternet.runner.event_loop import LinkGroup, allow_connections, check_one_process_holds, run_to_end
 from meternet.runner.worker_processes import processes_for, worker_processes
-from protocol.codec import Refused, decode
+from protocol.codec import Refused, decode, handing_over
 from protocol.messages import Request, Status
+from protocol.tariff import KINDS
 from protocol.topics import DEFAULT_COMMUNITY, Topics, parse
 from protocol.transport.broker import Broker
 from protocol.transport.clear_retained import ClearRetained
@@ -99,6 +100,8 @@ def launch(
             if launch_options.side_tasks:
                 raise InputError("the dashboard learns everything from MQTT; leave out --broker memory")
             warm_up(devices=any(spec.moves_device for spec, _ in homes))
+            if _can_share_messages(settings, homes):
+                stack.enter_context(handing_over())
             _in_memory(settings, supply, ledger, launch_options, meters)
             return
         allow_connections(len(homes))
@@ -134,6 +137,13 @@ def _meters(
         home = Home(spec, store)
         home.turn_to(first_day)  # it lives from the start, even if it misses the first call
         yield with_link_faults(link, Meter(home, topics), f"{settings.seed}/{spec.id}", counts)
+
+
+def _can_share_messages(settings: Settings, homes: Sequence[tuple[HomeSpec, LinkFaults]]) -> bool:
+    """A faulty link carries bytes alone, and a user's code gets the copy that it would get over MQTT."""
+    return KINDS[settings.tariff.kind].built_in and all(
+        link.clean and spec.strategy is None for spec, link in homes
+    )
 
 
 def _in_memory(

@@ -1,7 +1,8 @@
 """A broker without sockets, on a simulated clock.
 
 Delivery takes no time, and the clock jumps to the next deadline whenever nothing is in flight, so delays and
-timeouts cost no waiting. Endpoints still exchange nothing but bytes. Runs are deterministic.
+timeouts cost no waiting. Endpoints still exchange bytes, though `protocol.codec.handing_over` can spare them
+the parsing. Runs are deterministic.
 """
 
 import heapq
