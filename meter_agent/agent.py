@@ -39,6 +39,8 @@ from protocol.transport.endpoint import Endpoint, Packet
 log = logging.getLogger(__name__)
 
 _LAST_DAY = date(9000, 1, 1)
+_MOST_DAYS = 3
+"""That a game may reach into."""
 NEXT_UTILITY_SECONDS = 30
 """How long a meter that stops with the utility waits for a new one, if the last has finished."""
 
@@ -177,22 +179,23 @@ class Meter(Endpoint):
                 f"{self.id} has a live feed, but this community's clock is emulated; "
                 "start its utility with --clock wall"
             )
-        if isinstance(request, Tick) and address.channel == "utility" and not self.home.knows(request):
-            raise Refused("out_of_turn", "this day began before we joined")
-        if isinstance(request, GameRequest) and (
-            request.span.first >= request.intervals or request.span.days > 3
-        ):
-            raise Refused(
-                "malformed", f"no game has {request.span.count} intervals from {request.span.first}"
-            )
-        if isinstance(request, Call):
-            return [self._player.forecast(request, self._record(request))]
-        if isinstance(request, Turn):
-            return [self._player.repeated_move(request) or self._player.move(request, self._record(request))]
-        if isinstance(request, Plan):
-            return [self._player.take_plan(request, self._record(request))]
+        if isinstance(request, GameRequest):
+            return [self._play(request)]
         assert isinstance(request, Tick)
+        if address.channel == "utility" and not self.home.knows(request):
+            raise Refused("out_of_turn", "this day began before we joined")
         return [*readings(self.home, request, self._record(_checked(request)))]
+
+    def _play(self, request: GameRequest) -> Message:
+        player, span = self._player, request.span
+        if span.first >= request.intervals or span.first + span.count > _MOST_DAYS * request.intervals:
+            raise Refused("malformed", f"no game has {span.count} intervals from {span.first}")
+        if isinstance(request, Turn):
+            return player.repeated_move(request) or player.move(request, self._record(request))
+        if isinstance(request, Call):
+            return player.forecast(request, self._record(request))
+        assert isinstance(request, Plan)
+        return player.take_plan(request, self._record(request))
 
     def _record(self, request: Request) -> DayRecord:
         record = self.home.turn_to(request)

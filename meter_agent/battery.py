@@ -18,6 +18,7 @@ from pydantic import (
     model_validator,
 )
 
+from meter_agent.bounds import at_most, clamp
 from protocol.arrays import Floats
 
 IDLE_KWH = 1e-9
@@ -72,16 +73,17 @@ class Battery(BaseModel):
 
     def charge_limit(self, soc: float, hours: float) -> float:
         """φ⁺: the most kWh that can flow in during `hours`, from the grid and own surplus together."""
-        steady, room = self.charge_kw * hours, max(0.0, self.capacity_kwh - soc)
-        taper = self.capacity_kwh - self.cv_from_kwh
-        before_knee = max(0.0, self.cv_from_kwh - soc)
+        capacity, knee, steady = self.capacity_kwh, self.cv_from_kwh, self.charge_kw * hours
+        room = capacity - soc if soc < capacity else 0.0
+        before_knee = knee - soc if soc < knee else 0.0
+        taper = capacity - knee
         if taper <= 0 or steady <= before_knee:
-            return min(steady, room)
-        return room - min(room, taper) * math.exp((before_knee - steady) / taper)
+            return at_most(steady, room)
+        return room - at_most(room, taper) * math.exp((before_knee - steady) / taper)
 
     def discharge_limit(self, soc: float, hours: float, inverter_efficiency: float) -> float:
         """φ⁻: the most kWh that can reach the home during `hours`, as a positive number."""
-        stored = min(self.discharge_kw * hours, max(0.0, soc - self.min_soc_kwh))
+        stored = clamp(soc - self.min_soc_kwh, 0.0, self.discharge_kw * hours)
         return inverter_efficiency * self.discharge_efficiency * stored
 
     def wear(self, battery_kwh: Floats, inverter_efficiency: float) -> Floats:
@@ -102,7 +104,7 @@ class Battery(BaseModel):
             soc += from_grid / (inverter_efficiency * self.discharge_efficiency)
         else:
             soc += from_grid * inverter_efficiency * self.charge_efficiency
-        return min(max(soc + from_surplus * self.charge_efficiency, 0.0), self.capacity_kwh)
+        return clamp(soc + from_surplus * self.charge_efficiency, 0.0, self.capacity_kwh)
 
 
 NO_BATTERY = Battery(capacity_kwh=0)

@@ -34,10 +34,9 @@ class Forecasting:
             self._actual(record.day)  # raises for a day that its file lacks: it must not promise to live that
         days = days_ahead(record.day, span.days, lambda day: self._of_day(day, span))
         if spec.forecaster is None or not span.first:
-            demand, generation = np.hstack([(day.demand_kwh, day.generation_kwh) for day in days])[
-                :, span.indices
-            ]
-            return demand, generation
+            demand = np.concatenate([day.demand_kwh for day in days])
+            generation = np.concatenate([day.generation_kwh for day in days])
+            return demand[span.indices], generation[span.indices]
         read = record.profile
         return (
             corrected_demand(days, read.demand_kwh, span.count).round(6),
@@ -84,4 +83,5 @@ class Forecasting:
                 f"the forecaster of {self._spec.id}: it must return a DayProfile whose demand and generation "
                 f"each hold {intervals} finite values, none negative"
             )
-        return DayProfile(forecast.day, *both.round(6))
+        both = both.round(6)
+        return DayProfile(forecast.day, both[0], both[1])

@@ -52,6 +52,8 @@ class Home:
         """The record of the request's day, living up to it if need be. None for a day that is forgotten."""
         if not self.knows(request):
             self._begin_calendar(request)
+        if record := self._state.records.get(request.day):
+            return record
         known = self._today.day
         while (today := self._today).day < request.day:
             self.live(today, request.intervals)
@@ -90,21 +92,24 @@ class Home:
 
     def usual_ahead(self, record: DayRecord, net: Floats) -> Floats:
         """The series of `USUAL` for a usual net demand in the intervals that come next."""
-        return self._usual(net, self._usual_soc(record))[:-1]
+        return self._usual(net, self._usual_soc(record))
 
     def usual_so_far(self, record: DayRecord) -> Floats:
-        return self._usual(record.usual_net_demand, record.usual_start_soc)[:-1]
+        return self._usual(record.usual_net_demand, record.usual_start_soc)
 
     def _usual(self, net: Floats, soc: float) -> Floats:
-        """The series of `USUAL`, and then the charge."""
+        """The series of `USUAL`."""
+        use, offer, _ = self._usual_day(net, soc)
+        return np.array([pool.load_of(net, use, offer), offer])
+
+    def _usual_day(self, net: Floats, soc: float) -> Floats:
         spec, hours = self.spec, self._state.calendar.span.hours
-        use, offer, charge = usual_day(net, spec.battery, soc, hours, spec.inverter_efficiency)
-        return np.array([pool.load_of(net, use, offer), offer, charge])
+        return usual_day(net, spec.battery, soc, hours, spec.inverter_efficiency)
 
     def _usual_soc(self, record: DayRecord) -> float:
         if not (record.lived and self.spec.battery.capacity_kwh):
             return record.usual_start_soc
-        return float(self._usual(record.usual_net_demand, record.usual_start_soc)[-1, -1])
+        return float(self._usual_day(record.usual_net_demand, record.usual_start_soc)[-1, -1])
 
     def adopt(self, record: DayRecord, plan: StandingPlan) -> None:
         """Take a game's outcome as the plan."""
@@ -117,7 +122,7 @@ class Home:
         first, spec = record.lived, self.spec
         if through <= first:
             return
-        soc, rows, device = record.soc, [], self._device(record)
+        soc, values, device = record.soc, list[float](), self._device(record)
         hours, standing, plans = self._state.calendar.span.hours, None, {}
         for t, (fixed, generation) in enumerate(self._energy(record, through), first):
             demand = fixed + self._run_device(record, device, t, soc) if device else fixed
@@ -125,10 +130,13 @@ class Home:
                 standing, plans = record.plan, record.plan.by_interval()
             plan = Planned(*plans[t]) if t in plans and t not in record.gaps else None
             net = demand - generation
-            action = live_interval(spec.policy, plan, net, spec.battery, soc, hours, spec.inverter_efficiency)
-            rows.append((demand, generation, *action))
-            soc = action.soc
-        record.readings = np.concatenate([record.readings, np.array(rows).T], axis=1)
+            use, share, soc = live_interval(
+                spec.policy, plan, net, spec.battery, soc, hours, spec.inverter_efficiency
+            )
+            values += demand, generation, use, share, soc
+        record.readings = np.concatenate(
+            [record.readings, np.array(values).reshape(-1, len(READING)).T], axis=1
+        )
         record.readings.flags.writeable = False  # a user's forecaster is handed these
         if record.plan and through == self._state.calendar.intervals:
             record.plan = record.plan.since(through)
@@ -240,8 +248,8 @@ def _belongs(request: Request, state: MeterState | None) -> bool:
     if state is None:
         return False
     ours = state.calendar
-    return (ours.ledger, ours.intervals, ours.utc_offset) == (
-        request.ledger,
-        request.intervals,
-        request.utc_offset,
+    return (
+        ours.ledger == request.ledger
+        and ours.intervals == request.intervals
+        and ours.utc_offset == request.utc_offset
     )

@@ -16,6 +16,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from meter_agent.battery import Battery
+from meter_agent.bounds import at_most
 from meter_agent.devices.need import Need, split
 from protocol.arrays import Floats
 from protocol.clock import Span
@@ -54,7 +55,7 @@ class Household:
     """What its movable load needs, in time order."""
 
     def __post_init__(self) -> None:
-        if np.ndim(self.net_demand_kwh) != 1 or not len(self.net_demand_kwh):
+        if np.asarray(self.net_demand_kwh).ndim != 1 or not len(self.net_demand_kwh):
             raise ValueError("net_demand_kwh must hold one value for each interval of the day")
         count = len(self.net_demand_kwh)
         if self.span.count != count:
@@ -108,13 +109,14 @@ class Household:
         uses, shares = [], []
         for demand, luck in zip(self.net_demand_kwh.tolist(), rng.random(count).tolist(), strict=True):
             limit = battery.charge_limit(soc, hours)
-            lowest = -min(demand, battery.discharge_limit(soc, hours, inverter)) if demand > 0 else 0.0
+            taker = demand > 0
+            lowest = -at_most(demand, battery.discharge_limit(soc, hours, inverter)) if taker else 0.0
             flow = lowest + luck * (limit - lowest)
-            if abs(flow) < LEAST_FLOW_KWH:
+            if -LEAST_FLOW_KWH < flow < LEAST_FLOW_KWH:
                 flow = 0.0
-            stored = 0.0 if demand > 0 else min(flow, -demand)
+            stored = 0.0 if taker else at_most(flow, -demand)
             uses.append(flow - stored)
-            shares.append(max(0.0, -demand - stored))
+            shares.append(0.0 if taker else 0.0 - demand - stored)
             soc = battery.step(soc, flow - stored, stored, hours, inverter)
         return Schedule(np.array(uses), np.array(shares))
 

@@ -9,6 +9,7 @@ Neither draws more from the pool than was planned. With a true forecast both liv
 from typing import Literal, NamedTuple
 
 from meter_agent.battery import Battery
+from meter_agent.bounds import at_least, at_most, clamp
 
 Policy = Literal["follow", "hold"]
 
@@ -42,7 +43,7 @@ def live_interval(
     if plan is None:
         use, stored, drawn = 0.0, 0.0, 0.0
     elif net > 0:
-        most_out = min(net, battery.discharge_limit(soc, hours, inverter_efficiency))
+        most_out = at_most(net, battery.discharge_limit(soc, hours, inverter_efficiency))
         (use, drawn), stored = _take(policy, plan, net, most_out, battery.charge_limit(soc, hours)), 0.0
     else:
         (use, stored), drawn = _give(policy, plan, -net, battery.charge_limit(soc, hours)), 0.0
@@ -56,25 +57,26 @@ def _flow(plan: Planned) -> float:
 
 
 def _load(plan: Planned) -> float:
-    return max(0.0, plan.net + plan.battery + plan.share if plan.net > 0 else plan.battery)
+    return at_least(plan.net + plan.battery + plan.share if plan.net > 0 else plan.battery, 0.0)
 
 
 def _take(policy: Policy, plan: Planned, need: float, most_out: float, most_in: float) -> tuple[float, float]:
     """A taker's battery use and draw."""
-    drawn = max(0.0, -plan.share)
+    drawn = at_least(-plan.share, 0.0)
     if policy == "follow":
-        use = min(max(_flow(plan), -most_out), most_in)
-        return use, min(drawn, need + use)
-    use = min(max(_load(plan) + drawn - need, -most_out), most_in)
-    return use, min(drawn, max(0.0, need + use - _load(plan)))
+        use = clamp(_flow(plan), -most_out, most_in)
+        return use, at_most(drawn, need + use)
+    load = _load(plan)
+    use = clamp(load + drawn - need, -most_out, most_in)
+    return use, clamp(need + use - load, 0.0, drawn)
 
 
 def _give(policy: Policy, plan: Planned, surplus: float, most_in: float) -> tuple[float, float]:
     """What a giver's battery takes from the grid, and from the home's own surplus."""
     if policy == "follow":
-        flow = min(max(_flow(plan), 0.0), most_in)
+        flow = clamp(_flow(plan), 0.0, most_in)
         bought = plan.battery if plan.net <= 0 else 0.0
-        stored = min(surplus, max(0.0, flow - bought))
+        stored = clamp(flow - bought, 0.0, surplus)
         return flow - stored, stored
-    bought = min(_load(plan), most_in)
-    return bought, min(max(0.0, surplus - max(0.0, plan.share)), most_in - bought)
+    bought = at_most(_load(plan), most_in)
+    return bought, clamp(surplus - at_least(plan.share, 0.0), 0.0, most_in - bought)

@@ -36,6 +36,8 @@ class DayRecord:
     """When its last game began. Until a game ends, its plan is the rest of yesterday's, or its last move."""
     device: DeviceRecord | None = None
     gaps: dict[int, Gap] = field(default_factory=dict)
+    _profile: tuple[Floats, DayProfile] | None = field(default=None, init=False, repr=False, compare=False)
+    """With the readings that it was made from. Those are replaced whenever the day changes."""
 
     def has_plan_of(self, first: int) -> bool:
         """Whether it has had the plan of the game at this interval, or of a later one."""
@@ -59,6 +61,11 @@ class DayRecord:
     @property
     def profile(self) -> DayProfile:
         """What forecasts learn from: no device, and no zeros from before a feed was first heard."""
+        if self._profile is None or self._profile[0] is not self.readings:
+            self._profile = self.readings, self._fresh_profile()
+        return self._profile[1]
+
+    def _fresh_profile(self) -> DayProfile:
         demand, generation = self.fixed_demand, self.readings[GENERATION]
         if unheard := {t: gap for t, gap in self.gaps.items() if not gap.estimated}:
             demand, generation = demand.copy(), generation.copy()
@@ -73,7 +80,7 @@ class DayRecord:
 
     @property
     def soc(self) -> float:
-        return float(self.readings[SOC, -1]) if self.lived else self.start_soc
+        return self.readings.item(SOC, -1) if self.readings.size else self.start_soc
 
 
 @dataclass

@@ -13,7 +13,9 @@ load as part of the net demand, and leaves it as it is.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cache
+from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
@@ -77,11 +79,11 @@ class Situation:
 
     def best_response(self) -> Schedule:
         """The schedule with the lowest sum of bill and wear."""
-        from meter_agent.best_response import best_response  # numba is slow to load
-
         rest = self.others_load_kwh - self.utility_generation_kwh
         home, accepted = self.household, self.schedule
-        best = best_response(home, self.tariff, rest, self.pool_kwh, self.usual_load_kwh, hint=accepted)
+        best: Schedule = _solver().best_response(
+            home, self.tariff, rest, self.pool_kwh, self.usual_load_kwh, accepted
+        )
         if home.needs and self._is_better(accepted, best):
             best = accepted  # the search for a movable load is less exact than that for a battery
         return _BestResponse(best.battery_kwh, best.share_kwh, best.device_kwh, self.tariff)
@@ -96,6 +98,13 @@ class Situation:
         except ValueError:
             return False
         return pool.fits(schedule.share_kwh, self.pool_kwh)
+
+
+@cache
+def _solver() -> ModuleType:
+    from meter_agent import best_response  # numba is slow to load
+
+    return best_response
 
 
 Strategy = Callable[[Situation], Schedule]
@@ -113,14 +122,12 @@ class Decision(NamedTuple):
 
 def decide(situation: Situation, strategy: Strategy | None, epsilon: float | None) -> Decision:
     """`epsilon` is None in a round where every proposal is adopted."""
-    if situation.household.needs and strategy is not None and not getattr(strategy, "devices", False):
-        return _decide_without_devices(situation, strategy, epsilon)
     proposal = situation.best_response() if strategy is None else _checked(situation, strategy(situation))
     tariff, accepted = situation.tariff, situation.schedule
     load = situation.load(accepted)
     mismatch = situation.others_load_kwh + load - situation.utility_generation_kwh
     bill = tariff.bill(load, mismatch, accepted.share_kwh, situation.usual_load_kwh)
-    own, accepted_own = (_own_cost(situation, strategy, each) for each in (proposal, accepted))
+    own, accepted_own = _own_cost(situation, strategy, proposal), _own_cost(situation, strategy, accepted)
     saving, scale = bill - situation.bill(proposal) + (accepted_own - own), tariff.bill_scale(bill, mismatch)
     if epsilon is not None and _is_preferred(situation, strategy, proposal, saving / scale, epsilon):
         # The choice shows that the accepted schedule costs the home more than its bill says.
@@ -130,18 +137,6 @@ def decide(situation: Situation, strategy: Strategy | None, epsilon: float | Non
     if epsilon is None or gain > epsilon or not pool.fits(accepted.share_kwh, situation.pool_kwh):
         return Decision(proposal, gain, own, accepted_own)
     return Decision(None, gain)
-
-
-def _decide_without_devices(situation: Situation, strategy: Strategy, epsilon: float | None) -> Decision:
-    household, accepted = situation.household, situation.schedule
-    device = household.usual_device() if accepted.device_kwh is None else accepted.device_kwh
-    shown = replace(
-        situation, household=household.with_fixed(device), schedule=replace(accepted, device_kwh=None)
-    )
-    decision = decide(shown, strategy, epsilon)
-    if (proposal := decision.schedule) is None:
-        return decision
-    return decision._replace(schedule=Schedule(proposal.battery_kwh, proposal.share_kwh, device))
 
 
 def _own_cost(situation: Situation, strategy: Strategy | None, schedule: Schedule) -> float:

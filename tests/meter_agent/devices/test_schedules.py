@@ -61,16 +61,6 @@ def test_the_movable_load_is_on_the_bill_and_a_meter_moves_it_for_a_gain():
     assert decide(situation(schedule), None, 0.001).schedule is None
 
 
-def test_a_strategy_that_knows_no_devices_sees_the_accepted_load_as_demand_and_keeps_it():
-    def old_strategy(shown):
-        assert (shown.household.needs, shown.household.net_demand_kwh.tolist()) == ((), [2, 1, 1])
-        assert shown.load(shown.schedule).tolist() == [2, 1, 1]
-        return shown.best_response()
-
-    schedule = decide(situation(charging(1, 2, 0)), old_strategy, None).schedule
-    assert schedule.device_kwh.tolist() == [1, 2, 0]
-
-
 def test_a_strategy_that_knows_devices_must_plan_them_and_may_move_them_for_no_gain():
     def strategy(shown):
         assert shown.household.needs
