@@ -24,6 +24,7 @@ from utility_broker.moves import CheckMove, read_move
 from utility_broker.pace import Pace
 from utility_broker.profile import Profile, Proposal, View
 from utility_broker.restlessness import OwnCosts, Restlessness
+from utility_broker.turns import TurnWriter
 from utility_broker.waits import Script
 from utility_broker.window import Window
 
@@ -76,6 +77,7 @@ class Game:
         self._history: list[RoundSummary] = []
         self._restarts = self._turns = 0
         self._restlessness = Restlessness()
+        self._writer = TurnWriter(messenger, call, profile)
         self._kept: dict[int, tuple[int, float]] = {}
         """By row, the version of the profile on which its meter last kept its schedule, and its gain then."""
 
@@ -161,30 +163,10 @@ class Game:
         return [answers[meter] for meter in open_turns if meter in answers]
 
     def _open_turn(self, row: int, task: Task) -> _OpenTurn:
-        profile, call = self._profile, self._call
-        view, (battery, share, device) = profile.view(row), profile.schedule(row)
-        whole = len(share) == call.count
         self._turns += 1
         self._messenger.counters.turns += 1
-        turn = Turn(
-            **self._messenger.heading(call.day),
-            first=call.first if whole else None,
-            count=call.count if whole else None,
-            game=call.game,
-            round=len(self._history) + 1,
-            turn=self._turns,
-            task=task,
-            seed=call.seed,
-            epsilon=self._rules.epsilon,
-            tariff=profile.tariff_sent_to(row),
-            utility_generation_kwh=profile.generation[: len(share)].tolist(),
-            others_load_kwh=view.others_load.tolist(),
-            pool_kwh=view.pool_left.tolist(),
-            net_demand_kwh=profile.net_with(row, None).tolist(),
-            battery_kwh=battery.tolist(),
-            share_kwh=share.tolist(),
-            device_kwh=None if device is None else device.tolist(),
-        )
+        view = self._profile.view(row)
+        turn = self._writer.turn(row, view, task, round=len(self._history) + 1, number=self._turns)
         return _OpenTurn(row, view, turn)
 
     def _read(self, move: Move, open_turn: _OpenTurn | None, *, repeated: bool) -> _Answer:

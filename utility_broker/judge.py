@@ -10,6 +10,7 @@ from enum import Enum, auto
 import numpy as np
 
 from protocol import pool
+from protocol.arrays import ZERO
 from utility_broker.profile import Profile, Proposal, View
 
 
@@ -63,4 +64,4 @@ def judge(
 
 
 def _cut(schedule: Proposal, view: View) -> Proposal:
-    return Proposal(schedule.battery, np.maximum(schedule.share, -view.pool_left) + 0.0, schedule.device)
+    return Proposal(schedule.battery, np.maximum(schedule.share, -view.pool_left) + ZERO, schedule.device)

@@ -1,7 +1,7 @@
 """A book's arrays and flags as rows of the ledger's tables, and back. The caller holds the transaction."""
 
-from collections.abc import Sequence
-from itertools import chain
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, repeat
 from sqlite3 import Connection
 
 import numpy as np
@@ -14,16 +14,13 @@ from utility_broker.played_game import Extras
 
 
 def save_plans(sql: Connection, book: Book) -> None:
-    day = book.day.isoformat()
+    everywhere = np.ones_like(book.unsaved)
     for table, series in {
         "plans": book.plans,
         **{f"{k}_plans": v for k, v in book.extra_plans.items()},
     }.items():
-        plans = zip(book.meters, series.transpose(1, 2, 0), strict=True)
-        sql.executemany(
-            f"INSERT INTO {table} VALUES (?, ?, ?{', ?' * len(series)})",
-            ((day, meter, t, *row) for meter, plan in plans for t, row in enumerate(plan.tolist())),
-        )
+        query = f"INSERT INTO {table} VALUES (?, ?, ?{', ?' * len(series)})"
+        sql.executemany(query, _cells(book, series, everywhere))
 
 
 def save_newcomers(sql: Connection, book: Book, meters: list[str], first: int) -> None:
@@ -50,7 +47,7 @@ def load_extra_plans(sql: Connection, day: tuple[str], homes: int) -> Extras:
 
 def save_readings(sql: Connection, book: Book) -> None:
     day, new = book.day.isoformat(), book.unsaved & ~book.set_aside
-    accepted = _cells(book, book.readings, new)
+    accepted = list(_cells(book, book.readings, new))
     replace_rows(sql, "readings", accepted)
     for name, values in book.extra_readings.items():
         replace_rows(sql, f"{name}_readings", _cells(book, values, new))
@@ -77,9 +74,9 @@ def save_flags(sql: Connection, book: Book) -> None:
     )
 
 
-def replace_rows(sql: Connection, table: str, rows: Sequence[tuple[object, ...]]) -> None:
-    if rows:
-        sql.executemany(f"REPLACE INTO {table} VALUES ({', '.join('?' * len(rows[0]))})", rows)
+def replace_rows(sql: Connection, table: str, rows: Iterable[tuple[object, ...]]) -> None:
+    if listed := list(rows):
+        sql.executemany(f"REPLACE INTO {table} VALUES ({', '.join('?' * len(listed[0]))})", listed)
 
 
 def load_readings(sql: Connection, book: Book, day: tuple[str]) -> None:
@@ -140,8 +137,8 @@ def load_flags(sql: Connection, book: Book, day: tuple[str]) -> None:
         book.flags.setdefault(meter, {})[kind] = detail
 
 
-def _cells(book: Book, series: Floats, mask: Mask) -> list[tuple[object, ...]]:
+def _cells(book: Book, series: Floats, mask: Mask) -> Iterator[tuple[object, ...]]:
     """Rows of a table, with the values of some series wherever `mask` is set."""
-    day, values = book.day.isoformat(), series[:, mask].T.tolist()
-    places = zip(np.argwhere(mask).tolist(), values, strict=True)
-    return [(day, book.meters[row], t, *cell) for (row, t), cell in places]
+    rows, intervals = mask.nonzero()
+    meters = map(book.meters.__getitem__, rows.tolist())
+    return zip(repeat(book.day.isoformat()), meters, intervals.tolist(), *series[:, mask].tolist())

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from protocol import pool
-from protocol.arrays import Floats
+from protocol.arrays import ZERO, Floats
 from protocol.clock import Span
 from protocol.tariff import Tariff, over
 
@@ -129,31 +129,33 @@ class Profile:
         self.add_up()
 
     def view(self, row: int) -> View:
-        left, count = self.pool - self.drawn - np.minimum(self.share[row], 0), self.planned[row]
-        return View(np.maximum(self.total_load - self.load[row], 0)[:count], np.maximum(left, 0)[:count])
+        others = np.maximum(self.total_load - self.load[row], ZERO)
+        left = np.maximum(self.pool - self.drawn - np.minimum(self.share[row], ZERO), ZERO)
+        count = self.planned.item(row)
+        return View(others[:count], left[:count])
 
     def schedule(self, row: int) -> Proposal:
-        count = self.planned[row]
+        count = self.planned.item(row)
         device = None if self.device is None else self.device[row, :count]
         return Proposal(self.battery[row, :count], self.share[row, :count], device)
 
     def net_with(self, row: int, device: Floats | None) -> Floats:
-        count = self.planned[row]
+        count = self.planned.item(row)
         return self.net[row, :count] if device is None else self._fixed_net[row, :count] + device
 
     def tariff_sent_to(self, row: int) -> Tariff:
-        return self._tariffs[self.planned[row]][0]
+        return self._tariffs[self.planned.item(row)][0]
 
     def bill(self, row: int, view: View, schedule: Proposal) -> float:
         """What a home would pay for a schedule."""
-        count = self.planned[row]
+        count = self.planned.item(row)
         load = pool.load_of(self.net_with(row, schedule.device), schedule.battery, schedule.share)
         usual = None if self.usual_load is None else self.usual_load[row, :count]
         mismatch = view.others_load + load - self.generation[:count]
         return self._tariffs[count][1].bill(load, mismatch, schedule.share, usual)
 
     def bill_scale(self, row: int, bill: float) -> float:
-        count = self.planned[row]
+        count = self.planned.item(row)
         return self._tariffs[count][1].bill_scale(bill, self.mismatch[:count])
 
     def move(self, row: int, schedule: Proposal) -> None:
@@ -169,7 +171,7 @@ class Profile:
         if device is not None and self.device is not None:
             self.net[row], self.device[row] = self._fixed_net[row] + device, device
         load, old = pool.load_of(self.net[row], battery, share), self.share[row]
-        offered = np.maximum(share, 0) - np.maximum(old, 0)
+        offered = np.maximum(share, ZERO) - np.maximum(old, ZERO)
         self.total_load += load - self.load[row]
         self.pool += self.line_efficiency * offered
         self.drawn += offered - share + old

@@ -107,6 +107,10 @@ class Poll(Wait, Generic[A]):
     def _retry_pause(self) -> float:
         # The least of the latest trips is the one that no loss has stretched.
         members, guess = self._roster.members, _UNKNOWN_TRIP_SECONDS if self._retries else _FIRST_TRIP_SECONDS
-        trip = max((min(members[m].trips, default=guess) for m in self.pending), default=0)
-        pause = (_LEAST_RETRY_SECONDS + 2 * trip) * 2.0 ** min(self._retries // 4, 16)
+        trip = 0.0
+        for meter in self.pending:
+            trip = max(trip, min(members[meter].trips or [guess]))
+        pause = _LEAST_RETRY_SECONDS + 2 * trip
+        if self._retries:
+            pause *= 2.0 ** min(self._retries // 4, 16)
         return min(pause, self._timeout / 10) + _SECONDS_PER_METER * len(self.pending)

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from protocol.arrays import Floats
+from protocol.arrays import Floats, largest_size
 from protocol.clock import Span
 from protocol.codec import Refused
 from protocol.home_series import BATTERY, DEMAND, DEVICE, FLOWS, MOVE, SOC
@@ -61,7 +61,7 @@ class Validator:
     ) -> Floats | None:
         """The estimate that stands in for a forecast, if that is refused. `take_forecast` must follow."""
         sizes, limit = self.sizes, self.sizes.limit_kwh(meter)
-        if np.abs(flows).max() <= limit:
+        if largest_size(flows) <= limit:
             return None
         yesterday = day_before()
         expected = sizes.standard_day if yesterday is None else sizes.within(yesterday, limit)
@@ -89,7 +89,7 @@ class Validator:
     def reading(self, book: Book, row: int, first: int, sent: Floats) -> Estimate | None:
         """What stands in for a reading that is refused in whole or in part. `take_reading` must follow."""
         meter, sizes, flows = book.meters[row], self.sizes, sent[:SOC]
-        limit, peak = sizes.limit_kwh(meter), np.abs(flows).max(initial=0)
+        limit, peak = sizes.limit_kwh(meter), largest_size(flows)
         suspect = self._in_wh_on.get(meter) == book.day
         if peak <= limit and not suspect:
             return None
@@ -154,7 +154,7 @@ class Validator:
 
     def _accept(self, meter: str, values: Floats, flags: Flags, limit: float = math.inf) -> bool:
         """Note the size of values, unless they are beyond `limit`."""
-        sizes, kwh = self.sizes, float(np.abs(values).max(initial=0))
+        sizes, kwh = self.sizes, largest_size(values)
         if kwh > limit:
             return False
         kw = kwh / sizes.day.hours
