@@ -1,13 +1,16 @@
 """The quick way through a well-formed series file. Anything else is left to the table reader."""
 
-from datetime import datetime
+from datetime import UTC, datetime
+from itertools import repeat
 
 import numpy as np
 
 from energy_data.readers.options import ReadOptions
 from energy_data.readers.reading import SERIES_FORMAT, Account
 from energy_data.series import DAY, LARGEST_VALUE, MINUTE, YEARS, Channel, Clock, Series
+from energy_data.source import Floats
 
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _HEADERS: dict[str, tuple[Channel, ...]] = {
     "timestamp,demand_kwh,generation_kwh": ("demand", "generation"),
     "timestamp,demand_kwh": ("demand",),
@@ -20,19 +23,19 @@ def read_series_file(text: str, account: Account) -> Series | None:
     plain = account.options == ReadOptions(timezone=account.options.timezone)
     if header not in _HEADERS or not plain or "_" in body:
         return None
+    names, lines = _HEADERS[header], list(filter(None, body.split("\n")))
+    if set(map(str.count, lines, repeat(","))) != {len(names)}:
+        return None
+    cells, width = ",".join(lines).split(","), 1 + len(names)
     try:
-        stamps, *columns = zip(*(line.split(",") for line in body.split("\n") if line), strict=True)
-        times = list(map(datetime.fromisoformat, stamps))
-        channels = {
-            channel: np.array([float(cell or "nan") for cell in cells])
-            for channel, cells in zip(_HEADERS[header], columns, strict=True)
-        }
+        times = list(map(datetime.fromisoformat, cells[::width]))
+        channels = {name: _numbers(cells[column::width]) for column, name in enumerate(names, 1)}
     except ValueError:
         return None
-    offsets = [offset.total_seconds() for time in times if (offset := time.utcoffset()) is not None]
+    offsets = [offset.total_seconds() for offset in map(datetime.utcoffset, times) if offset is not None]
     if not (len(offsets) == len(times) > 1 and times[0].year in YEARS and times[-1].year in YEARS):
         return None
-    moments = np.array([time.timestamp() for time in times])
+    moments = np.array([(time - _EPOCH).total_seconds() for time in times])
     step = moments[1] - moments[0]
     regular = MINUTE <= step <= DAY and (np.diff(moments) == step).all() and not (moments % 1).any()
     sound = all(np.fmin.reduce(kwh) >= 0 and np.fmax.reduce(kwh) < LARGEST_VALUE for kwh in channels.values())
@@ -42,3 +45,7 @@ def read_series_file(text: str, account: Account) -> Series | None:
     account.facts.update({channel: f'"{channel}_kwh" (kWh per interval)' for channel in channels})
     clock = Clock.of_stamps(moments, np.array(offsets))
     return Series(account.name, int(moments[0]), int(step), channels, clock)
+
+
+def _numbers(cells: list[str]) -> Floats:
+    return np.array([float(cell or "nan") for cell in cells])
