@@ -13,7 +13,16 @@ x-app: &app
   image: ${METERNET_IMAGE:-meternet:local}
   pull_policy: never # the registrar builds it
 
+# What the stack lives. Each choice has its own ledger and its own charge in the batteries.
+x-choice: &choice
+  METERNET_EXAMPLE: ${METERNET_EXAMPLE:-}
+  METERNET_SCENARIOS: ${METERNET_SCENARIOS:-}
+  METERNET_CLOCK: ${METERNET_CLOCK:-emulated}
+  METERNET_INTERVALS: ${METERNET_INTERVALS:-}
+  METERNET_UTC_OFFSET: ${METERNET_UTC_OFFSET:-}
+
 x-environment: &environment
+  <<: *choice
   METERNET_BROKER: mqtt://mosquitto:1883
   METERNET_COMMUNITY: ${METERNET_COMMUNITY:-community}
   METERNET_CONNECT_SECONDS: "300"
@@ -67,6 +76,7 @@ services:
     depends_on:
       registrar:
         condition: service_healthy
+    environment: *choice # so that a new choice restarts it, which clears the retained messages of the last
     ports:
       - ${METERNET_MQTT_BIND:-127.0.0.1}:${METERNET_MQTT_PORT:-1883}:1883
       - ${METERNET_MQTTS_BIND:-127.0.0.1}:${METERNET_MQTTS_PORT:-}:8883 # unless set, any free port

@@ -2,7 +2,8 @@
 
 It finds out what Compose cannot tell a container, and then runs that `meternet` command. A replica asks the
 registrar who it is, for as long as that takes; no password appears in its arguments or its container's
-settings. The utility counts the replicas, so that the first day waits for them all.
+settings. The utility counts the replicas, so that the first day waits for them all. Each service
+runs the scenario that `meternet.access.choice` picks, on the state that belongs to it.
 
 Docker starts a container again whenever it ends, so that the stack survives a reboot. A command that has
 finished its work must not run again and again, so its container stays up, idle, until it is stopped.
@@ -20,11 +21,16 @@ import tempfile
 import time
 from http.client import HTTPConnection, HTTPException
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from meternet.access.choice import any_is_own, choose
 from meternet.access.layout import REGISTRAR_PORT, Layout, write_file
 from meternet.access.running import mark_running
+from meternet.access.state_folder import StateFolder
+from meternet.errors import InputError
+from meternet.scenarios.examples import what_to_look_for
 
+_OWN_SCENARIO = "/scenarios/community.toml"
 _REGISTRAR = ("registrar", REGISTRAR_PORT)
 _PAUSE_SECONDS = 1.0
 _MOVE_CHECK_SECONDS = 3.0
@@ -41,6 +47,15 @@ def _say(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
+class _Start(NamedTuple):
+    """What a service finds out before it runs its command."""
+
+    flags: list[str]
+    folder: str | None
+    own_was_used: bool
+    """Whether the volumes hold days that were lived on community.toml."""
+
+
 class _Replica:
     """This container's dealings with the registrar."""
 
@@ -51,8 +66,8 @@ class _Replica:
         self._key = path.read_text()
         self._lock: int | None = None
 
-    def flags(self) -> list[str]:
-        """Wait to be admitted. Returns the flags that say who this replica is."""
+    def start(self) -> _Start:
+        """Wait to be admitted. The flags say who this replica is."""
         said = None
         while isinstance(answer := self._ask(f"/admit/{self._fleets}", timeout=120), str):
             if answer != said:
@@ -67,7 +82,7 @@ class _Replica:
         else:
             write_file(secret, "".join(f"{meter}:{word}\n" for meter, word in answer["passwords"].items()))
             own = ["--shard", f"{answer['number']}/{self._fleets}", "--logins", str(secret)]
-        return [*own, "--state", answer["folder"]]
+        return _Start([*own, "--state", answer["folder"]], answer["folder"], answer.get("own_was_used", True))
 
     def must_move(self) -> bool:
         answer = self._ask("/move", timeout=5) if self._command == "meter" else ""
@@ -102,6 +117,12 @@ def _is_one_off(service: str) -> bool:
     return set(_addresses(socket.gethostname())).isdisjoint(_addresses(service))
 
 
+def _utility_start() -> _Start:
+    folder = os.environ.get("METERNET_LEDGER")
+    used = not folder or any_is_own(StateFolder(Path(folder), "utility").names())
+    return _Start(["--wait-for", str(len(_addresses("meter")) or 1)], folder, used)
+
+
 class _Supervisor:
     def __init__(self, command: str, arguments: tuple[str, ...]) -> None:
         self._command, self._arguments = command, arguments
@@ -114,8 +135,8 @@ class _Supervisor:
         finished = _own_file("finished")  # the health check looks for it
         while True:
             finished.unlink(missing_ok=True)
-            flags = replica.flags() if replica else ["--wait-for", str(len(_addresses("meter")) or 1)]
-            command = [sys.executable, "-P", "-m", "meternet", self._command, *flags, *self._arguments]
+            arguments = self._prepare(replica.start() if replica else _utility_start())
+            command = [sys.executable, "-P", "-m", "meternet", self._command, *arguments]
             self._child = subprocess.Popen(command, start_new_session=True)  # or it gets each Ctrl-C twice
             while True:
                 code = self._wait(self._child)
@@ -127,6 +148,16 @@ class _Supervisor:
                 if replica and replica.must_move():
                     break
             self.stop()
+
+    def _prepare(self, start: _Start) -> list[str]:
+        """Put the chosen scenario's state in place, and return the command's arguments."""
+        choice = choose(os.environ, Path(_OWN_SCENARIO), own_was_used=start.own_was_used)
+        if start.folder and (aside := StateFolder(Path(start.folder), self._command).switch_to(choice.name)):
+            _say(f"the scenario or the clock has changed; the state from before is kept in {aside}")
+        if choice.example and self._command == "utility" and _OWN_SCENARIO in self._arguments:
+            _say(f"This is the example {choice.example!r}. {what_to_look_for(choice.example)}")
+        chosen = (str(choice.scenario) if word == _OWN_SCENARIO else word for word in self._arguments)
+        return [*start.flags, *chosen]
 
     def stop(self) -> int:
         """Let the command say goodbye, and return its exit code."""
@@ -160,6 +191,9 @@ def main(command: str, *arguments: str) -> None:
         code = supervisor.run()
     except KeyboardInterrupt:
         code = supervisor.stop()
+    except InputError as error:
+        _say(str(error))
+        code = 2
     sys.exit(code if code >= 0 else 128 - code)
 
 

@@ -22,10 +22,12 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ValidationError
 
+from meternet.access.choice import any_is_own
 from meternet.access.layout import write_file
 from meternet.access.numbering import Numbering, Replica
 from meternet.access.registry import Registry
 from meternet.access.running import running_keys
+from meternet.access.state_folder import StateFolder
 from meternet.errors import InputError, user_errors
 from meternet.scenarios.schema import load_scenario
 
@@ -83,7 +85,12 @@ class Registrar:
         if not passwords:
             raise InputError(f"{ids[0]} is revoked; 'meternet enrol {ids[0]}' lets it in again")
         log.info("%s is admitted, in the container %s", name, container)
-        return {"number": number, "folder": str(self._folder(name)), "passwords": passwords}
+        return {
+            "number": number,
+            "folder": str(self._folder(name)),
+            "passwords": passwords,
+            "own_was_used": self._own_was_used(),
+        }
 
     def move_for(self, container: str, key: str) -> str | None:
         """The home for which a replica should stop its own and ask to be admitted again, if there is one."""
@@ -134,6 +141,14 @@ class Registrar:
         except user_errors():
             return set()
         return {int(match[1]) for meter, _ in roster if (match := _HOME.fullmatch(meter))}
+
+    def _own_was_used(self) -> bool:
+        """Whether any home has lived on community.toml. A new replica cannot tell from its own folder."""
+        for folder in self._layout.homes.glob("meter-*"):
+            with suppress(InputError, OSError):  # that home's replica will say what is wrong
+                if any_is_own(StateFolder(folder, "meter").names()):
+                    return True
+        return False
 
     def _shard(self, number: int, fleets: int) -> list[str]:
         if number > fleets:

@@ -1,6 +1,7 @@
 """`meternet remove`, and the commands that run in the Compose stack's registrar."""
 
 import logging
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -118,9 +119,12 @@ def registrar(
     from contextlib import suppress
 
     from meternet.access.certificates import Certificates
+    from meternet.access.choice import choose
     from meternet.access.layout import REGISTRAR_PORT
     from meternet.access.registrar import Registrar, Server
 
+    if meter_scenario:  # the default example has the same homes as the file that it stands in for
+        meter_scenario = choose(os.environ, meter_scenario, own_was_used=True).scenario
     registry = _registry()
     with registry.lock():
         Certificates(registry.layout).issue(tls_names.replace(",", " ").split())
