@@ -399,6 +399,9 @@ class Bill(Message):
     flags: list[Flag] | None = Field(default=None, max_length=32)
     usual_bill: float | None = Field(default=None, description="Under reward: the bill for its usual load.")
     reward: float | None = Field(default=None, description="Under reward: usual_bill less amount.")
+    flat_bill: float | None = Field(
+        default=None, description="For comparison: its bill on the flat tariff, with its battery idle."
+    )
 
 
 class Billed(Message):
@@ -416,6 +419,7 @@ class Billed(Message):
     no_scheme_rms_kwh: float
     flagged: Count | None = Field(default=None, description="Bills that have flags, if any do.")
     usual_revenue: float | None = Field(default=None, description="Under reward: the usual bills' sum.")
+    flat_revenue: float | None = Field(default=None, description="The sum of the bills on the flat tariff.")
 
 
 class Refusal(Message):

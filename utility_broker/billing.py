@@ -16,6 +16,7 @@ from protocol.codec import Refused, columns, curves, display
 from protocol.home_series import BATTERY, DEMAND, FLOWS, GENERATION, SOC
 from protocol.limits import ABSENT_DAYS
 from protocol.messages import Bill, Billed, Flag, Lived, Reading
+from protocol.tariff.flat import flat_tariff
 from utility_broker import extras
 from utility_broker.book import Book, Settlement, check_order
 from utility_broker.ledger import Ledger
@@ -162,6 +163,8 @@ class Billing:
             self._broadcast_lived(book, settlement)
         amounts, estimated = settlement.cost.sum(axis=1).tolist(), book.estimated.tolist()
         usual = [] if settlement.usual_cost is None else settlement.usual_cost.sum(axis=1).tolist()
+        stated = dict(messenger.settings.tariff)
+        flat = flat_tariff(book.outlook.tariff, stated).bills(settlement.usual_net).round(6).tolist()
         for row, meter in enumerate(book.meters):
             flags = [Flag(kind=kind, detail=detail) for kind, detail in book.flags.get(meter, {}).items()]
             bill = Bill(
@@ -175,6 +178,7 @@ class Billing:
                 flags=flags or None,
                 usual_bill=usual[row] if usual else None,
                 reward=usual[row] - amounts[row] if usual else None,
+                flat_bill=flat[row],
             )
             messenger.send(meter, bill, retain=newest)
         totals = Billed(
@@ -189,6 +193,7 @@ class Billing:
             no_scheme_rms_kwh=round(rms(settlement.no_scheme_load - book.utility_generation), 6),
             flagged=len(book.flags) or None,
             usual_revenue=round(sum(usual), 6) if usual else None,
+            flat_revenue=round(sum(flat), 6),
         )
         messenger.broadcast(totals, retain=newest)
         return totals

@@ -41,6 +41,7 @@ def _row(observed: ObservedCommunity, home: ObservedHome) -> Json:
         "bill": _bill(home.last_bill),
         "flagged": bool(home.current_flags),
         "has_car": home.has_car,
+        "estimating": home.readings.shape[1] - 1 in home.estimated,
     }
 
 
@@ -146,6 +147,7 @@ def detail(observed: ObservedCommunity, meter: str) -> Json | None:
         "plan": schedule and _plan(schedule),
         "expected_bill": schedule and schedule.bill,
         "actual": schedule and _actual(observed, home, schedule),
+        "estimated": sorted(home.estimated) if schedule and schedule.day == home.reading_day else [],
         "bills": [_bill(home.bills[day]) for day in sorted(home.bills)],
         "stays": list(home.stays.values()),
     }

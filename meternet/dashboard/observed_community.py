@@ -47,7 +47,8 @@ class ObservedCommunity:
         self.homes: dict[str, ObservedHome] = {}
         self.feed = Feed()
         self.synthetic_generation: bool | None = None
-        """As the utility last said. Its last will does not say."""
+        self.clock: str | None = None
+        """Both are as the utility last said. Its last will does not say."""
         self.rounds: defaultdict[str, Rounds] = defaultdict(Rounds)
         """By the kind of message that told of them."""
         self._horizon = HorizonGames()
@@ -184,9 +185,15 @@ class ObservedCommunity:
             self._take_billed(message)
         elif isinstance(message, Lived):
             self._granted = None
-        elif isinstance(message, Status) and message.synthetic is not None:
-            self.synthetic_generation = message.synthetic
+        elif isinstance(message, Status):
+            self._take_status(message)
         self._broadcasts[message.kind] = message
+
+    def _take_status(self, status: Status) -> None:
+        if status.synthetic is not None:
+            self.synthetic_generation = status.synthetic
+        if status.clock or status.state != "offline":
+            self.clock = status.clock or "emulated"
 
     def _check_calendar(self, request: Call | Tick) -> None:
         """Another ledger, or a past day coming round again, means that a new run has begun."""

@@ -54,6 +54,7 @@ class DayBill(NamedTuple):
     estimated: bool
     usual_bill: float | None
     reward: float | None
+    flat_bill: float | None
 
 
 def _rows(*rows: Sequence[float]) -> Floats | None:
@@ -82,6 +83,8 @@ class ObservedHome:
         self.reading_day: date | None = None
         self.readings: Floats = np.empty((len(_READ), 0))
         """The series of `READING` and `DEVICE`, by intervals; NaN where none was seen."""
+        self.estimated: set[int] = set()
+        """The intervals of those readings that the meter could not measure."""
         self.charge_kwh: float | None = None
         self._last_read = slice(0)
 
@@ -188,11 +191,15 @@ class ObservedHome:
             if self.reading_day and reading.day < self.reading_day and not planned:
                 return  # a late reading does not displace the day in hand
             self.reading_day, self.readings = reading.day, np.empty((len(_READ), 0))
+            self.estimated = set()
         if end >= self.readings.shape[1]:
             self.has_car = reading.device_kwh is not None
             self.charge_kwh = reading.soc_kwh[-1] if reading.soc_kwh else self.charge_kwh
         self._last_read = slice(reading.first, end)
         self.readings = overlaid(self.readings, reading.first, rows)
+        covered = range(reading.first, end)
+        self.estimated.difference_update(covered)
+        self.estimated.update(interval for interval in reading.estimated or () if interval in covered)
 
     def _take_bill(self, bill: Bill) -> None:
         known = self.bills.get(bill.day)

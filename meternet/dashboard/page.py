@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from meternet.dashboard import home_views, views
+from meternet.dashboard import home_views, opening, views
 from meternet.dashboard.observed_community import ObservedCommunity
 
 _FEED_LINES = 40
@@ -19,11 +19,14 @@ def sections(observed: ObservedCommunity, asked: Mapping[str, str]) -> views.Jso
         page=int(page[:9]) if page.isdecimal() else 0,
     )
     first = homes["rows"][0]["id"] if homes["rows"] else ""
+    game, living, cars = views.game(observed), views.living(observed), home_views.cars(observed)
     return {
+        "today": opening.today(game, living, cars),
+        "last_bills": opening.last_bills(observed),
         "calling": views.calling(observed),
-        "game": views.game(observed),
-        "living": views.living(observed),
-        "cars": home_views.cars(observed),
+        "game": game,
+        "living": living,
+        "cars": cars,
         "billed": observed.billed,
         "losers": home_views.losers(observed),
         "flags": home_views.flags(observed),

@@ -42,6 +42,7 @@ def state(observed: ObservedCommunity, *, connected: bool) -> Json:
         "days_billed": observed.days_billed,
         "synthetic_meters": sum(bool(home.synthetic) for home in observed.homes.values()),
         "synthetic_generation": observed.synthetic_generation,
+        "clock": observed.clock,
     }
 
 
@@ -102,7 +103,6 @@ def game(observed: ObservedCommunity) -> Json | None:
         "generation_kwh": forecasts["utility_generation_kwh"],
         "no_scheme_kwh": forecasts["no_scheme_load_kwh"],
         "no_scheme_rms_kwh": _mismatch(outlook.no_scheme_load_kwh, generation),
-        "rms_kwh": totals and _mismatch(totals.load_kwh, generation),
         "plan": revisions.in_force([*outcomes, Heard.of(totals)] if totals else outcomes) or None,
         "trail": list(heard.trail) if heard else [],
         "rounds": outcome.history[-ROUNDS_KEPT:] if outcome else list(heard.summaries) if heard else [],

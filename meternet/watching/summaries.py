@@ -79,7 +79,7 @@ def _presence(x: m.Presence) -> str:
 
 
 def _status(x: m.Status) -> str:
-    return _parts(x.state, x.synthetic and "synthetic generation")
+    return _parts(x.state, x.synthetic and "synthetic generation", x.clock and "following the real time")
 
 
 def _call(x: m.Call) -> str:
@@ -100,7 +100,7 @@ def _forecast(x: m.Forecast) -> str:
 def _outlook(x: m.Outlook) -> str:
     return (
         f"{_covered(x, x.utility_generation_kwh)}, {_count(x.homes, 'home')}, "
-        f"g {_kwh(x.utility_generation_kwh)}, "
+        f"utility generation {_kwh(x.utility_generation_kwh)}, "
         f"load with no scheme {_kwh(x.no_scheme_load_kwh)}, {x.tariff.kind} tariff"
     )
 
@@ -123,7 +123,7 @@ def _round(x: m.Round) -> str:
     return _parts(
         f"{_covered(x, x.load_kwh)} round {x.round}: {x.changed:,} changed",
         f"largest gain {x.max_gain:.2%}",
-        f"L - g {x.mismatch_rms_kwh:,.2f} kWh RMS",
+        f"mismatch {x.mismatch_rms_kwh:,.2f} kWh",
         x.restarts and _count(x.restarts, "restart"),
     )
 
@@ -153,6 +153,12 @@ def _tick(x: m.Tick) -> str:
     return f"{x.day} {_clock(x.through, x.intervals)}, readings wanted from {_clock(x.first, x.intervals)}"
 
 
+def _estimates(x: m.Reading) -> str:
+    if not (count := len(set(x.estimated or ()))):
+        return ""
+    return "estimated" if count >= len(x.demand_kwh) else f"{_count(count, 'interval')} estimated"
+
+
 def _reading(x: m.Reading) -> str:
     return _parts(
         f"{x.day} {_intervals(len(x.demand_kwh), x.first)}: demand {sum(x.demand_kwh):.2f}",
@@ -161,6 +167,7 @@ def _reading(x: m.Reading) -> str:
         f"share {sum(x.share_kwh):+.2f} kWh",
         x.soc_kwh and f"charge {x.soc_kwh[-1]:.2f} kWh",
         _device(x.device_kwh, idle=True),
+        _estimates(x),
         *map(_job, x.jobs or ()),
     )
 
@@ -181,17 +188,22 @@ def _made_of(usual: float | None, amount: float) -> str:
     return "" if usual is None else f" ({bill_parts(usual, usual - amount)})"
 
 
+def _on_flat(amount: float | None) -> str:
+    return "" if amount is None else f"{money(amount)} on a flat tariff"
+
+
 def _bill(x: m.Bill) -> str:
     amount = f"{x.day}: {money(x.amount)} for {_kwh(x.load_kwh)}{_made_of(x.usual_bill, x.amount)}"
     flags = x.flags and f"flagged ({', '.join(flag_words(flag.kind) for flag in x.flags)})"
-    return _parts(amount, x.estimated and "estimated", flags, _revision(x.revision))
+    return _parts(amount, _on_flat(x.flat_bill), x.estimated and "estimated", flags, _revision(x.revision))
 
 
 def _billed(x: m.Billed) -> str:
     return _parts(
         f"{x.day}: {_count(x.homes, 'home')}",
         f"revenue {money(x.revenue)}{_made_of(x.usual_revenue, x.revenue)}",
-        f"L - g {x.mismatch_rms_kwh:,.2f} kWh RMS ({x.no_scheme_rms_kwh:,.2f} with no scheme)",
+        _on_flat(x.flat_revenue),
+        f"mismatch {x.mismatch_rms_kwh:,.2f} kWh ({x.no_scheme_rms_kwh:,.2f} with no scheme)",
         x.estimated and f"{x.estimated:,} estimated",
         x.flagged and f"{x.flagged:,} flagged",
         _revision(x.revision),

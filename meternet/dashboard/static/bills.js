@@ -6,7 +6,8 @@ import { isLoss, meanParts } from "./reward.js";
 
 function row(billed) {
   const remark = (billed.estimated ? `${number(billed.estimated, 0)} ` : "") + billRemark(billed);
-  const energies = [billed.shared_kwh, billed.mismatch_rms_kwh, billed.no_scheme_rms_kwh];
+  const mismatches = [billed.mismatch_rms_kwh, billed.no_scheme_rms_kwh];
+  const means = [billed.revenue, billed.flat_revenue ?? NaN].map((total) => number(total / billed.homes));
   const parts = meanParts(billed);
   return element(
     "tr",
@@ -14,7 +15,9 @@ function row(billed) {
     element("td", "", day(billed.day), element("small", "", remark)),
     element("td", "number part", number(parts?.usual_bill)),
     element("td", `number part${isLoss(parts?.reward) ? " loss" : ""}`, number(parts?.reward)),
-    ...[number(billed.revenue / billed.homes), ...energies.map(amount)].map((text) => element("td", "number", text)),
+    ...means.map((text) => element("td", "number", text)),
+    element("td", "number shared", amount(billed.shared_kwh)),
+    ...mismatches.map((kwh) => element("td", "number", amount(kwh))),
   );
 }
 

@@ -33,8 +33,8 @@ function revisedLoad({ plan, revisions }, lived, axis) {
   return [
     { name: "First plan", colour: "load", style: "dotted", y: revisions?.first_load_kwh },
     { name: "Earlier plans", colour: "load", style: "faint", ...together(axis, revisions?.earlier ?? []) },
-    { name: "L as lived", colour: "load", style: "line", y: lived?.load_kwh },
-    { name: "Planned L", colour: "load", style: "ahead", y: from(passed, plan?.load_kwh) },
+    { name: "Load as lived", colour: "load", style: "line", y: lived?.load_kwh },
+    { name: "Planned load", colour: "load", style: "ahead", y: from(passed, plan?.load_kwh) },
   ];
 }
 
@@ -44,7 +44,7 @@ function showGame(view) {
   const [axis, lived] = [gameAxis(game), livedOf(view)];
   const trail = together(axis, game.trail.map((load_kwh) => ({ first: game.first, load_kwh })));
   const noScheme = game.has_horizon ? spliced(game.no_scheme_kwh, lived?.no_scheme_load_kwh).y : game.no_scheme_kwh;
-  const once = [{ name: "Load L", colour: "load", style: "line", y: game.plan?.load_kwh }];
+  const once = [{ name: "Planned load L", colour: "load", style: "line", y: game.plan?.load_kwh }];
   const covers = game.has_horizon ? `${stretch(game)} on ${day(game.day)}` : day(game.day);
   write("game-note", list(`The plan of ${count(game.homes, "home")} for ${covers}`, verdict(game)));
   figures.game.show({
@@ -53,7 +53,7 @@ function showGame(view) {
     now: lived && hourNow(view.living, game.day),
     series: [
       { name: "Utility generation g", colour: "generation", style: "area", y: game.generation_kwh },
-      { name: "First forecast of g", colour: "generation", style: "dotted", y: game.revisions?.first_generation_kwh },
+      { name: "First forecast of generation", colour: "generation", style: "dotted", y: game.revisions?.first_generation_kwh },
       { name: "Load with no scheme", colour: "baseline", style: "dashed", y: noScheme },
       { name: "Earlier rounds", colour: "load", style: "faint", ...trail },
       ...(game.has_horizon ? revisedLoad(game, lived, axis) : once),
@@ -66,14 +66,14 @@ function showConvergence(game) {
   const { rounds } = game;
   const last = rounds.at(-1);
   const axis = rowAxis("Round", rounds.map((each) => String(each.round)), game.outcome ? 2 : 5, 8);
-  const gain = `Largest gain on offer in round ${last.round}: ${number(100 * last.max_gain)}%`;
+  const gain = `Most that a home could gain in round ${last.round}: ${number(100 * last.max_gain)}%`;
   write("convergence-note", list(game.first && `The game at ${clock(game.first, game.intervals)}`, gain, last.restarts && count(last.restarts, "restart")));
   figures.convergence.show({
     axis,
-    unit: "RMS, kWh",
+    unit: "Mismatch, kWh",
     series: [
-      { name: "Mismatch L − g", colour: "load", style: "line", dots: true, y: rounds.map((each) => each.mismatch_rms_kwh) },
-      { name: "No scheme", colour: "baseline", style: "dashed", x: axis.range, y: axis.range.map(() => game.no_scheme_rms_kwh) },
+      { name: "Mismatch", colour: "load", style: "line", dots: true, y: rounds.map((each) => each.mismatch_rms_kwh) },
+      { name: "With no scheme", colour: "baseline", style: "dashed", x: axis.range, y: axis.range.map(() => game.no_scheme_rms_kwh) },
     ],
   });
   figures.movers.show({
@@ -91,15 +91,15 @@ function showActual(living) {
   const passed = actual?.load_kwh.length;
   const totals = passed && `${amount(sum(actual.load_kwh))} kWh, planned ${amount(sum(plan.load_kwh.slice(0, passed)))}`;
   const when = day(living.day, {}) + (passed < intervals ? ` to ${clock(passed, intervals)}` : "");
-  write("actual-note", list(when, totals, estimated && `${number(estimated, 0)} estimated`));
+  write("actual-note", list(when, totals, estimated && `${count(estimated, "home")} estimated`));
   figures.actual.show({
     axis: dayAxis(intervals),
     unit: `Load, ${energyUnit(intervals)}`,
     now: hourNow(living, living.day),
     series: [
       { name: "First plan", colour: "load", style: "dotted", y: living.first_load_kwh },
-      { name: "Planned L", colour: "load", style: "dashed", y: plan.load_kwh },
-      { name: "Actual L", colour: "load", style: "line", y: actual?.load_kwh },
+      { name: "Planned load", colour: "load", style: "dashed", y: plan.load_kwh },
+      { name: "Actual load", colour: "load", style: "line", y: actual?.load_kwh },
     ],
   });
 }
@@ -113,9 +113,9 @@ function showPriceAndPool(view) {
   const { plan, tariff, intervals } = game;
   const actual = livedOf(view);
   const shared = { axis: gameAxis(game), now: actual && hourNow(view.living, game.day) };
-  const named = [tariff.formula, `the ${tariff.kind} tariff`].filter(Boolean).join(", ");
+  const named = [`The ${tariff.kind} tariff`, tariff.formula].filter(Boolean).join(": ");
   const paid = tariff.kind === "prices" && plan.price.some((price) => price < 0) && "below zero, a home is paid to buy";
-  write("price-note", list(named, paid, tariff.on_actual_generation && "final when the day is billed, on the actual g"));
+  write("price-note", list(named, paid, tariff.on_actual_generation && "final when the day is billed, on what the utility really generated"));
   figures.price.show({
     ...shared,
     unit: "Price per kWh",

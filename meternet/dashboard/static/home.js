@@ -2,17 +2,22 @@
 
 import { byId, write } from "./dom.js";
 import { Figure } from "./figure.js";
-import { billRemark, day, energyUnit, list, number } from "./format.js";
+import { billRemark, count, day, energyUnit, list, number } from "./format.js";
 import { stretch } from "./horizon.js";
 import { dayAxis, hourNow, rowAxis, spliced } from "./plot.js";
 import { hasParts, isLoss } from "./reward.js";
 
 const [flows, charge, bills, rewards] = ["flows", "charge", "home-bills", "home-rewards"].map((id) => new Figure(id));
 
-function showFlows({ plan, actual, has_car, day: today }, living) {
+/** A series with a gap for each null, or none if it has only gaps. */
+const ifAny = (y) => (y.some(Number.isFinite) ? y : []);
+
+function showFlows({ plan, actual, estimated, has_car, day: today }, living) {
   if (!plan) return flows.show("It has no schedule yet. A meter plays from the next game on.");
   const { intervals } = plan;
   const bars = (key) => ({ style: "bars", ...spliced(plan[key], actual?.[key]) });
+  const guessed = new Set(estimated);
+  const demand = (wanted) => ifAny(actual?.demand_kwh.map((kwh, interval) => (guessed.has(interval) === wanted ? kwh : null)) ?? []);
   flows.show({
     axis: dayAxis(intervals, { count: plan.load_kwh.length, today }),
     unit: energyUnit(intervals),
@@ -21,7 +26,8 @@ function showFlows({ plan, actual, has_car, day: today }, living) {
     series: [
       { name: "Battery (+ charging)", colour: "battery", ...bars("battery_kwh") },
       { name: "Pool (+ offering)", colour: "pool", ...bars("share_kwh") },
-      { name: has_car ? "Demand, with the car" : "Demand", colour: "baseline", style: "thin", y: actual?.demand_kwh },
+      { name: has_car ? "Demand, with the car" : "Demand", colour: "baseline", style: "thin", y: demand(false) },
+      { name: "Estimated demand", colour: "warn", style: "dotted", dots: true, y: demand(true) },
       { name: "Generation", colour: "generation", style: "thin", y: actual?.generation_kwh.some(Boolean) && actual.generation_kwh },
       { name: "Load with no scheme", colour: "baseline", style: "dashed", y: has_car && actual?.no_scheme_kwh },
       { name: "First plan", colour: "load", style: "dotted", y: plan.first_load_kwh },
@@ -48,9 +54,6 @@ function showCharge({ plan, actual, flagged }) {
 
 const billAxis = (days) => rowAxis("Day", days.map((bill) => day(bill.day, {})), 4, 4);
 
-/** A series with a gap for each null, or none if it has only gaps. */
-const ifAny = (y) => (y.some(Number.isFinite) ? y : []);
-
 function showBills(days) {
   if (!days.length) return bills.show("No bill has been heard yet.");
   const amounts = (remark) => ifAny(days.map((bill) => (billRemark(bill) === remark ? bill.amount : null)));
@@ -62,6 +65,7 @@ function showBills(days) {
       { name: "Estimated", colour: "price", style: "pale", y: amounts("estimated") },
       { name: "Corrected", colour: "generation", style: "bars", y: amounts("corrected") },
       { name: "Usual bill", colour: "baseline", style: "dashed", dots: true, y: ifAny(days.map((bill) => bill.usual_bill)) },
+      { name: "On a flat tariff", colour: "text", style: "dotted", dots: true, y: ifAny(days.map((bill) => bill.flat_bill)) },
     ],
   });
 }
@@ -101,7 +105,8 @@ export function showHome({ home, living }) {
   const covers = plan && (plan.first || plan.count !== plan.intervals) ? ` for ${stretch(plan)}` : "";
   const planned = expected_bill === null ? "schedule still in play" : `planned bill ${number(expected_bill)}${covers}`;
   const facts = [home.state, home.synthetic && "synthetic", home.day && day(home.day, {}), plan && planned];
-  write("home-note", list(home.name && home.id, ...facts, plan && "pale bars are planned"));
+  const estimated = home.estimated.length && `${count(home.estimated.length, "reading")} estimated by the meter`;
+  write("home-note", list(home.name && home.id, ...facts, estimated, plan && "pale bars are planned"));
   showFlows(home, living);
   showCharge(home);
   showBills(home.bills);

@@ -17,6 +17,7 @@ function newRow() {
     element("td", "number part"),
     element("td", "number part"),
     element("td", "number", element("span"), element("small")),
+    element("td", "number flat"),
   ];
   const row = element("tr", "", ...cells);
   row.addEventListener("click", () => {
@@ -27,20 +28,21 @@ function newRow() {
 }
 
 function fill(row, home, chosen) {
-  const [name, state, charge, usual, reward, bill] = row.cells;
+  const [name, state, charge, usual, reward, bill, flat] = row.cells;
   row.dataset.id = name.title = home.id;
   write(name.firstChild, home.name || home.id);
   name.firstChild.setAttribute("aria-pressed", home.id === chosen);
   write(state.firstChild, STATES[home.state]);
   state.firstChild.dataset.state = home.state;
   write(state.children[1], home.has_car ? "with a car" : "");
-  write(state.lastChild, home.flagged ? "flagged" : "");
+  write(state.lastChild, list(home.flagged && "flagged", home.estimating && "estimating"));
   write(charge, number(home.charge_kwh, 1));
   write(usual, number(home.bill?.usual_bill));
   write(reward, number(home.bill?.reward));
   reward.classList.toggle("loss", isLoss(home.bill?.reward));
   write(bill.firstChild, number(home.bill?.amount));
   write(bill.lastChild, home.bill ? billRemark(home.bill) : "");
+  write(flat, number(home.bill?.flat_bill));
 }
 
 export function showHomes(homes, chosen) {

@@ -39,6 +39,6 @@ export function showGames(game) {
   const { games = [], count: played = 0, heard_all = true } = game?.revisions ?? {};
   const some = games.length < played && `the last ${games.length} of ${count(played, "game")}`;
   const missed = !heard_all && "games from before this dashboard connected may be missing";
-  write("games-note", list("“Moved” is the change in the planned L, summed over the intervals", some, missed));
+  write("games-note", list("“Moved” is the change in the planned load, summed over the intervals", some, missed));
   listGames(games, game?.intervals);
 }

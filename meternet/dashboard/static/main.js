@@ -6,6 +6,7 @@ import { showFlags } from "./flags.js";
 import { showHome } from "./home.js";
 import { showHomes } from "./homes.js";
 import { showGames } from "./horizon.js";
+import { showOpening } from "./opening.js";
 import { showRewardParts } from "./reward.js";
 import { follow } from "./source.js";
 import { showCondition, showHeadlines } from "./status.js";
@@ -15,6 +16,7 @@ follow((view) => {
   if (!view) return;
   showFlags(view.flags, view.state.meters_flagged);
   showRewardParts(view);
+  showOpening(view);
   showHeadlines(view);
   showCommunity(view);
   showGames(view.game);

@@ -2,7 +2,6 @@
 
 import { byId, write } from "./dom.js";
 import { amount, clock, count, day, list, number, span, sum } from "./format.js";
-import { spliced } from "./plot.js";
 import { inWords, isProvisional, meanParts } from "./reward.js";
 
 const OLD = "Anything below is the last that was heard.";
@@ -10,7 +9,7 @@ const OLD = "Anything below is the last that was heard.";
 /** [tone, the word in the header, title, text]. */
 function condition(view) {
   if (!view) return ["bad", "Disconnected", "The dashboard's server is not answering.", `${OLD} Trying again.`];
-  const { broker_connected, community, utility } = view.state;
+  const { broker_connected, community, utility, clock: pace } = view.state;
   if (!broker_connected) {
     return ["bad", "No broker", `The broker at ${view.broker} cannot be reached.`, `${OLD} Trying again.`];
   }
@@ -23,7 +22,7 @@ function condition(view) {
     finished: ["calm", "Finished", "The run has finished.", "This is its last day."],
     starting: ["calm", "Starting", "The utility is starting.", ""],
     waiting: ["calm", "Waiting", "The utility is waiting for meters.", "Add some with “meternet meter” or “meternet fleet”."],
-    running: ["", "Live", "", ""],
+    running: ["", pace === "wall" ? "Real time" : "Live", "", ""],
   }[utility];
 }
 
@@ -61,22 +60,9 @@ function figure(id, value, note) {
   write(`${id}-note`, note || "");
 }
 
-/** After a later game, the day so far counts too: with no scheme, the cars might be full already. */
-function mismatches({ game, living }) {
-  if (!game?.first) return [game?.rms_kwh, game?.no_scheme_rms_kwh];
-  const rms = (planned, lived) => {
-    const squares = spliced(planned, lived).y.map((load, interval) => (load - game.generation_kwh[interval]) ** 2);
-    return Math.sqrt(sum(squares) / squares.length);
-  };
-  return [rms(game.plan.load_kwh, living?.actual?.load_kwh), rms(game.no_scheme_kwh, living?.actual?.no_scheme_load_kwh)];
-}
-
-function showMismatch(view) {
-  const [planned, noScheme] = mismatches(view);
-  if (!Number.isFinite(planned)) return figure("mismatch", "–");
-  const change = 100 * (planned / noScheme - 1);
-  const note = `${number(Math.abs(change), 0)}% ${change > 0 ? "above" : "below"} no scheme`;
-  figure("mismatch", `${amount(planned)} kWh`, list(Number.isFinite(change) && note, view.game.first && "with the day so far"));
+function showMismatch({ today }) {
+  if (!today) return figure("mismatch", "–");
+  figure("mismatch", `${amount(today.mismatch_kwh)} kWh`, `${amount(today.no_scheme_mismatch_kwh)} with no scheme`);
 }
 
 function showPrice(view) {

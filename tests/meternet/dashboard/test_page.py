@@ -44,7 +44,7 @@ def test_a_day_from_the_empty_page_to_a_corrected_bill(browser, mosquitto, url, 
             played = town.until("utility/round", round=number)
             outlook = town.sent("utility/outlook")
             relay(town, mosquitto)
-            plotted(page, "game", "Load L", played["load_kwh"])
+            plotted(page, "game", "Planned load L", played["load_kwh"])
             if outlook:
                 plotted(page, "game", "Utility generation g", outlook[0]["utility_generation_kwh"])
                 plotted(page, "game", "Load with no scheme", outlook[0]["no_scheme_load_kwh"])
@@ -62,11 +62,12 @@ def test_a_day_from_the_empty_page_to_a_corrected_bill(browser, mosquitto, url, 
         charge = [reading["soc_kwh"][0] for reading in town.sent("rose/reading")]
         relay(town, mosquitto)
         sees(page, "#phase", "12:00")
+        sees(page, "#opening-headline", "Today the scheme")
         plotted(page, "movers", "Changed their schedule", [each["changed"] for each in outcome["history"]])
         sees(page, "#game .annotation", "now")
         assert page.is_hidden("#games-card") and page.is_hidden("#cars-card")
-        plotted(page, "actual", "Planned L", outcome["load_kwh"])
-        plotted(page, "actual", "Actual L", lived["load_kwh"])
+        plotted(page, "actual", "Planned load", outcome["load_kwh"])
+        plotted(page, "actual", "Actual load", lived["load_kwh"])
 
         page.get_by_role("button", name=HTML).press("Enter")
         sees(page, "#home-name", HTML)
@@ -90,6 +91,8 @@ def test_a_day_from_the_empty_page_to_a_corrected_bill(browser, mosquitto, url, 
         relay(town, mosquitto)
         sees(page, "#homes tr[data-id=mill]", f"{bill['amount']:.2f}corrected")
         sees(page, "#billed", "corrected")
+        sees(page, "#homes tr[data-id=mill] .flat", f"{bill['flat_bill']:.2f}")
+        sees(page, "#opening-bills", "on a flat tariff")
 
 
 @pytest.mark.slow
@@ -108,7 +111,7 @@ def test_a_dark_phone_that_opens_at_noon_among_1000_homes(browser, mosquitto, ur
     assert len(get(f"{url}view.json").body) < 20_000
     phone = {"viewport": {"width": 360, "height": 740}, "color_scheme": "dark"}
     with open_page(url, browser, **phone) as page:
-        plotted(page, "actual", "Actual L", lived["load_kwh"])
+        plotted(page, "actual", "Actual load", lived["load_kwh"])
         sees(page, "#online", "1,000")
         assert page.evaluate("document.documentElement.scrollWidth") == 360
         page.click("#next")

@@ -201,14 +201,14 @@ def test_a_phone_shows_now_the_plan_past_midnight_and_the_car(mosquitto):
         outcomes, car = town.sent("horizon_outcome"), read(town, "rose", "device_kwh").tolist()
         generation = joined(town.sent("horizon_outlook"), "utility_generation_kwh")
         relay(town, mosquitto)
-        plotted(page, "game", "L as lived", lived["load_kwh"])
-        plotted(page, "game", "Planned L", [None] * 20 + outcomes[-1]["load_kwh"][2:])
+        plotted(page, "game", "Load as lived", lived["load_kwh"])
+        plotted(page, "game", "Planned load", [None] * 20 + outcomes[-1]["load_kwh"][2:])
         plotted(page, "game", "First plan", outcomes[0]["load_kwh"])
         assert page.locator("#game .xtick text").all_text_contents() == ["6 May", "12:00", "7 May", "12:00"]
         assert page.locator("#games td:first-child").all_inner_texts() == ["18:00", "12:00", "06:00", "00:00"]
         assert "frozen" not in page.inner_text("#game-note") and page.is_hidden("#home-car-part")
         load = np.array(lived["load_kwh"] + outcomes[-1]["load_kwh"][2:])
-        assert page.inner_text("#mismatch") == f"{rms(load - generation):.2f} kWh"
+        assert page.inner_text("#mismatch") == f"{rms((load - generation)[:24]):.2f} kWh"
         page.click("#homes tr[data-id=rose]")
         plotted(page, "home-car", "Charged", car)
         assert page.locator("#stays td").all_inner_texts() == ["5 May 17:30", "6 May 07:15", "20.0", "20.0"]
