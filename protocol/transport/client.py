@@ -12,6 +12,7 @@ import logging
 import secrets
 import socket
 import string
+import sys
 from collections import deque
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -22,11 +23,13 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from protocol.transport.broker import Broker
 from protocol.transport.endpoint import Endpoint, LinkError, Packet
+from protocol.transport.qos import Qos
 
 QOS = 1
 KEEPALIVE_SECONDS = 30
 _CONNECT_SECONDS = 20
 _MOST_IN_FLIGHT = 20_000  # MQTT numbers its messages with 16 bits
+_PACKETS_PER_WRITE = 8  # few, so that the first meters are at work while the rest are being sent to
 _PINGREQ = b"\xc0\x00"
 
 
@@ -35,14 +38,21 @@ def new_client_id() -> str:
 
     A broker evicts the earlier holder of an id, so 89 bits of it are random.
     """
-    return "meternet" + "".join(secrets.choice(string.ascii_letters + string.digits) for _ in range(15))
+    signs = string.ascii_letters + string.digits
+    number = secrets.randbelow(len(signs) ** 15)  # one system call, where a choice for each sign makes 15
+    return "meternet" + "".join(signs[number // len(signs) ** place % len(signs)] for place in range(15))
 
 
 class Client(aiomqtt.Client):
     """One connection of one endpoint. Make a new client to connect again."""
 
     def __init__(
-        self, broker: Broker, endpoint: Endpoint, client_id: str, deliver: Callable[[Packet], None]
+        self,
+        broker: Broker,
+        endpoint: Endpoint,
+        client_id: str,
+        deliver: Callable[[Packet], None],
+        qos: Qos = Qos.FULL,
     ) -> None:
         will = endpoint.will
         super().__init__(
@@ -60,14 +70,14 @@ class Client(aiomqtt.Client):
             logger=logging.getLogger("mqtt"),
         )
         self._client.disable_logger()
-        self._broker = broker
+        self._broker, self._qos = broker, qos
         self._subscription_answers: list[ReasonCode] = []
         self._written_at = self._loop.time()
         self._abandoned = False
         self._awaiting_socket = False
         self._deliver = deliver
         self._backlog: deque[Packet] = deque()
-        self._unacknowledged = 0
+        self._unacknowledged: set[int] = set()
         self._closed: asyncio.Future[None] = self._loop.create_future()
         self._drained: asyncio.Future[None] | None = None
         self._batching = False
@@ -81,7 +91,7 @@ class Client(aiomqtt.Client):
         async def handshake() -> None:
             await self.__aenter__()
             if subscriptions:
-                await self.subscribe([(topic, QOS) for topic in subscriptions])
+                await self.subscribe([(topic, self._qos.subscribe) for topic in subscriptions])
 
         task = asyncio.create_task(handshake())
         try:
@@ -106,15 +116,13 @@ class Client(aiomqtt.Client):
     def send(self, packets: Sequence[Packet]) -> None:
         """Publish in order, without waiting. What a broken connection loses, the protocol asks for again."""
         self._backlog += packets
-        self._batching = True
-        try:
-            while self._backlog and self._unacknowledged < _MOST_IN_FLIGHT:
-                topic, payload, retain = self._backlog.popleft()
-                if self._client.publish(topic, payload, QOS, retain).rc == paho.MQTT_ERR_SUCCESS:
-                    self._unacknowledged += 1
-        finally:
-            self._batching = False
-        self._flush()
+        count = _PACKETS_PER_WRITE
+        while count == _PACKETS_PER_WRITE:
+            count = self._publish_some()
+            if count > 2:
+                self._flush_as_one()
+            else:
+                self._flush()
 
     async def drain(self) -> None:
         """Wait until the broker has acknowledged all that was sent, or the connection is gone."""
@@ -140,6 +148,35 @@ class Client(aiomqtt.Client):
             self._loop.remove_reader(sock.fileno())
             self._loop.remove_writer(sock.fileno())
             sock.close()
+
+    def _publish_some(self) -> int:
+        """Hand paho the next few packets of the backlog, and say how many."""
+        count = min(len(self._backlog), _PACKETS_PER_WRITE, _MOST_IN_FLIGHT - len(self._unacknowledged))
+        self._batching = True
+        try:
+            for _ in range(count):
+                topic, payload, retain = self._backlog.popleft()
+                qos = QOS if retain and not self._backlog else self._qos.publish
+                sent = self._client.publish(topic, payload, qos, retain)
+                if qos and sent.rc == paho.MQTT_ERR_SUCCESS:
+                    self._unacknowledged.add(sent.mid)
+        finally:
+            self._batching = False
+        return count
+
+    def _flush_as_one(self) -> None:
+        """paho writes each packet by itself. Linux can join them, so that the broker is woken only once."""
+        self._cork(True)
+        try:
+            self._flush()
+        finally:
+            self._cork(False)
+
+    def _cork(self, on: bool) -> None:
+        sock = self._client.socket()
+        if sys.platform == "linux" and isinstance(sock, socket.socket):
+            with contextlib.suppress(OSError):  # the connection has broken
+                sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_CORK, on)
 
     def _flush(self) -> None:
         """Write at once; leave to the event loop only what the socket will not take."""
@@ -192,9 +229,9 @@ class Client(aiomqtt.Client):
     def _on_publish(
         self, client: paho.Client, userdata: Any, mid: int, reason_code: Any, properties: Any
     ) -> None:
-        self._unacknowledged -= 1
+        self._unacknowledged.discard(mid)
         if self._backlog:
-            if self._unacknowledged == _MOST_IN_FLIGHT // 2:
+            if len(self._unacknowledged) == _MOST_IN_FLIGHT // 2:
                 self._loop.call_soon(self.send, ())
         elif not self._unacknowledged and self._drained and not self._drained.done():
             self._drained.set_result(None)

@@ -15,6 +15,7 @@ from aiomqtt.exceptions import MqttConnectError
 from protocol.transport.broker import Broker
 from protocol.transport.client import Client, new_client_id
 from protocol.transport.endpoint import Endpoint, LinkError, Packet, RivalError
+from protocol.transport.qos import Qos
 
 log = logging.getLogger(__name__)
 
@@ -39,8 +40,9 @@ class Link:
         *,
         connect_seconds: float = 0,
         reconnect_seconds: float = math.inf,
+        qos: Qos = Qos.FULL,
     ) -> None:
-        self.endpoint, self.broker = endpoint, broker
+        self.endpoint, self.broker, self._qos = endpoint, broker, qos
         self.began = asyncio.Event()
         """Set once the first connection and its subscriptions stand."""
         self._connect_seconds, self._reconnect_seconds = connect_seconds, reconnect_seconds
@@ -98,7 +100,7 @@ class Link:
             )
 
     async def _session(self) -> None:
-        client = Client(self.broker, self.endpoint, self._client_id, self._arrive)
+        client = Client(self.broker, self.endpoint, self._client_id, self._arrive, self._qos)
         self._inbox.clear()
         work = asyncio.create_task(self._connect_and_serve(client))
         stopping = asyncio.create_task(self._stopping.wait())
