@@ -1,44 +1,39 @@
-"""The command line. Each command imports what it needs when it is called, so that `--help` is quick."""
+"""The command line. Only the command that is called is loaded, and it imports what it needs when it runs."""
 
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from meternet.cli import (
-    access,
-    compare,
-    dashboard,
-    fleet,
-    importing,
-    init,
-    meter,
-    play,
-    report,
-    run,
-    sweep,
-    utility,
-    verify,
-    void,
-    watch,
-)
+_PANELS = {
+    "Emulate": ("run", "play"),
+    "Study": ("compare", "sweep", "report", "verify"),
+    "Live community": ("utility", "meter", "fleet", "void", "watch", "dashboard"),
+    "Your data": ("init", "import"),
+}
+"""The commands, as the help lists them. Each is the function of its name in the module of its name."""
+_OTHERWISE_NAMED = {"import": ("importing", "import_file")}
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 
-app.command(rich_help_panel="Emulate")(run.run)
-app.command(rich_help_panel="Emulate")(play.play)
-app.command(rich_help_panel="Study")(compare.compare)
-app.command(rich_help_panel="Study")(sweep.sweep)
-app.command(rich_help_panel="Study")(report.report)
-app.command(rich_help_panel="Study")(verify.verify)
-app.command(rich_help_panel="Live community")(utility.utility)
-app.command(rich_help_panel="Live community")(meter.meter)
-app.command(rich_help_panel="Live community")(fleet.fleet)
-app.command(rich_help_panel="Live community")(void.void)
-app.command(rich_help_panel="Live community")(watch.watch)
-app.command(rich_help_panel="Live community")(dashboard.dashboard)
-app.command(rich_help_panel="Your data")(init.init)
-app.command("import", rich_help_panel="Your data")(importing.import_file)
-app.add_typer(access.app)
+def app_for(called: str | None = None) -> typer.Typer:
+    """The command line with the command `called` alone. If there is no such command, it has them all."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_about)
+    panels = {name: panel for panel, names in _PANELS.items() for name in names}
+    for name in [called] if called in panels else panels:
+        module, function = _OTHERWISE_NAMED.get(name, (name, name))
+        command = getattr(import_module(f"{__name__}.{module}"), function)
+        app.command(name, rich_help_panel=panels[name])(command)
+    if called not in panels:
+        app.add_typer(import_module(f"{__name__}.access").app)
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """`app` is the whole command line."""
+    if name == "app":
+        return app_for()
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def _show_version(wanted: bool) -> None:
@@ -49,7 +44,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _about(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")

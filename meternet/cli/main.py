@@ -3,7 +3,7 @@
 import sqlite3
 import sys
 
-from meternet.cli import app
+from meternet.cli import app_for
 from meternet.cli.printing import say
 from meternet.errors import user_errors
 
@@ -11,7 +11,7 @@ from meternet.errors import user_errors
 def main() -> None:
     """Bad input exits 2 with one line."""
     try:
-        app(prog_name="meternet")
+        app_for(*sys.argv[1:2])(prog_name="meternet")
     except sqlite3.DatabaseError as error:
         say(
             f"meternet: the ledger or the meters' state is damaged, or the disk is full ({error})", error=True
