@@ -2,7 +2,7 @@
 
 import sys
 
-from meternet.runner import signals
+from meternet.runner import garbage, signals
 
 _SERVICES = {"utility", "meter", "fleet", "dashboard", "watch"}
 """The commands that run until they are stopped, so that being stopped is no failure."""
@@ -11,11 +11,14 @@ _SERVICES = {"utility", "meter", "fleet", "dashboard", "watch"}
 def start() -> None:
     try:
         signals.install(service=not _SERVICES.isdisjoint(sys.argv[1:2]))
+        garbage.collect_seldom()
         from meternet.cli.main import main
 
         main()
     except KeyboardInterrupt:  # while the commands are still loading
         sys.exit(signals.INTERRUPTED)
+    finally:
+        garbage.keep_what_exists()  # or Python would scan it all several times as it ends
 
 
 if __name__ == "__main__":

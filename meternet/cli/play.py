@@ -1,5 +1,6 @@
 """`meternet play`."""
 
+import functools
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -7,11 +8,26 @@ import typer
 
 from meternet.cli import groups
 from meternet.cli.printing import mismatch_row, network_row, say, say_table
+from meternet.runner.head_start import head_start
 
 if TYPE_CHECKING:
     from meternet.runner.launch import LaunchOptions
 
 
+def _with_head_start(command: groups.Command) -> groups.Command:
+    """A large game's worker loads while this process does, which begins with reading the flags."""
+
+    @functools.wraps(command)
+    def wrapper(**flags: Any) -> Any:
+        if flags["broker"] == "memory":
+            return command(**flags)
+        with head_start(flags["game"]):
+            return command(**flags)
+
+    return wrapper
+
+
+@_with_head_start
 @groups.with_groups(
     rules=groups.rules,
     launch_options=groups.launch_options,

@@ -26,6 +26,7 @@ from protocol.transport.endpoint import Endpoint, LinkError, Packet
 from protocol.transport.faults import FaultyLink, LinkFaults
 from protocol.transport.memory import Hub
 from protocol.transport.mqtt import Link
+from protocol.transport.qos import Qos
 from utility_broker.ledger import Ledger
 from utility_broker.messenger import Listener
 from utility_broker.service import Utility
@@ -105,21 +106,22 @@ def launch(
             _in_memory(settings, supply, ledger, launch_options, meters)
             return
         allow_connections(len(homes))
-        if not isinstance(broker, Broker):
+        private = not isinstance(broker, Broker)
+        if isinstance(broker, Broker):  # fail now if it cannot be reached, not after compiling
+            run_to_end(Link(ClearRetained([]), broker).run())
+        else:
             broker = stack.enter_context(embedded_broker(broker))  # type: ignore[arg-type]
-        run_to_end(
-            Link(ClearRetained([]), broker).run()
-        )  # fail now if it cannot be reached, not after compiling
         if temporary:
             retained = [topic for spec, _ in homes for topic in topics.retained_for(spec.id)]
             stack.callback(_clear, broker, topics.retained_by_utility() + retained)
         if processes:
-            stack.enter_context(worker_processes([spec for spec, _ in homes], broker, topics, processes))
+            specs = [spec for spec, _ in homes]
+            stack.enter_context(worker_processes(specs, broker, topics, processes, private=private))
         else:
             warm_up(devices=any(spec.moves_device for spec, _ in homes))
         utility = Utility(settings, supply, ledger, listener=launch_options.listener)
         side_tasks = [partial(each, broker, topics.community) for each in launch_options.side_tasks]
-        run_to_end(_over_mqtt(broker, utility, meters, side_tasks))
+        run_to_end(_over_mqtt(broker, utility, meters, side_tasks, Qos.PRIVATE if private else Qos.BULK))
 
 
 def _meters(
@@ -169,8 +171,11 @@ async def _over_mqtt(
     utility: Utility,
     meters: list[Endpoint],
     side_tasks: Sequence[Callable[[], Coroutine[Any, Any, None]]],
+    qos: Qos,
 ) -> None:
-    *links, last = (Link(each, broker, reconnect_seconds=_RECONNECT_SECONDS) for each in (*meters, utility))
+    *links, last = (
+        Link(each, broker, reconnect_seconds=_RECONNECT_SECONDS, qos=qos) for each in (*meters, utility)
+    )
     async with LinkGroup() as group:
         for side_task in side_tasks:
             group.add(side_task())

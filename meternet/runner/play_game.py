@@ -7,46 +7,23 @@ from datetime import date
 
 import numpy as np
 
-from energy_data.source import DayProfile, Floats
+from energy_data.source import Floats
 from meter_agent.battery import NO_BATTERY
 from meter_agent.home import HomeSpec
-from meter_agent.state import Calendar
 from meter_agent.strategy import Strategy
 from meternet.errors import InputError
 from meternet.output.summary import network_counts
+from meternet.runner.given_home import ANY_DAY, GivenHome, of_day
 from meternet.runner.launch import LaunchOptions, launch
 from meternet.scenarios.community import check_known, pick
-from meternet.scenarios.game_file import Game, GameHousehold, GameResult
+from meternet.scenarios.game_file import Game, GameResult
 from meternet.scenarios.played_games import result_of
 from meternet.scenarios.schema import Scenario
 from protocol.clock import Span
 from protocol.tariff import KINDS
+from utility_broker.book import Book
 from utility_broker.ledger import Ledger
 from utility_broker.settings import Connections, Settings
-
-_ANY_DAY = date(2000, 1, 1)
-
-
-def _of_day(values: Floats, day: date, intervals: int) -> Floats:
-    """A day's part of a game's lists. What fills the day past their end is never played."""
-    first = (day - _ANY_DAY).days * intervals
-    return Span.day(intervals).between(first, first + intervals).repeating(values)
-
-
-@dataclass(frozen=True)
-class _GivenHome:
-    home: GameHousehold
-    intervals: int
-
-    def __call__(self, calendar: Calendar) -> "_GivenHome":
-        return self
-
-    def day(self, day: date) -> DayProfile:
-        given = np.array([self.home.demand_kwh, self.home.generation_kwh])
-        return DayProfile(day, *_of_day(given, day, self.intervals))
-
-    def expected_generation(self, day: date) -> None:
-        return None
 
 
 @dataclass
@@ -58,6 +35,15 @@ class _GivenSupply:
         return self.generation
 
     actual = forecast
+
+
+class _GameLedger(Ledger):
+    """Keeps the one book as it is. Nobody would read the rows of its plans."""
+
+    book: Book
+
+    def open_day(self, book: Book, members: dict[str, int]) -> None:
+        self.book = book
 
 
 def play_game(
@@ -78,14 +64,14 @@ def play_game(
     ids = {home.id for home in game.households}
     check_known(strategy, ids, "strategy")
     settings = Settings(
-        start=_ANY_DAY,
+        start=ANY_DAY,
         days=1,
         plan_only=True,
         intervals=span.per_day,
         horizons=() if span.is_whole_day else (span,),
         seed=options.seed,
         tariff=game.tariff,
-        prices=lambda day: _of_day(np.array(game.tariff.price), day, span.per_day),
+        prices=lambda day: of_day(np.array(game.tariff.price), day, span.per_day),
         line_efficiency=game.line_efficiency,
         rules=options.game,
         connections=Connections(math.inf),  # the values are the user's own, and no meter's mistake
@@ -94,7 +80,7 @@ def play_game(
     specs = (
         HomeSpec(
             id=home.id,
-            source=_GivenHome(home, span.per_day),
+            source=GivenHome(np.array([home.demand_kwh, home.generation_kwh]), span.per_day),
             battery=home.battery or NO_BATTERY,
             inverter_efficiency=home.inverter_efficiency,
             forecaster=None,
@@ -102,7 +88,7 @@ def play_game(
         )
         for home in game.households
     )
-    with Ledger() as ledger:
+    with _GameLedger() as ledger:
         supply = _GivenSupply(np.array(game.utility_generation_kwh))
         launch(
             launch_options,
@@ -110,10 +96,9 @@ def play_game(
             supply,
             [(spec, link) for spec in specs],
             ledger,
-            portable=link.clean and not strategy,
+            portable=link.clean and not strategy and KINDS[game.tariff.kind].built_in,
         )
-        book = ledger.load(_ANY_DAY)
-        assert book is not None
+        book = ledger.book
         result = result_of(game, book.games[0], book.meters, options.game.epsilon)
         result.network = network_counts(ledger)
         return result

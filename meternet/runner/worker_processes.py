@@ -1,85 +1,93 @@
-"""A large game's homes in child processes, one for each core, so that they solve side by side.
-
-A child reads its homes from its standard input, writes a line once all are connected or to say why they are
-not, and ends when that input closes, which happens however its parent ends.
-"""
+"""A large game's homes in worker processes, one for each core, so that they solve side by side."""
 
 import asyncio
-import gc
 import os
 import pickle
-import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 from meter_agent.agent import Meter
 from meter_agent.home import Home, HomeSpec
+from meternet.runner import garbage
 from meternet.runner.event_loop import LinkGroup, processes_needed, run_to_end
+from meternet.runner.head_start import HOMES_PER_PROCESS, cores, start_worker
 from protocol.topics import Topics
 from protocol.transport.broker import Broker
 from protocol.transport.endpoint import LinkError
 from protocol.transport.mqtt import Link
+from protocol.transport.qos import Qos
 
-HOMES_PER_PROCESS = 500
-"""Fewer do not repay the seconds and the memory that a process costs."""
-_CONNECTED = b"connected\n"
+_CONNECTED = "connected"
+_FORKS = sys.platform == "linux"
+"""Whether one worker loads the solver for all. macOS's own libraries do not survive a fork."""
+
+
+class Share(NamedTuple):
+    """The work of one process."""
+
+    specs: Sequence[HomeSpec]
+    broker: Broker
+    topics: Topics
+    private: bool
 
 
 def processes_for(homes: int) -> int:
     """How many children are worth starting, or must be started to hold the connections."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    count = max(min(cores, homes // HOMES_PER_PROCESS), processes_needed(homes))
+    count = max(min(cores(), homes // HOMES_PER_PROCESS), processes_needed(homes))
     return count if count > 1 else 0
 
 
 @contextmanager
 def worker_processes(
-    specs: Sequence[HomeSpec], broker: Broker, topics: Topics, processes: int
+    specs: Sequence[HomeSpec], broker: Broker, topics: Topics, processes: int, *, private: bool = False
 ) -> Iterator[None]:
-    """Within the block, every home is connected."""
-    command = [sys.executable, "-P", "-m", __name__]
+    """Within the block, every home is connected. A `private` broker serves this game alone."""
+    shares = [Share(specs[first::processes], replace(broker), topics, private) for first in range(processes)]
+    batches = [shares] if _FORKS else [[share] for share in shares]
     with ExitStack() as stack:
-        children = [
-            stack.enter_context(
-                subprocess.Popen(
-                    command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
-                )
-            )
-            for _ in range(processes)
-        ]
-        for number, child in enumerate(children):
-            assert child.stdin is not None
-            pickle.dump((specs[number::processes], replace(broker), topics), child.stdin)
-            child.stdin.flush()
-        for child in children:
-            assert child.stdout is not None
-            if (said := child.stdout.readline()) != _CONNECTED:
-                reason = said.decode().strip() or "a worker process ended"
-                raise LinkError(f"not every home could connect, perhaps for a limit on connections: {reason}")
+        workers = [stack.enter_context(start_worker()) for _ in batches]
+        for worker, batch in zip(workers, batches, strict=True):
+            assert worker.stdin is not None
+            # A worker that has ended says nothing, which is reported below.
+            with suppress(BrokenPipeError), open(worker.stdin.fileno(), "wb", closefd=False) as pipe:
+                pipe.write(pickle.dumps(batch))
+        for worker, batch in zip(workers, batches, strict=True):
+            assert worker.stdout is not None
+            for _ in batch:
+                if (said := worker.stdout.readline().decode().strip()) != _CONNECTED:
+                    raise LinkError(
+                        "not every home could connect, perhaps for a limit on connections: "
+                        + (said or "a worker process ended")
+                    )
         yield
 
 
-async def _serve(specs: Sequence[HomeSpec], broker: Broker, topics: Topics) -> None:
-    async with LinkGroup() as group:
-        await group.connect([Link(Meter(Home(spec), topics), broker) for spec in specs])
-        gc.freeze()
-        os.write(1, _CONNECTED)
-        await asyncio.to_thread(sys.stdin.buffer.read)
-
-
-if __name__ == "__main__":
-    sys.modules["scipy"] = None  # type: ignore[assignment]  # numba would load it for nothing
-    from meter_agent.best_response import warm_up
-
+def serve_share(share: Share) -> None:
+    """What each worker process does."""
     try:
-        work = pickle.load(sys.stdin.buffer)
-        warm_up(devices=any(spec.moves_device for spec in work[0]))
-        run_to_end(_serve(*work))
+        run_to_end(_serve(share))
     except LinkError as error:
-        with suppress(BrokenPipeError):
-            os.write(1, f"{error}\n".encode())
-        sys.exit(1)
-    except (EOFError, BrokenPipeError):  # the parent has gone
-        sys.exit(1)
+        _report(str(error))
+
+
+async def _serve(share: Share) -> None:
+    qos = Qos.PRIVATE if share.private else Qos.BULK
+    links = [Link(Meter(Home(spec), share.topics), share.broker, qos=qos) for spec in share.specs]
+    async with LinkGroup() as group:
+        await group.connect(links)
+        garbage.keep_what_exists()
+        _report(_CONNECTED)
+        await asyncio.to_thread(sys.stdin.buffer.read)
+        if share.private:  # nobody is left to hear a goodbye
+            os._exit(0)
+
+
+def _report(line: str) -> None:
+    """Write our one line. The pipe then closes, so the parent never waits for a process that has died."""
+    with suppress(OSError):
+        os.write(1, f"{line}\n".encode())
+    with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        os.dup2(nowhere.fileno(), 1)

@@ -19,7 +19,7 @@ from typing import NamedTuple
 from meter_agent.store import MeterStore
 from meternet import logs
 from meternet.errors import InputError, user_errors
-from meternet.runner import signals
+from meternet.runner import garbage, signals
 from meternet.runner.event_loop import processes_needed
 from meternet.scenarios.community import Community
 from meternet.scenarios.schema import Scenario
@@ -99,6 +99,7 @@ def _child(job: Callable[[Community], None], scenario: Scenario, set_up_logs: Ca
             os.kill(os.getpid(), signal.SIGTERM)
 
     signals.install(service=True)
+    garbage.collect_seldom()
     set_up_logs()
     threading.Thread(target=follow_parent, daemon=True).start()
     try:

@@ -1,7 +1,6 @@
 """The utility, one meter or a fleet, as a process of its own against a broker."""
 
 import contextlib
-import gc
 import logging
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +10,7 @@ from meter_agent.agent import Meter
 from meter_agent.home import Home, HomeSpec
 from meter_agent.store import MeterStore
 from meternet.access.fleet_logins import logged_in
-from meternet.runner import signals
+from meternet.runner import garbage, signals
 from meternet.runner.event_loop import LinkGroup, allow_connections, run_to_end
 from meternet.runner.launch import with_link_faults
 from protocol.topics import Topics
@@ -19,6 +18,7 @@ from protocol.transport.broker import Broker
 from protocol.transport.endpoint import Endpoint
 from protocol.transport.faults import LinkFaults
 from protocol.transport.mqtt import Link
+from protocol.transport.qos import Qos
 
 log = logging.getLogger(__name__)
 
@@ -46,7 +46,10 @@ def serve(service: Service, endpoints: Sequence[Endpoint], what: str, ids: Seque
     async def main() -> None:
         signals.finish_undisturbed()  # for the time after this coroutine, when files are written and closed
         pairs = zip(endpoints, brokers, strict=True)
-        links = [Link(each, broker, connect_seconds=service.connect_seconds) for each, broker in pairs]
+        qos = Qos.FULL if len(ids) == 1 else Qos.BULK
+        links = [
+            Link(each, broker, connect_seconds=service.connect_seconds, qos=qos) for each, broker in pairs
+        ]
         async with contextlib.AsyncExitStack() as stack:
             if service.metrics_port is not None:
                 from meternet.service.monitoring import monitored
@@ -54,7 +57,7 @@ def serve(service: Service, endpoints: Sequence[Endpoint], what: str, ids: Seque
                 stack.enter_context(monitored(links, service.metrics_host, service.metrics_port))
             group = await stack.enter_async_context(LinkGroup())
             await group.connect(links)
-            gc.freeze()  # what exists now lasts, and scanning a large fleet again and again is slow
+            garbage.keep_what_exists()
             if all(link.connected for link in links):
                 log.info("%s connected to %s, community %s", what, service.broker, service.topics.community)
             await group.finish(links)

@@ -1,0 +1,47 @@
+"""A worker process: `python -m meternet.runner.worker`.
+
+It loads the solver, reads a list of shares from its standard input, and forks for each share but the first.
+Each process writes one line, once its homes are connected or to say why they are not. All end when that
+input closes, which happens however their parent ends.
+"""
+
+import os
+import sys
+from contextlib import suppress
+
+from meternet.runner import garbage
+
+_UNUSED_BY_THE_SOLVER = ("scipy", "cffi", "yaml")
+"""numba loads each of these where it is installed."""
+
+
+def main() -> None:
+    garbage.collect_seldom()
+    sys.modules.update(dict.fromkeys(_UNUSED_BY_THE_SOLVER))  # type: ignore[arg-type]
+    import pickle
+
+    from meter_agent.best_response import warm_up
+    from meternet.runner.worker_processes import Share, serve_share
+
+    warm_up()
+    garbage.keep_what_exists()
+    try:
+        shares: list[Share] = pickle.load(sys.stdin.buffer)
+    except (EOFError, pickle.UnpicklingError):  # the parent has gone
+        return
+    warm_up(devices=any(spec.moves_device for share in shares for spec in share.specs))
+    forks = []
+    for share in shares[1:]:
+        if (fork := os.fork()) == 0:
+            serve_share(share)
+            return
+        forks.append(fork)
+    serve_share(shares[0])
+    for fork in forks:
+        with suppress(ChildProcessError):
+            os.waitpid(fork, 0)
+
+
+if __name__ == "__main__":
+    main()
+    os._exit(0)  # nothing is left to save, and taking the interpreter apart is slow
