@@ -128,3 +128,13 @@ def spreadsheet_text(value: str) -> str:
 def printable(text: str) -> str:
     """One line that cannot steer a terminal: control characters are spelt out."""
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def short_bounds(complaint: str) -> str:
+    """Pydantic writes a bound out in full, such as 1e-40 with all its zeros. This makes it readable."""
+
+    def short(found: re.Match[str]) -> str:
+        bound = float(found[2])
+        return f"{found[1]}{bound:,.12g}" if abs(bound) < 1e12 else f"{found[1]}{bound:.3g}"
+
+    return re.sub(r"(than (?:or equal to )?)(-?\d[\d.]{4,}\d)(?![\d-])", short, complaint)

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from meternet.cli.plain_help import PlainHelp
+
 _PANELS = {
     "Emulate": ("run", "play"),
     "Study": ("compare", "sweep", "report", "verify"),
@@ -17,7 +19,9 @@ _OTHERWISE_NAMED = {"import": ("importing", "import_file")}
 
 def app_for(called: str | None = None) -> typer.Typer:
     """The command line with the command `called` alone. If there is no such command, it has them all."""
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        cls=PlainHelp, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+    )
     app.callback()(_about)
     panels = {name: panel for panel, names in _PANELS.items() for name in names}
     for name in [called] if called in panels else panels:

@@ -35,9 +35,7 @@ def compare(
     scenario: study_flags.ScenarioFile = None,
     out: study_flags.Out = None,
     days: study_flags.Days = None,
-    seed: Annotated[
-        int | None, typer.Option(min=0, max=2**63 - 1, help="In place of the scenario's.")
-    ] = None,
+    seed: Annotated[int | None, typer.Option(min=0, help="In place of the scenario's.")] = None,
     scheme: Annotated[
         list[str] | None,
         typer.Option(

@@ -10,6 +10,7 @@ from pydantic.fields import FieldInfo
 
 from energy_data.readers.options import ReadOptions
 from energy_data.readers.prices.options import PriceOptions
+from energy_data.text import printable, short_bounds
 from meternet.cli.groups import with_groups
 from meternet.errors import InputError
 from meternet.files import check_output
@@ -44,7 +45,7 @@ def _judged(model: type[M], flags: dict[str, Any], stray: str = "") -> M:
         fault = error.errors()[0]
         flag = str(fault["loc"][0]).replace("_", "-")
         problem = stray if fault["type"] == "extra_forbidden" else fault["msg"].removeprefix("Value error, ")
-        raise InputError(f"--{flag}: {problem}") from None
+        raise InputError(f"--{flag}: {short_bounds(problem)}") from None
 
 
 def read_options(**flags: Any) -> ReadOptions:
@@ -84,7 +85,6 @@ def import_file(
     from energy_data.readers import read_series
     from energy_data.readers.prices import read_prices
     from energy_data.series import write_lines
-    from energy_data.text import printable
 
     if out is not None:
         check_output(out, file, ".csv")

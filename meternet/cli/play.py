@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from meternet.cli import groups
-from meternet.cli.printing import mismatch_row, network_row, say, say_table
+from meternet.cli.printing import mismatch_row, network_rows, say, say_lead, say_table
 from meternet.runner.head_start import head_start
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def play(
         Path | None,
         typer.Option(metavar="RESULT.json", parser=groups.named_path, help="Where to write the result."),
     ] = None,
-    seed: Annotated[int, typer.Option(min=0, max=2**63 - 1, help="Seeds the starting schedules.")] = 0,
+    seed: Annotated[int, typer.Option(min=0, help="Seeds the starting schedules.")] = 0,
     *,
     rules: dict[str, Any],
     launch_options: "LaunchOptions",
@@ -48,6 +48,8 @@ def play(
 ) -> None:
     """Play one day's game on given forecasts."""
     from meternet.files import check_output, write_text
+    from meternet.output.game_verdict import game_verdict
+    from meternet.output.wording import EQUILIBRIUM
     from meternet.runner.play_game import play_game
     from meternet.scenarios.game_file import load_game
     from meternet.scenarios.schema import Scenario
@@ -59,19 +61,21 @@ def play(
     result = play_game(loaded, launch_options, Scenario().changed(seed=seed, game=rules, network=network))
     if out:
         write_text(out, result.model_dump_json() + "\n")
+    meaning = (
+        EQUILIBRIUM if result.status == "equilibrium" else "the game ended before the plans came to rest"
+    )
+    among = f" among all but {short_list(result.frozen)}" if result.frozen else ""
     effort = (
         f"{result.rounds} rounds, {result.restarts} restarts, {result.turns:,} turns, {result.seconds:.2f} s"
     )
+    say_lead([game_verdict(loaded, result).text])
     say_table(
         [
-            (
-                "Status",
-                result.status + (f" among all but {short_list(result.frozen)}" if result.frozen else ""),
-            ),
+            ("Status", f"{result.status}{among}: {meaning}"),
             ("Effort", effort),
-            ("Largest gain", f"{result.max_gain:.3%} of a bill"),
+            ("Largest gain", f"{result.max_gain:.3%} of a bill is the most that a home could still save"),
             mismatch_row(result.mismatch_rms_kwh, result.no_scheme_rms_kwh),
-            network_row(result.network),
+            *network_rows(result.network),
         ]
     )
     say(f"Wrote {out}" if out else "Nothing written; add --out RESULT.json to save the schedules.")

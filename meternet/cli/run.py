@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from meternet.cli import groups
-from meternet.cli.printing import say, say_table
+from meternet.cli.printing import say, say_lead, say_table
 from meternet.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,9 +40,7 @@ def run(
     ] = None,
     resume: Annotated[bool, typer.Option("--resume", help="Finish the run in the folder.")] = False,
     save_games: Annotated[bool, typer.Option("--save-games", help="Write each game and its result.")] = False,
-    seed: Annotated[
-        int | None, typer.Option(min=0, max=2**63 - 1, help="In place of the scenario's.")
-    ] = None,
+    seed: Annotated[int | None, typer.Option(min=0, help="In place of the scenario's.")] = None,
     dashboard: Annotated[bool, typer.Option("--dashboard", help="Serve the live page too.")] = False,
     port: Annotated[int, typer.Option(min=1, max=65535, help="The live page's port.")] = 8080,
     day_seconds: Annotated[
@@ -61,6 +59,7 @@ def run(
     """Run a community, day after day, and write its folder."""
     from meternet.cli.run_headlines import headlines
     from meternet.report.bill_totals import BillTotals
+    from meternet.report.page import REPORT
     from meternet.runner.run_scenario import refuse_to_overwrite, running, write_folder
     from meternet.scenarios.community import Community
     from meternet.scenarios.examples import example_path, what_to_look_for
@@ -97,8 +96,9 @@ def run(
     except KeyboardInterrupt:
         say(f"Stopped. To finish: meternet run --resume --out {shlex.quote(str(folder))}", error=True)
         raise
+    say_lead([summary["lead"]])
     say_table(headlines(summary, bills))
-    say(f"Wrote {folder}")
+    say(f"Wrote {folder}; open {folder / REPORT}")
 
 
 def _default_folder(name: str, *, resume: bool) -> Path:

@@ -4,8 +4,11 @@ import itertools
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from meternet.cli.printing import mismatch_row, network_row
+from meternet.cli.printing import mismatch_row, network_rows
+from meternet.output.flat_tariff import FlatTariff
+from meternet.output.verdict import grade_of
 from meternet.output.wording import (
+    EQUILIBRIUM,
     UNFORESEEN_CARS,
     car_owners,
     deferred_charging,
@@ -37,10 +40,11 @@ def headlines(summary: dict[str, Any], bills: BillTotals) -> Rows:
             yield "", UNFORESEEN_CARS
     if "cars" in summary:
         yield from _car_rows(summary["cars"])
-    yield "Energy shared", f"{summary['shared_kwh']:,.1f} kWh, and {summary['spilled_kwh']:,.1f} kWh spilled"
+    yield (
+        "Energy shared",
+        f"{summary['shared_kwh']:,.1f} kWh; {summary['spilled_kwh']:,.1f} kWh more found no taker",
+    )
     yield from _bill_rows(summary, bills)
-    if summary["scenario"]["tariff"]["kind"] == "paper" and (summary["mismatch_ratio"] or 0) > 1:
-        yield "", 'The paper\'s tariff can do worse than no scheme; try kind = "marginal" under [tariff].'
     if summary["estimated_bills"]:
         yield (
             "Estimated",
@@ -58,13 +62,19 @@ def headlines(summary: dict[str, Any], bills: BillTotals) -> Rows:
         )
     if "feeder" in summary:
         yield from feeder_rows(summary["feeder"])
-    yield network_row(summary["network"])
+    yield from network_rows(summary["network"])
+    grade = grade_of(summary["mismatch_rms_kwh"], summary["no_scheme_rms_kwh"])
+    if grade != "better" and summary["scenario"]["tariff"]["kind"] == "paper":
+        yield "To try next", 'kind = "marginal" or "reward" under [tariff]; their price is low in a surplus'
 
 
 def _game_rows(summary: dict[str, Any]) -> Rows:
     later = summary.get("replanning")
     which = " at midnight" if later else ""
-    yield "Games", f"{summary['equilibria']} of {summary['days']}{which} in equilibrium"
+    yield (
+        "Games",
+        f"{summary['equilibria']} of {summary['days']}{which} in equilibrium, where {EQUILIBRIUM}",
+    )
     most = max(game["rounds"] for game in summary["games"])
     rounds = f"{summary['mean_rounds']:.1f} on average, {most} at most"
     seconds = summary["mean_seconds_to_equilibrium"]
@@ -84,8 +94,8 @@ def _later_games(later: dict[str, Any]) -> Iterator[str]:
 def _actual_mismatch_rows(later: dict[str, Any]) -> Rows:
     rms = later["actual_mismatch_rms_kwh"]
     plans = f"the first plan had {rms['first_plan']:,.2f}, and the last {rms['last_plan']:,.2f}"
-    yield "", "That g is the latest forecast, so it does not compare with a run that plans once a day."
-    yield "With actual g", mismatch_row(rms["lived"], rms["no_scheme"], "actual g")[1]
+    yield "", "That is against the latest forecast, so it does not compare with a run that plans once a day."
+    yield "", f"Against actual generation it is {rms['lived']:,.2f}; {rms['no_scheme']:,.2f} with no scheme."
     yield "", f"That is as lived; {plans}."
 
 
@@ -112,13 +122,15 @@ def _bill_rows(summary: dict[str, Any], bills: BillTotals) -> Rows:
         sums = bills.sums[name]
         return f"{money(sums.mean())} per home ({money(sums.min())} to {money(sums.max())})"
 
+    flat, cars = FlatTariff(**summary["flat_tariff"]), " and cars charged on arrival" * ("cars" in summary)
+    prices = f"{flat.retail_price:g} per kWh bought and {flat.feed_in_price:g} per kWh sold"
+    yield "Flat tariff", f"{spread('flat_bill')} at {prices}, with idle batteries{cars}"
     if "reward" in bills.sums:
-        cars = " and each car charged on arrival" * ("cars" in summary)
-        yield "Usual bills", f"{spread('usual_bill')}, had each battery only stored its own surplus{cars}"
+        yield "Usual bills", f"{spread('usual_bill')}: the same, but each battery stores its own surplus"
         yield "Rewards", f"{spread('reward')} for what each saved the utility, or cost it"
         yield "Bills", f"{spread('bill')}: the usual bill less the reward"
     else:
-        yield "Bills", f"{spread('bill')}; {money(summary['no_scheme_mean_bill'])} with no scheme"
+        yield "Bills", spread("bill")
     if remark := tariff_words(bills.tariffs).terminal:
         yield "", remark
     if "wear" in bills.sums:

@@ -104,7 +104,9 @@ class Feeder(_Stored):
 
     def describe(self) -> str:
         cap = self.generation_cap_kw
-        return f"on {self.network.name}" + ("" if cap is None else f", with g capped at {cap:,.1f} kW")
+        return f"on {self.network.name}" + (
+            "" if cap is None else f", with generation capped at {cap:,.1f} kW"
+        )
 
     def buses_of(self, meters: Sequence[str]) -> dict[str, int]:
         """A live utility may have meters that its scenario does not name. They take the loads left over."""

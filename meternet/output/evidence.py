@@ -104,14 +104,22 @@ class Payments:
     above_usual: int | None = None
 
 
+def is_incentive(tariff: Tariff | type[Tariff] | None) -> bool:
+    """Whether the level of its bills is arbitrary. Nothing is claimed of a user's own tariff."""
+    return tariff is not None and tariff.built_in and not tariff.real_money
+
+
 def payments_of(
-    tariff: Tariff | type[Tariff],
+    tariff: Tariff | type[Tariff] | None,
     bills: ArrayLike,
     flat: ArrayLike | None = None,
     usual: ArrayLike | None = None,
 ) -> Payments:
-    """From each home's bill, its bill on the flat tariff and its usual bill, for at least one home."""
-    paid, incentive = np.asarray(bills, dtype=np.float64), not tariff.real_money
+    """From each home's bill, its bill on the flat tariff and its usual bill, for at least one home.
+
+    `tariff` is None for a scheme that has no game.
+    """
+    paid, incentive = np.asarray(bills, dtype=np.float64), is_incentive(tariff)
     return Payments(
         homes=len(paid),
         bill=float(paid.mean()),

@@ -13,6 +13,7 @@ from meternet.errors import InputError
 from meternet.output.cars import CarSession, sessions_of
 from meternet.output.feeder_log import FeederLog
 from meternet.output.replanning import first_plan, played_at, replans
+from meternet.output.run_evidence import tariff_table
 from meternet.output.run_folder import LEDGER, equipment
 from meternet.output.summary import Summary
 from protocol.arrays import Floats
@@ -115,7 +116,7 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
 def run_of(ledger: Ledger) -> Run:
     with ledger.snapshot():
         arrays = Arrays(ledger)
-        summary = Summary(arrays.feeder)
+        summary = Summary(arrays.feeder, tariff_table(ledger))
         for book in ledger.books():
             lived = book.settle()
             arrays.add(book, lived)

@@ -18,6 +18,7 @@ from meternet.files import write_text
 from meternet.output.cars import CarSession, sessions_of
 from meternet.output.feeder_log import FEEDER_CSV, FeederLog
 from meternet.output.replanning import first_plan, played_at, replans
+from meternet.output.run_evidence import tariff_table
 from meternet.output.summary import Summary
 from meternet.scenarios.played_games import game_of, result_of
 from protocol.arrays import Floats
@@ -64,7 +65,7 @@ def write_tables(
 ) -> dict[str, Any]:
     """Write the CSV files and summary.json, and return the summary. `others` are shown each day too."""
     feeder = feeder or FeederLog.of(ledger)
-    summary, usual, cars = Summary(feeder), ledger.has_usual_loads, ledger.has_devices
+    summary, usual, cars = Summary(feeder, tariff_table(ledger)), ledger.has_usual_loads, ledger.has_devices
     horizons, replanning = ledger.has_horizons, replans(ledger)
     with (
         replacing(folder / "intervals.csv", InputError) as intervals,

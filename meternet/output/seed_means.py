@@ -11,6 +11,8 @@ import numpy as np
 from meternet.output.metrics import COLUMNS, FEEDER_COLUMNS
 
 CONFIDENCE = 0.95
+FLAT_BILL = "mean_flat_bill"
+"""A figure that follows from a row's columns, and is not one of them."""
 
 Row = Mapping[str, Any]
 
@@ -42,6 +44,14 @@ def estimate(values: Sequence[float]) -> Estimate:
     return Estimate(n, float(np.mean(values)), float(stdtrit(n - 1, (1 + CONFIDENCE) / 2) * error))
 
 
+def figure_of(row: Row, name: str) -> float | None:
+    """A row's metric. The standing charge is what the mean bill lacks of the flat tariff's."""
+    if name != FLAT_BILL:
+        return row.get(name)
+    bill, charge = row.get("mean_bill"), row.get("standing_charge")
+    return None if bill is None or charge is None else bill + charge
+
+
 def by_setting(rows: Iterable[Row], keys: Sequence[str] | None = None) -> list[Setting]:
     """Groups a sweep's rows by `keys`. Without them, by the varied keys, which come before `seed`."""
     groups = defaultdict[tuple[tuple[str, Any], ...], list[Row]](list)
@@ -54,8 +64,8 @@ def by_setting(rows: Iterable[Row], keys: Sequence[str] | None = None) -> list[S
 def _setting(values: dict[str, Any], runs: list[Row]) -> Setting:
     # pandas hands back an empty cell as NaN
     found = {
-        name: [run[name] for run in runs if run.get(name) is not None and not math.isnan(run[name])]
-        for name in COLUMNS + FEEDER_COLUMNS
+        name: [value for run in runs if (value := figure_of(run, name)) is not None and not math.isnan(value)]
+        for name in (*COLUMNS, *FEEDER_COLUMNS, FLAT_BILL)
     }
     failed = sum(isinstance(run.get("error"), str) for run in runs)
     return Setting(values, len(runs), failed, {name: estimate(each) for name, each in found.items() if each})

@@ -157,6 +157,11 @@ class Sweep(_Study):
         ]
 
 
+def tariff_kind(scheme: str) -> str:
+    """The name of the tariff under which a scheme's game is played, or else the scheme's own."""
+    return "paper" if scheme == "sharing" else scheme
+
+
 def _feeder_columns(found: Iterable[Metrics | None]) -> tuple[str, ...]:
     return FEEDER_COLUMNS * any(each and each.has_feeder for each in found)
 

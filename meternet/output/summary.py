@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from meternet.output.cars import CarSummary
 from meternet.output.feeder_log import FeederLog
 from meternet.output.replanning import ReplanningSummary, replans
+from meternet.output.run_evidence import RunEvidence
 from utility_broker.book import Book, Settlement
 from utility_broker.ledger import Ledger
 
@@ -48,12 +49,12 @@ class FlagSummary:
 
 
 class Summary:
-    def __init__(self, feeder: FeederLog | None = None) -> None:
-        self._feeder = feeder
+    def __init__(
+        self, feeder: FeederLog | None = None, tariff_table: Mapping[str, Any] | None = None
+    ) -> None:
+        self._feeder, self._evidence = feeder, RunEvidence(tariff_table)
         self._sums = defaultdict[str, float](float)
-        self._bills: dict[str, float] = {}
         self._no_scheme_bills: dict[str, float] = {}
-        self._usual_bills: dict[str, float] = {}
         self._games: list[dict[str, Any]] = []
         self._flags, self._replanning, self._cars = FlagSummary(), ReplanningSummary(), CarSummary()
 
@@ -70,10 +71,8 @@ class Summary:
             "estimated": book.estimated.sum(),
         }
         _add(self._sums, today, today.values())
-        _add(self._bills, book.meters, lived.cost.sum(axis=1).tolist())
         _add(self._no_scheme_bills, book.meters, book.idle_cost(lived).sum(axis=1).tolist())
-        if lived.usual_cost is not None:
-            _add(self._usual_bills, book.meters, lived.usual_cost.sum(axis=1).tolist())
+        self._evidence.add(book, lived)
         self._flags.add(book)
         if self._feeder:
             self._feeder.add(book, lived)
@@ -84,19 +83,24 @@ class Summary:
 
     def figures(self, ledger: Ledger) -> dict[str, Any]:
         """The content of summary.json."""
-        sums, games, homes = self._sums, self._games, max(1, len(self._bills))
+        evidence, verdict = self._evidence, self._evidence.verdict(ledger)
+        bills, flat_bills, usual_bills = map(
+            dict, (evidence.bills, evidence.flat_bills, evidence.usual_bills)
+        )
+        sums, games, homes = self._sums, self._games, max(1, len(bills))
         lived, planned, no_scheme = (
             math.sqrt(sums[key] / max(1, sums["steps"])) for key in ("lived", "planned", "no_scheme")
         )
         settled = [game for game in games if game["status"] == "equilibrium"]
-        usual = {"mean_usual_bill": sum(self._usual_bills.values()) / homes, "usual_bills": self._usual_bills}
+        usual = {"mean_usual_bill": sum(usual_bills.values()) / homes, "usual_bills": usual_bills}
         return {
             "version": FORMAT_VERSION,
             "meternet": ledger.fact("meternet") or version("meternet"),
+            "lead": verdict.text if verdict else None,
             "description": ledger.fact("description"),
             "synthetic": ledger.fact("synthetic"),
             "days": len(games),
-            "households": len(self._bills),
+            "households": len(bills),
             "equilibria": len(settled),
             "mean_rounds": _mean(game["rounds"] for game in games),
             "mean_seconds_to_equilibrium": _mean(game["seconds"] for game in settled),
@@ -106,16 +110,19 @@ class Summary:
             "mismatch_ratio": lived / no_scheme if no_scheme else None,
             "shared_kwh": sums["shared"],
             "spilled_kwh": max(0, sums["spilled"]),
-            "mean_bill": sum(self._bills.values()) / homes,
+            "mean_bill": sum(bills.values()) / homes,
             "no_scheme_mean_bill": sum(self._no_scheme_bills.values()) / homes,
+            "mean_flat_bill": sum(flat_bills.values()) / homes,
+            "flat_tariff": evidence.flat_tariff._asdict() if evidence.flat_tariff else None,
             "estimated_bills": int(sums["estimated"]),
             **({"replanning": self._replanning.figures(ledger)} if replans(ledger) else {}),
             **({"cars": self._cars.figures(ledger)} if ledger.has_devices else {}),
             "flags": self._flags.rows(),
             "network": network_counts(ledger),
             **({"feeder": self._feeder.figures()} if self._feeder else {}),
-            "bills": self._bills,
-            **(usual if self._usual_bills else {}),
+            "bills": bills,
+            "flat_bills": flat_bills,
+            **(usual if usual_bills else {}),
             "games": games,
             "scenario": ledger.fact("scenario"),
         }

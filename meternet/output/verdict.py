@@ -14,12 +14,13 @@ Grade = Literal["better", "same", "worse"]
 
 MISMATCH = "the typical gap between what the homes buy and what the utility expects to generate"
 NO_SCHEME = "no scheme (idle batteries and no sharing)"
+GRADES = {"better": "helps", "same": "makes little difference", "worse": "does worse than doing nothing"}
+ARBITRARY = "only an incentive, so the level of its bills is arbitrary"
 
 _CLEARLY_BETTER, _CLEARLY_WORSE = 0.9, 1.02
 """Mismatches over no scheme's."""
 _NOISE_KWH = 1e-9
 _MOST_REASONS = 2
-_OPENINGS = {"better": "helps", "same": "makes little difference", "worse": "does worse than doing nothing"}
 
 
 class Verdict(NamedTuple):
@@ -42,12 +43,12 @@ def verdict(balance: Balance, payments: Payments | None = None, subject: str = "
     """What happened, whether that is good, why not, and who paid."""
     grade = grade_of(balance.mismatch, balance.no_scheme_mismatch)
     outcome = (
-        f"{subject} {_OPENINGS[grade]}. The mismatch, which is {MISMATCH}, is "
+        f"{subject} {GRADES[grade]}. The mismatch, which is {MISMATCH}, is "
         f"{change(balance.mismatch, balance.no_scheme_mismatch)} with {NO_SCHEME}."
     )
     return Verdict(
         grade,
-        " ".join([outcome, *_against_actual(balance)]),
+        " ".join([outcome, *against_actual(balance)]),
         reasons(balance),
         who_pays(payments) if payments else "",
     )
@@ -73,7 +74,7 @@ def change(value: float, reference: float) -> str:
     return f"{abs(percent)} % {'larger' if percent > 0 else 'smaller'} than"
 
 
-def _against_actual(balance: Balance) -> Iterator[str]:
+def against_actual(balance: Balance) -> Iterator[str]:
     """Only if the utility's own forecast error changes the picture."""
     actual, reference = balance.actual_mismatch, balance.actual_no_scheme_mismatch
     if actual is None or not reference or not balance.no_scheme_mismatch:
@@ -116,10 +117,11 @@ def _new_peak(balance: Balance) -> str:
 
 def _avoided_surplus(balance: Balance) -> str:
     avoided = balance.bought_in_surplus < 0.95 * balance.needed_in_surplus
-    if balance.kind != "paper" or balance.surplus_share < 0.5 or not avoided:
+    if balance.surplus_share < 0.5 or not avoided:
         return ""
+    paper = "The paper's price is also high in a surplus, so homes avoid buying"
     return (
-        "The paper's price is also high in a surplus, so homes avoid buying when the utility has too much: "
+        f"{paper if balance.kind == 'paper' else 'Homes buy less'} when the utility has too much: "
         f"they buy {_kwh(balance.bought_in_surplus)} at those times, "
         f"against {_kwh(balance.needed_in_surplus)} with no scheme."
     )
@@ -162,7 +164,7 @@ def _who_pays_more(payments: Payments) -> Iterator[str]:
             f"and {_pay(payments.above_usual, homes)} more than usual."
         )
     elif payments.incentive:
-        yield "This tariff is only an incentive, so the level of its bills is arbitrary."
+        yield f"This tariff is {ARBITRARY}."
         if payments.above_flat is not None and homes > 1:
             yield (
                 "If an equal charge or refund makes the two totals the same, "

@@ -1,12 +1,30 @@
 """Words for people that the terminal, the report and the live feed share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+from protocol.messages import ROUTINE
 from utility_broker.messenger import short_list
 
+EQUILIBRIUM = "no home wants to change its plan"
 UNFORESEEN_CARS = "Unless forecasts are perfect, a plan leaves out the cars that have not arrived yet."
 _FLAGS = {"tariff_unknown": "tariff not known to its meter"}
+_REFUSALS = {
+    "malformed": "that could not be read",
+    "oversized": "of too large a size",
+    "version": "in another version of the protocol",
+    "wrong_id": "in another meter's name",
+    "rules": "that broke the rules",
+    "flood": "from a meter that sent too many",
+    "roster": "from a meter that was not admitted",
+}
+
+
+def real_refusals(refused: Mapping[str, int]) -> dict[str, int]:
+    """The counts by reason in words that follow "messages", without late or repeated ones."""
+    return {
+        _REFUSALS.get(reason, reason): count for reason, count in refused.items() if reason not in ROUTINE
+    }
 
 
 def flag_words(kind: str) -> str:

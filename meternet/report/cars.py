@@ -43,7 +43,7 @@ def cars_section(run: RunData, cars: Cars) -> Html:
                 "Charging by time of day",
                 "All cars together, on the mean day. Usual charging is at full power from arrival.",
             ),
-            figure("peaks", "The community's peak", "Each day's highest load L."),
+            figure("peaks", "The community's peak", "Each day's highest load."),
         ),
         *by_home(run.cars.by_home),
     )

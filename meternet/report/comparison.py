@@ -8,11 +8,23 @@ from typing import Any
 import numpy as np
 
 from meternet.errors import InputError
+from meternet.output.comparison_lead import comparison_lead
 from meternet.output.feeder_log import feeder_cautions
+from meternet.output.flat_tariff import FlatTariff
 from meternet.output.metrics import ratio
+from meternet.output.seed_means import FLAT_BILL, figure_of
 from meternet.output.study_records import COMPARISON, LOADS, Comparison, Loads
 from meternet.report import feeder, over_battery, thinning
-from meternet.report.labels import LABELS, REVISED_G, about_user_code, metric_rows, number, scheme_label
+from meternet.report.labels import (
+    LABELS,
+    LEVELLING,
+    REVISED_G,
+    about_user_code,
+    metric_rows,
+    number,
+    scheme_label,
+)
+from meternet.report.opening import lead, terms
 from meternet.report.page import (
     Html,
     controls,
@@ -30,22 +42,22 @@ from meternet.scenarios.schema import Scenario
 from meternet.scenarios.validation import validate
 
 SCHEME_NOTES = {
-    "none": "Batteries are idle, and nothing is shared.",
-    "battery": "Each home stores its own surplus and uses it at once.",
+    "none": "No scheme. Batteries are idle, nothing is shared, and homes pay the flat tariff.",
+    "battery": "The flat tariff with ordinary batteries, which only store a home's own surplus.",
     "sharing": "The paper's game and tariff, with no batteries.",
-    "paper": "The full game under the paper's tariff.",
-    "marginal": "The full game under the marginal tariff.",
-    "trading": "As battery, and neighbours trade surplus at the mid-market rate.",
-    "reward": "The full game. A home pays its usual bill, less what it saved the utility.",
+    "paper": "The game, with a price that is high in a shortfall and also in a surplus.",
+    "marginal": "The game, with a price that is high in a shortfall and low in a surplus.",
+    "trading": "As battery, and neighbours trade surplus half way between the two flat prices.",
+    "reward": "The game. A home pays its bill under battery, less what it saved the utility.",
     "prices": "Each home plans against the scenario's prices for each hour.",
-    "planner": "A bound: a central optimiser that knows the whole period, in a convex relaxation.",
+    "planner": "A bound that no real scheme can beat: a central optimiser that knows the whole period.",
 }
 REPLANNING = (
-    "Each later game revises g, and every scheme is measured against the revised g. To compare with a study "
-    "that plans at other times, use the actual g."
+    "Each later game revises the utility's forecast, and every scheme is measured against the revised one. "
+    "To compare with a study that plans at other times, use the actual generation."
 )
 _USUAL_CHARGING = "Under none, battery and trading, cars charge at full power from arrival."
-_MONEY = ("revenue", "mean_bill", "standing_charge", "winners", "losers")
+_MONEY = ("revenue", "mean_bill", FLAT_BILL, "standing_charge", "winners", "losers")
 _CALENDAR = ("start", "days", "intervals", "utc_offset", "seed")
 
 
@@ -65,6 +77,8 @@ def comparison_page(comparison: Comparison, loads: Loads, folder: Path) -> str:
         script="comparison.js",
         data=_data(comparison, loads, scenario),
         parts=[
+            lead(comparison_lead(comparison, loads)),
+            terms(),
             *map(warning, cautions(comparison)),
             _energy(comparison),
             _curves(),
@@ -102,7 +116,8 @@ def cautions(comparison: Comparison) -> Iterator[str]:
 
 
 def _metrics_table(comparison: Comparison, names: list[str]) -> Html:
-    return table(["", *map(scheme_label, comparison.schemes)], metric_rows(names, comparison.table()))
+    rows = [row | {FLAT_BILL: figure_of(row, FLAT_BILL)} for row in comparison.table()]
+    return table(["", *map(scheme_label, comparison.schemes)], metric_rows(names, rows))
 
 
 def _energy(comparison: Comparison) -> Html:
@@ -110,14 +125,13 @@ def _energy(comparison: Comparison) -> Html:
         tag("li", tag("b", name), " ", SCHEME_NOTES.get(name, "The full game under your own tariff."))
         for name in comparison.schemes
     )
-    g = "L is the community's load, and g the utility's generation as it was broadcast."
     return section(
         "How closely the load follows the generation",
         grid(
             figure(
                 "mismatch",
                 "Mismatch",
-                g + f" {REVISED_G}" * comparison.replans,
+                "A shorter bar is better." + f" {REVISED_G}" * comparison.replans,
             ),
             tag("ul", *key, class_="key"),
         ),
@@ -131,7 +145,7 @@ def _energy(comparison: Comparison) -> Html:
 
 
 def actual_mismatch_rows(comparison: Comparison) -> list[list[str]]:
-    """Each scheme's RMS of L less the actual g, and that over no scheme's."""
+    """Each scheme's mismatch with the actual generation, and that over no scheme's."""
     found = {name: each.actual_mismatch_rms_kwh for name, each in comparison.schemes.items()}
     return [
         [scheme_label(name), number(value), number(ratio(value, found.get("none", 0)))]
@@ -142,7 +156,7 @@ def actual_mismatch_rows(comparison: Comparison) -> list[list[str]]:
 def _against_actual_g(comparison: Comparison) -> Iterator[Html]:
     if comparison.replans:
         yield note(f"{REPLANNING} Rounds, unsettled days and seconds count the later games too.")
-        header = ["Scheme", LABELS["actual_mismatch_rms_kwh"], "Over no scheme's"]
+        header = ["Scheme", LABELS["actual_mismatch_rms_kwh"], "No scheme = 1"]
         yield table(header, actual_mismatch_rows(comparison))
 
 
@@ -155,12 +169,12 @@ def _curves() -> Html:
             figure(
                 "daily",
                 "Mismatch through the period",
-                "Each day's RMS of L − g. Click on a day to see it above.",
+                "Each day's mismatch. Click on a day to see it above.",
             ),
             figure(
                 "duration",
                 "Duration of the mismatch",
-                "Above zero, homes buy beyond g. Below it, some of g goes unused.",
+                "Above zero, homes buy more than the utility expects to generate. Below it, less.",
             ),
         ),
     )
@@ -174,24 +188,22 @@ def _money(comparison: Comparison) -> Html:
     homes = list(next((each.bills for each in billed.values()), None) or ())
     rows = ([home, *(number((each.bills or {}).get(home)) for each in billed.values())] for home in homes)
     return section(
-        "Against no scheme, at equal revenue",
+        "Against the flat tariff",
         note(
-            f"Without a game, homes pay {prices.retail_price:g} per kWh and are paid "
-            f"{prices.feed_in_price:g} for surplus; the planner is priced on its purchases alone. Each game "
-            "has its own tariff. An equal standing charge brings every scheme's revenue to what it is under "
-            "“none”, so the gains sum to zero: they show how a scheme "
-            "moves money between homes, and leave out what the utility saves."
+            f"{FlatTariff(prices.retail_price, prices.feed_in_price).describe()} Each game has its own "
+            f"tariff, and the planner is priced on its purchases alone. {LEVELLING} The gains then sum to "
+            "zero: they show how a scheme moves money between homes, and leave out what the utility saves."
         ),
         _metrics_table(comparison, list(_MONEY)),
         grid(
             figure(
                 "gains",
-                "Gain at equal revenue",
-                "A home's bill under none, less its bill and the standing charge under the scheme.",
+                "Gain at equal totals",
+                "A home's bill on the flat tariff, less its bill and the equal charge under the scheme.",
                 wide=True,
             )
         ),
-        table(["Bill before the standing charge", *billed], rows)
+        table(["Bill before the equal charge", *map(scheme_label, billed)], rows)
         if len(homes) <= thinning.MOST_NAMED_HOMES
         else note("Every home's bill and gain are in bills.csv."),
     )
@@ -208,8 +220,8 @@ def _forecast_error(comparison: Comparison) -> Html:
         for name, cost in comparison.forecast_error.items()
     )
     caption = (
-        "With forecasts from history, homes follow a g that is itself a forecast. "
-        "Measuring against that g leaves only the homes' own error."
+        "The mismatch with the actual generation, with perfect forecasts and with ones from history. "
+        "Measuring against the utility's forecast instead leaves only the homes' own error."
     )
     if "forecaster" in comparison.user_code:
         caption += " Your forecaster makes the homes' forecasts from history, and none of the perfect ones."
@@ -217,7 +229,7 @@ def _forecast_error(comparison: Comparison) -> Html:
         "The cost of forecast error",
         grid(
             figure("forecasts", "History against perfect forecasts", caption),
-            table(["RMS of L − g (kWh)", "Perfect", "History", "Cost", "Homes' error only"], rows),
+            table(["Mismatch (kWh)", "Perfect", "History", "Cost", "Homes' error only"], rows),
         ),
     )
 

@@ -13,7 +13,7 @@ from meternet.output.feeder_log import FeederLog, feeder_cautions
 from meternet.output.metrics import FEEDER_COLUMNS
 from meternet.output.study_records import Comparison, Loads
 from meternet.report import street_map, thinning
-from meternet.report.labels import metric_rows, number, shown
+from meternet.report.labels import PER_UNIT, metric_rows, number, shown
 from meternet.report.page import Html, cards, figure, grid, note, section, table, warning
 
 _MOST_STEPS = 750
@@ -21,7 +21,7 @@ _DRAWN = Series._fields[:4]
 _BAND = f"{limits.LOWEST_PU:g} to {limits.HIGHEST_PU:g} pu"
 _METHOD = (
     "Each home draws or exports its mean power over the interval, equally on all phases and at unity power "
-    "factor. Short peaks and unequal phases would make the real figures worse."
+    "factor. Short peaks and unequal phases would make the real figures worse. " + PER_UNIT
 )
 
 
@@ -30,7 +30,7 @@ def feeder_rows(found: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Feeder", found["description"]
     if found["worst_interval"]:
         voltage, transformer, line, overloaded = _cards(found)
-        yield "Voltage", f"{voltage[1]} pu; {voltage[2]}"
+        yield "Voltage", f"{voltage[1]} of the rated voltage (pu); {voltage[2]}"
         yield "Peak loading", f"transformer {transformer[1]}, line {line[1]}; {overloaded[1]} over 100 %"
     for sentence in _about_cap(found):
         yield "Cap", sentence
@@ -41,7 +41,7 @@ def feeder_rows(found: dict[str, Any]) -> Iterator[tuple[str, str]]:
 def _about_cap(found: dict[str, Any]) -> Iterator[str]:
     if cap := found["generation_cap_kw"]:
         hours = shown("hours_capped", found["hours_capped"])
-        yield f"The utility broadcast and billed on a g of at most {cap:,.1f} kW. That cut g in {hours} h."
+        yield f"The announced generation was at most {cap:,.1f} kW, and was cut for {hours} h."
 
 
 def run_section(log: FeederLog) -> Html:

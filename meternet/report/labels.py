@@ -4,19 +4,19 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from meternet.output.seed_means import Estimate
+from meternet.output.seed_means import FLAT_BILL, Estimate
 
 LABELS = {
-    "mismatch_rms_kwh": "RMS of L − g (kWh)",
-    "mismatch_ratio": "RMS of L − g, over no scheme's",
-    "actual_mismatch_rms_kwh": "RMS of L − actual g (kWh)",
-    "peak_kwh": "Peak of L (kWh)",
-    "peak_to_average": "Peak-to-average of L",
-    "g_used": "Share of g used",
+    "mismatch_rms_kwh": "Mismatch (kWh per interval)",
+    "mismatch_ratio": "Mismatch (no scheme = 1)",
+    "actual_mismatch_rms_kwh": "Mismatch with actual generation (kWh per interval)",
+    "peak_kwh": "Highest load (kWh per interval)",
+    "peak_to_average": "Highest load over mean load",
+    "g_used": "Share of forecast generation used",
     "bought_kwh": "Bought (kWh)",
-    "beyond_g_kwh": "Bought beyond g (kWh)",
-    "self_sufficiency": "Self-sufficiency",
-    "self_consumption": "Self-consumption",
+    "beyond_g_kwh": "Bought beyond forecast generation (kWh)",
+    "self_sufficiency": "Share of demand not bought",
+    "self_consumption": "Share of homes' generation used",
     "shared_kwh": "Shared (kWh)",
     "spilled_kwh": "Spilled (kWh)",
     "battery_cycles": "Battery cycles",
@@ -26,18 +26,19 @@ LABELS = {
     "messages": "Messages",
     "incomplete_bills": "Incomplete daily bills",
     "revenue": "Utility's revenue",
-    "mean_bill": "Mean bill",
-    "standing_charge": "Standing charge per home",
+    "mean_bill": "Mean bill per home",
+    FLAT_BILL: "Mean bill on the flat tariff",
+    "standing_charge": "Equal charge per home",
     "winners": "Homes that gain",
     "losers": "Homes that lose",
     "backup_kwh": "Backup energy (kWh)",
-    "backup_over_battery": "Backup energy, over battery's",
+    "backup_over_battery": "Backup energy (ordinary batteries = 1)",
     "utility_cost": "Utility's cost",
     "margin": "Utility's margin",
     "wear": "Wear of all batteries",
-    "mean_gain_over_battery": "Mean gain over battery",
-    "least_gain_over_battery": "Least gain over battery",
-    "losers_over_battery": "Homes that lose to battery",
+    "mean_gain_over_battery": "Mean gain over an ordinary battery",
+    "least_gain_over_battery": "Least gain over an ordinary battery",
+    "losers_over_battery": "Homes better off with an ordinary battery",
 }
 FEEDER_LABELS = {
     "min_voltage_pu": "Lowest voltage (pu)",
@@ -58,14 +59,22 @@ FEEDER_TITLES = {
     "hours_overloaded": "h over 100 %",
 }
 """For a table with a column for each."""
-FEEDER_HEADING = "The feeder's voltages and peak loading, and its hours outside 0.9 to 1.1 pu or overloaded:"
+FEEDER_HEADING = (
+    "The feeder's voltages (1 pu is the rated voltage), its peak loading, "
+    "and its hours outside 0.9 to 1.1 pu or overloaded:"
+)
 LOADINGS = ("peak_transformer_loading", "peak_line_loading")
-REVISED_G = "Here g is the forecast of the last game before each interval."
+REVISED_G = "The forecast is that of the last game before each interval."
+PER_UNIT = "A voltage of 1 pu (per unit) is the rated voltage."
+LEVELLING = (
+    "Prices under “paper” and “marginal” grow with the mismatch, and their level is arbitrary. To show "
+    "who gains, every home gets an equal charge or refund that brings the total to the flat tariff's."
+)
 SHARES = ("g_used", "self_sufficiency", "self_consumption")
 
 
 def scheme_label(name: str) -> str:
-    return "planner (bound)" if name == "planner" else name
+    return {"planner": "planner (bound)", "none": "none (flat tariff)"}.get(name, name)
 
 
 def number(value: float | None) -> str:

@@ -108,7 +108,7 @@ def page(
     encoded = json.dumps({**data, "synthetic": synthetic}, separators=(",", ":"), allow_nan=False)
     return Template(_static("page.html")).substitute(
         title=html.escape(title),
-        style=_static("report.css"),
+        style=_theme() + _static("report.css"),
         body="\n".join([tag("header", tag("h1", title), tag("p", about, *badge)), *parts]),
         data=encoded.replace("<", "\\u003c"),
         plotly=_plotly(),
@@ -125,6 +125,13 @@ def _scripts(main: str, data: Mapping[str, Any]) -> list[str]:
 
 def _static(name: str) -> str:
     return files(__package__).joinpath("static", name).read_text(encoding="utf-8")
+
+
+def _theme() -> str:
+    """The live page's colours. Here the dark ones follow the system, and are never printed."""
+    both = files("meternet").joinpath("dashboard", "static", "theme.css").read_text(encoding="utf-8")
+    light, dark = both.split(':root[data-theme="dark"]', 1)
+    return f"{light}@media screen and (prefers-color-scheme: dark) {{\n:root{dark}}}\n"
 
 
 def _plotly() -> str:

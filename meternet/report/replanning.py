@@ -19,8 +19,8 @@ _CURVES = ("first_planned", "planned", "load", "no_scheme")
 
 def cards(run: RunData, later: Later) -> Iterator[tuple[str, str, str]]:
     """In place of those of a run that plans once a day."""
-    lived, share = later["actual_mismatch_rms_kwh"]["lived"], later["actual_mismatch_ratio"]
-    yield "RMS of L − actual g", f"{number(lived)} kWh", f"{number(share)} of no scheme's"
+    lived, no_scheme = (number(later["actual_mismatch_rms_kwh"][name]) for name in ("lived", "no_scheme"))
+    yield "Mismatch with actual generation", f"{lived} kWh", f"per interval; {no_scheme} with no scheme"
     settled = sum(outcome.status == "equilibrium" for outcome in run.outcomes) + later["equilibria"]
     yield (
         "Games in equilibrium",
@@ -45,8 +45,8 @@ def replanning_section(run: RunData, later: Later) -> Html:
         figure(
             "plans-daily",
             "The plans against what was generated",
-            "Each day's RMS of L − actual g. A plan's figure is what it would have come to, had the homes' "
-            "own forecasts been right.",
+            "Each day's mismatch with the actual generation. A plan's figure is what it would have come to, "
+            "had the homes' own forecasts been right.",
             wide=True,
         )
     ]
@@ -63,8 +63,8 @@ def replanning_section(run: RunData, later: Later) -> Html:
         "Planning again",
         *(tag("p", text) for text in (_comparison(run, later), *_games(run, later))),
         note(
-            "Each game revises the forecast g, so a mismatch against g cannot be compared between runs that "
-            "plan at different times. A mismatch against the actual g, as here, can."
+            "Each game revises the forecast, so a mismatch with that does not compare between runs "
+            "that plan at different times. So these figures use the actual generation."
         ),
         grid(*figures),
     )
@@ -73,7 +73,7 @@ def replanning_section(run: RunData, later: Later) -> Html:
 def _comparison(run: RunData, later: Later) -> str:
     rms = later["actual_mismatch_rms_kwh"]
     text = (
-        f"Against what the utility generated, the RMS mismatch was {number(rms['first_plan'])} kWh for the "
+        f"Against what the utility generated, the mismatch was {number(rms['first_plan'])} kWh for the "
         f"first plan, {number(rms['last_plan'])} for the last plan and {number(rms['lived'])} as lived. "
         f"With no scheme it would have been {number(rms['no_scheme'])}."
     )

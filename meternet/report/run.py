@@ -11,9 +11,10 @@ from meternet.output import metrics
 from meternet.output.feeder_log import FeederLog
 from meternet.output.run_folder import equipment
 from meternet.output.summary import network_counts
-from meternet.output.wording import flag_line, later_game_cautions
+from meternet.output.wording import flag_line, later_game_cautions, real_refusals
 from meternet.report import cars, feeder, replanning, thinning
 from meternet.report.labels import number
+from meternet.report.opening import lead, terms
 from meternet.report.page import (
     REPORT,
     Html,
@@ -30,8 +31,11 @@ from meternet.report.run_bills import bill_cards, bills_data, bills_section
 from meternet.report.run_data import RunData
 from meternet.report.run_figures import day_by_day, figures_data, whole_period
 from meternet.report.tariff_words import tariff_words
+from protocol.arrays import rms
 from protocol.tariff import BUILT_IN
 from utility_broker.ledger import Ledger
+
+_COUNTS = {"retries": "Requests sent again", "timeouts": "Answers that never came", "turns": "Turns in games"}
 
 
 def write_report(run: RunData, ledger: Ledger, folder: Path, street: FeederLog | None = None) -> None:
@@ -40,8 +44,11 @@ def write_report(run: RunData, ledger: Ledger, folder: Path, street: FeederLog |
     about = ledger.fact("description") or f"{len(run.households):,} homes, {run.days[0]} to {run.days[-1]}"
     later = run.replanning.figures(ledger) if run.replans else None
     charged = run.cars.figures(ledger) if run.has_cars else None
+    verdict = run.evidence.verdict(ledger)
     parts = [
+        *([lead(verdict.paragraphs, verdict.grade)] if verdict else []),
         cards(_headlines(run, found, later)),
+        terms(),
         *_cautions(run),
         *map(warning, later_game_cautions(later) if later else ()),
         *_flags(run),
@@ -53,6 +60,7 @@ def write_report(run: RunData, ledger: Ledger, folder: Path, street: FeederLog |
         bills_section(run),
         section(
             "Network",
+            note("A slow link or a busy machine makes messages late or repeats them. That does no harm."),
             table(["The utility and the emulated links", "Total"], _network_rows(network_counts(ledger))),
         ),
         repeating(version, scenario, "meternet run scenario.toml", *_own_tariffs(run))
@@ -119,7 +127,11 @@ def _headlines(
     run: RunData, found: dict[str, Any], later: replanning.Later | None
 ) -> Iterator[tuple[str, str, str]]:
     yield from replanning.cards(run, later) if later else _game_cards(run, found)
-    yield "Shared", f"{number(found['shared_kwh'])} kWh", f"{number(found['spilled_kwh'])} kWh spilled"
+    yield (
+        "Shared between homes",
+        f"{number(found['shared_kwh'])} kWh",
+        f"{number(found['spilled_kwh'])} kWh spilled",
+    )
     yield from bill_cards(run.bills)
 
 
@@ -127,9 +139,9 @@ def _game_cards(run: RunData, found: dict[str, Any]) -> Iterator[tuple[str, str,
     settled = sum(outcome.status == "equilibrium" for outcome in run.outcomes)
     rounds = np.mean([outcome.rounds for outcome in run.outcomes])
     yield (
-        "RMS of L − g",
+        "Mismatch",
         f"{number(found['mismatch_rms_kwh'])} kWh",
-        f"{number(found['mismatch_ratio'])} of no scheme's",
+        f"per interval; {number(rms(run.curves['no_scheme'] - run.curves['g']))} with no scheme",
     )
     yield "Games in equilibrium", f"{settled:,} of {len(run.days):,}", f"{rounds:.1f} rounds on average"
 
@@ -161,7 +173,9 @@ def _flags(run: RunData) -> Iterator[Html]:
 def _network_rows(counts: dict[str, Any]) -> Iterator[list[str]]:
     for name, count in counts.items():
         if name != "refused":
-            yield [name.replace("_", " ").capitalize(), number(count)]
-    yield ["Refused", number(sum(counts["refused"].values()))]
-    for reason, count in counts["refused"].items():
-        yield [f"Refused as {reason.replace('_', ' ')}", number(count)]
+            yield [_COUNTS.get(name, name.replace("_", " ").capitalize()), number(count)]
+    refusals = real_refusals(counts["refused"])
+    yield ["Late or repeated messages", number(sum(counts["refused"].values()) - sum(refusals.values()))]
+    yield ["Refused messages", number(sum(refusals.values()))]
+    for reason, count in refusals.items():
+        yield [f"Refused messages {reason}", number(count)]

@@ -7,10 +7,9 @@ import numpy as np
 
 from meternet.report import thinning
 from meternet.report.bill_totals import BillTotals
-from meternet.report.labels import number
+from meternet.report.labels import LEVELLING, number
 from meternet.report.page import Html, figure, grid, note, section, table, tag
 from meternet.report.run_data import RunData
-from meternet.report.tariff_words import tariff_words
 from protocol.arrays import Floats
 
 _ENERGIES = {
@@ -20,8 +19,16 @@ _ENERGIES = {
     "offered": "Offered (kWh)",
     "drawn": "Drawn (kWh)",
 }
-_MONEY = {"bill": "Bill", "no_scheme_bill": "Bill, all idle", "wear": "Wear", "gain_over_idle": "Gain"}
+_MONEY = {
+    "bill": "Bill",
+    "flat_bill": "Flat tariff",
+    "wear": "Wear",
+    "gain_over_flat": "Gain",
+    "levelled_gain": "Gain at equal totals",
+    "idle_bill": "Same prices, battery idle",
+}
 _MONEY_IN_PARTS = {
+    "flat_bill": "Flat tariff",
     "usual_bill": "Usual bill",
     "reward": "Reward",
     "plain_bill": "Other days' bills",
@@ -33,20 +40,22 @@ _MONEY_IN_PARTS = {
 _LOSSES = {
     "reward": "paid more than usual",
     "gain_over_usual": "lost once wear is counted",
-    "gain_over_idle": "did worse than with all batteries idle",
+    "gain_over_flat": "did worse than on the flat tariff",
+    "levelled_gain": "would pay more than on the flat tariff at equal totals",
 }
 _SPREAD: dict[str, Callable[[Floats], float]] = {"Lowest": np.min, "Mean": np.mean, "Highest": np.max}
 _PARTS = (
-    "A bill is the usual bill less the reward. The usual bill is what a home would have paid at the flat "
-    "price, had its battery only stored its own surplus. The reward is what it saved the utility by doing "
-    "otherwise. It is negative if the home cost the utility more, and the home then pays more than usual."
+    "A bill is the usual bill less the reward. The usual bill is what a home would have paid on the flat "
+    "tariff with an ordinary battery, which only stores its own surplus. The reward is what it saved the "
+    "utility by doing otherwise. It is negative if the home cost the utility more, and the home then pays "
+    "more than usual."
 )
 
 
 def _columns(bills: BillTotals) -> dict[str, str]:
     """The sums that are shown, with their titles."""
     titles = _MONEY_IN_PARTS if "reward" in bills.sums else _MONEY
-    partial = {"gain_over_idle"} if len(bills.tariffs) > 1 else set()
+    partial = {"idle_bill"} if len(bills.tariffs) > 1 else set()
     return {name: title for name, title in titles.items() if name in bills.sums.keys() - partial}
 
 
@@ -67,11 +76,8 @@ def who_lost(bills: BillTotals) -> Iterator[str]:
 def bill_cards(bills: BillTotals) -> Iterator[tuple[str, str, str]]:
     amounts = bills.sums["bill"]
     wear = f"; wear adds {number(bills.sums['wear'].mean())}" if "wear" in bills.sums else ""
-    yield (
-        "Mean bill",
-        number(amounts.mean()),
-        f"from {number(amounts.min())} to {number(amounts.max())}{wear}",
-    )
+    flat = number(bills.sums["flat_bill"].mean())
+    yield "Mean bill", number(amounts.mean()), f"{flat} on the flat tariff{wear}"
     if "reward" in bills.sums:
         losers, usual = bills.losers("reward"), number(bills.sums["usual_bill"].mean())
         lost = f"{losers.homes if losers else 0:,} of {len(amounts):,} homes paid more"
@@ -80,17 +86,24 @@ def bill_cards(bills: BillTotals) -> Iterator[tuple[str, str, str]]:
 
 def bills_section(run: RunData) -> Html:
     bills = run.bills
-    usual = "Each bill, beside what it would have been with no reward."
-    caption = usual if "reward" in bills.sums else tariff_words(bills.tariffs).idle
-    figures = [figure("bills", "Bills for the period", caption, wide=True)]
-    if _gains(bills):
-        figures.append(figure("gains", "Who gained and who lost", _gain_caption(bills), wide=True))
+    caption = "Each bill, beside what the home would have paid on the flat tariff."
+    usual = " The usual bill has an ordinary battery at work." * ("reward" in bills.sums)
+    figures = [
+        figure("bills", "Bills for the period", caption + usual, wide=True),
+        figure("gains", "Who gained and who lost", _gain_caption(bills), wide=True),
+    ]
     cars = ["The bills that are given for comparison assume that each car charges on arrival."] * run.has_cars
     paragraphs = (*_explanation(bills), *cars, *who_lost(bills))
     return section("Bills", *(tag("p", text) for text in paragraphs), grid(*figures), *_tables(run))
 
 
 def _explanation(bills: BillTotals) -> Iterator[str]:
+    if len(bills.flat_tariffs) == 1:
+        yield next(iter(bills.flat_tariffs)).describe()
+    else:
+        yield "The prices were changed, and the flat tariff follows each day's base price and feed-in price."
+    if "levelled_gain" in bills.sums:
+        yield LEVELLING
     if "reward" in bills.sums:
         yield _PARTS
         if "plain_bill" in bills.sums:
@@ -108,9 +121,10 @@ def _explanation(bills: BillTotals) -> Iterator[str]:
 def _gain_caption(bills: BillTotals) -> str:
     if "reward" not in bills.sums:
         wear = " and the wear" if "wear" in bills.sums else ""
-        return f"The gain is the “all idle” bill, less the bill as lived{wear}. Below zero, a home lost."
+        more = " and the equal charge or refund" if "levelled_gain" in bills.sums else wear
+        return f"The gain is the flat tariff's bill, less the bill{more}. Below zero, a home lost."
     wear = " The gain after wear is the reward, less the wear beyond the usual." * ("wear" in bills.sums)
-    return f"Below zero, a home did worse than its usual self.{wear}"
+    return f"Below zero, a home did worse than with its usual bill.{wear}"
 
 
 def _tables(run: RunData) -> Iterator[Html]:
@@ -136,12 +150,11 @@ def _by_home(run: RunData, columns: Mapping[str, Floats]) -> Html:
 
 def bills_data(bills: BillTotals) -> dict[str, Any]:
     """What run.js draws."""
-    beside = "usual_bill" if "reward" in bills.sums else "no_scheme_bill"
+    beside = ["usual_bill"] * ("reward" in bills.sums)
     # On a day with no parts, the bill is its own usual bill.
     sums = bills.sums | {"usual_bill": bills.sums["bill"] + bills.sums.get("reward", 0)}
-    figures = {"bills": ["bill", beside], "gains": _gains(bills)}
+    figures = {"bills": ["bill", *beside, "flat_bill"], "gains": _gains(bills)}
     return {
         key: thinning.by_home(bills.households, {name: sums[name] for name in names})
         for key, names in figures.items()
-        if names
     }

@@ -4,6 +4,7 @@ import numpy as np
 
 from meternet.output.cars import CarSummary
 from meternet.output.replanning import ReplanningSummary, first_plan, replans
+from meternet.output.run_evidence import RunEvidence, tariff_table
 from meternet.output.summary import FlagSummary
 from meternet.report.bill_totals import BillTotals
 from protocol.arrays import Floats
@@ -26,7 +27,7 @@ class RunData:
         """The community's sums, as days by intervals. A small one has each home's `need/ID` and `soc/ID`."""
         self.totals: dict[str, Floats] = {}
         """Each home's energies, summed over the days of its membership."""
-        self.bills = BillTotals(ledger)
+        self.bills, self.evidence = BillTotals(ledger), RunEvidence(tariff_table(ledger))
         self.estimated_bills, self.flags = 0, FlagSummary()
         self.replans, self.has_cars = replans(ledger), ledger.has_devices
         self.replanning, self.cars = ReplanningSummary(), CarSummary()
@@ -58,6 +59,7 @@ class RunData:
         self.estimated_bills += int(book.estimated.sum())
         self.flags.add(book)
         self.bills.add(book, lived)
+        self.evidence.add(book, lived)
 
 
 def _curves(book: Book, lived: Settlement) -> dict[str, Floats]:

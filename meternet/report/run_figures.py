@@ -19,7 +19,7 @@ _FORECASTS = {
     "Homes' demand": ("forecast_demand", "demand"),
     "Homes' generation": ("forecast_generation", "generation"),
     "Utility's generation": ("g", "actual_g"),
-    "Load L": ("planned", "load"),
+    "Load": ("planned", "load"),
 }
 
 
@@ -40,7 +40,7 @@ def day_by_day(run: RunData) -> Html:
             figure(
                 "outcome",
                 "Outcome of the game",
-                "The community's load L against g, and against the load with no scheme.",
+                "The closer the load is to the utility's forecast, the smaller the mismatch.",
                 wide=True,
             ),
             *(replanning.figures_of_a_day() if run.replans else ()),
@@ -74,17 +74,19 @@ def whole_period(found: dict[str, Any], run: RunData) -> Html:
             figure(
                 "mismatch",
                 "Mismatch",
-                f"Each day's RMS of L − g.{revised} Click on a day to see it above.",
+                f"Each day's mismatch.{revised} Click on a day to see it above.",
                 wide=True,
             ),
             figure("rounds", "Rounds", f"The rounds that each day's {game} took."),
             figure(
                 "errors",
                 "Forecast error",
-                "Each day's RMS of the forecast less what came, for the community as a whole.",
+                "Each day's typical (RMS) gap between the forecast and what came, for the whole community.",
             ),
             table(["Metric", "Value"], _metric_rows(found, run)),
-            table(["Forecast (kWh per interval)", "RMS error", "Mean error", "Mean value"], _error_rows(run)),
+            table(
+                ["Forecast (kWh per interval)", "Typical error", "Mean error", "Mean value"], _error_rows(run)
+            ),
         ),
     )
 

@@ -3,18 +3,22 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from meternet.output.seed_means import Setting, by_setting
+from meternet.output.key_labels import key_labels, value_text
+from meternet.output.seed_means import FLAT_BILL, Setting, by_setting, figure_of
 from meternet.output.study_records import MEANS, Sweep
+from meternet.output.sweep_lead import sweep_lead
 from meternet.report.labels import (
     FEEDER_LABELS,
     FEEDER_TITLES,
     LABELS,
     LOADINGS,
+    PER_UNIT,
     SHARES,
     about_user_code,
     shown,
     shown_mean,
 )
+from meternet.report.opening import lead, terms
 from meternet.report.page import Html, controls, figure, grid, note, page, section, table, warning
 from meternet.report.repeating_study import repeating_study
 
@@ -33,6 +37,7 @@ _TABULATED = (
     "mismatch_ratio",
     "self_sufficiency",
     "mean_bill",
+    FLAT_BILL,
     "utility_cost",
     "mean_rounds",
 )
@@ -40,11 +45,6 @@ _AGAINST_ACTUAL_G = {"mismatch_rms_kwh": "actual_mismatch_rms_kwh", "mismatch_ra
 _MOST_ROWS = 200
 
 Row = dict[str, Any]
-
-
-def value_text(value: object) -> str:
-    """As it is written on the command line."""
-    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def has_feeder(rows: list[Row]) -> bool:
@@ -59,8 +59,8 @@ def comparable(sweep: Sweep, names: Iterable[str]) -> tuple[str, ...]:
 def about_g(sweep: Sweep) -> Iterator[str]:
     if sweep.needs_actual_g:
         yield (
-            "The mismatch is against the actual g. Later games and a cap change the g that is broadcast, so "
-            "a figure against that, such as mismatch_ratio, does not compare between these runs."
+            "The mismatch is shown against the actual generation. Later games and a cap change the utility's "
+            "forecast, so a mismatch with that does not compare between these runs."
         )
 
 
@@ -78,8 +78,8 @@ def summary_table(sweep: Sweep, rows: list[Row], titles: Mapping[str, str]) -> l
         for setting in by_setting(rows)
     ]
     if not keys:
-        lines += [[str(row["seed"]), *(shown(name, row[name]) for name in titles)] for row in rows]
-    return [[*(keys or ["seed"]), *titles.values()], *lines]
+        lines += [[str(row["seed"]), *(shown(name, figure_of(row, name)) for name in titles)] for row in rows]
+    return [[*key_labels(keys or ["seed"]), *titles.values()], *lines]
 
 
 def about_intervals(sweep: Sweep) -> str:
@@ -110,16 +110,18 @@ def cautions(sweep: Sweep, rows: list[Row]) -> Iterator[str]:
 def sweep_page(sweep: Sweep, rows: list[Row]) -> str:
     vary: dict[str, list[Any]] = dict(sweep.vary) or {"seed": sweep.seeds}
     seeds = f"{len(sweep.seeds):,} seed{'s' * (len(sweep.seeds) != 1)}"
+    varied = ", ".join(label[0].lower() + label[1:] for label in key_labels([*vary]))
     feeder = has_feeder(rows)
     labels = LABELS | (FEEDER_LABELS if feeder else {})
     plotted = comparable(sweep, _PLOTTED) + ("min_voltage_pu", "peak_transformer_loading") * feeder
     return page(
-        title=f"Sweep of {', '.join(vary)}",
-        about=f"{len(rows):,} runs with {seeds}. Before any key is varied: {sweep.description}",
+        title=f"Sweep of {varied}",
+        about=f"{len(rows):,} runs with {seeds}. Before anything is varied: {sweep.description}",
         synthetic=sweep.synthetic,
         script="sweep.js",
         data={
             "vary": list(vary.items()),
+            "key_labels": key_labels([*vary]),
             "settings": [_plotted(setting) for setting in by_setting(rows, list(vary))],
             "overall": _plotted(by_setting(rows)[0])[1] if rows and not sweep.vary else {},
             "labels": labels,
@@ -127,6 +129,8 @@ def sweep_page(sweep: Sweep, rows: list[Row]) -> str:
             "plotted": plotted,
         },
         parts=[
+            lead(sweep_lead(sweep, rows)),
+            terms(),
             *map(warning, cautions(sweep, rows)),
             section(
                 "Plots",
@@ -170,7 +174,7 @@ def _means(sweep: Sweep, rows: list[Row]) -> Html:
     tables = [table(header, lines[:_MOST_ROWS])]
     if has_feeder(rows):
         header, *lines = summary_table(sweep, rows, {name: FEEDER_LABELS[name] for name in FEEDER_TITLES})
-        tables.append(table(header, lines[:_MOST_ROWS]))
+        tables += [table(header, lines[:_MOST_ROWS]), note(PER_UNIT)]
     return section(
         "Means over the seeds",
         note(about_intervals(sweep)),

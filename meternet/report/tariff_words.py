@@ -7,30 +7,26 @@ from typing import NamedTuple
 class TariffWords(NamedTuple):
     """The defaults hold under any tariff, a user's own included."""
 
-    generation: str = "The utility's forecast g, and what it went on to generate."
+    generation: str = "The utility's forecast, and what it went on to generate."
     price: str = "The tariff's price at the load as it was lived."
-    idle: str = "“All idle” is the same tariff with no battery used and nothing drawn from the pool."
     flags: str = "One home's values can change the others' bills, so check these before you use the figures."
     terminal: str = ""
 
 
 _INCENTIVE = TariffWords(
-    generation="The utility's forecast g, which prices follow, and what it went on to generate.",
-    idle="“All idle” is the same tariff with no battery used and nothing shared. The utility's revenue "
-    "differs between the two; meternet compare levels it.",
+    generation="The utility's forecast, which prices follow, and what it went on to generate.",
     flags="One home's values set everyone's price, so check these before you use the figures.",
-    terminal="Prices grow with the mismatch, so bills are incentives and not retail bills.",
 )
 _BY_KIND = {
     "paper": _INCENTIVE,
     "marginal": _INCENTIVE,
     "prices": TariffWords(
-        generation="The utility's forecast g, and what it went on to generate. Prices follow neither.",
+        generation="The utility's forecast, and what it went on to generate. Prices follow neither.",
         price="The given prices. Where one is negative, a home is paid for what it takes from the grid.",
-        terminal="Bills are real money, after feed-in. The prices are given, so no home aims at g.",
+        terminal="Bills are real money, after feed-in.",
     ),
     "reward": TariffWords(
-        generation="The utility's forecast g, which homes plan on, and what it went on to generate, which "
+        generation="The utility's forecast, which homes plan on, and what it went on to generate, which "
         "prices and rewards follow.",
         price="What one more kWh would have cost the utility, given what it generated. Rewards follow this "
         "price; usual bills are at the flat one.",

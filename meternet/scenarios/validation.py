@@ -7,6 +7,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from energy_data.text import short_bounds
 from meternet.errors import InputError
 
 M = TypeVar("M", bound=BaseModel)
@@ -15,9 +16,26 @@ M = TypeVar("M", bound=BaseModel)
 def validate(model: type[M], data: object, where: str) -> M:
     """`data` as a `model`. Raises InputError, which begins with `where`."""
     try:
-        return model.model_validate(data)
+        checked = model.model_validate(data)
     except ValidationError as error:
         raise InputError(": ".join(filter(None, [where, *_explain(model, error)]))) from None
+    for place, given in _switches_as_numbers(data, checked):
+        problem = f"should be a number, not {str(given).lower()}"
+        raise InputError(": ".join(filter(None, [where, place.removeprefix("."), problem])))
+    return checked
+
+
+def _switches_as_numbers(given: object, taken: object, place: str = "") -> Iterator[tuple[str, bool]]:
+    """Each true or false that pydantic has taken for 1 or 0, with its place."""
+    if isinstance(given, bool) and type(taken) in (int, float):
+        yield place, given
+    elif isinstance(given, dict) and isinstance(taken, BaseModel):
+        for key in given:
+            yield from _switches_as_numbers(given[key], vars(taken).get(key), f"{place}.{key}")
+    elif isinstance(given, list | tuple) and isinstance(taken, list | tuple):
+        for number, (one, other) in enumerate(zip(given, taken, strict=False)):
+            if type(one) is not float:
+                yield from _switches_as_numbers(one, other, f"{place}[{number}]")
 
 
 def validate_flags(model: type[M], keys: dict[str, Any], **flags: str) -> M:
@@ -69,7 +87,7 @@ def _problem(faults: list[ErrorDetails]) -> str:
     if kind == "missing":
         return "is missing; add it"
     wants = (fault["msg"].removeprefix("Value error, ").removeprefix("Input ") for fault in faults)
-    text = ", or ".join(dict.fromkeys(wants))
+    text = short_bounds(", or ".join(dict.fromkeys(wants)))
     if kind in ("model_type", "dict_type"):
         text = "should be a table of keys and values"
     return text if kind == "value_error" or isinstance(given, dict | list) else f"{text}, not {given!r:.60}"

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from energy_data.text import short_bounds
 from meternet.errors import InputError
 
 Floats = NDArray[np.float64]
@@ -41,5 +42,5 @@ def parsed(model: type[R], data: Any, source: str, context: Any = None) -> R:
             "missing": "is missing; add it",
             "extra_forbidden": "is not a key that meternet verify knows; correct it or remove it",
             "model_type": "should be a JSON object",
-        }.get(first["type"], first["msg"].removeprefix("Input ").removeprefix("Value error, "))
+        }.get(first["type"], short_bounds(first["msg"]).removeprefix("Input ").removeprefix("Value error, "))
         raise InputError(": ".join(filter(None, (source, key.lstrip("."), advice)))) from None

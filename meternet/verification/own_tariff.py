@@ -8,6 +8,7 @@ from typing import Any, Protocol, Self
 import numpy as np
 from pydantic import ValidationError
 
+from energy_data.text import short_bounds
 from meternet.errors import InputError
 from meternet.verification.inputs import Amount, Floats, parsed
 from meternet.verification.span import Span
@@ -144,7 +145,7 @@ def _made(own: type[UserTariff], terms: Mapping[str, Any], source: str) -> UserT
     except (ValueError, TypeError) as error:
         why = str(error)
         if isinstance(error, ValidationError):
-            why = ": ".join([*map(str, error.errors()[0]["loc"]), error.errors()[0]["msg"]])
+            why = ": ".join([*map(str, error.errors()[0]["loc"]), short_bounds(error.errors()[0]["msg"])])
         raise InputError(
             f"{source}: tariff: these fields make no {own.__name__} ({why}); give an instance of it"
         ) from None

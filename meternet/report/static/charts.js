@@ -1,9 +1,15 @@
-// What all figures share. As in the paper, g is dashed, the load with no scheme dotted, and L solid.
+// What all figures share. As in the paper, the forecast is dashed, no scheme dotted, and the load solid.
 // The colours are Okabe and Ito's and Paul Tol's, which stay apart for colour-blind readers.
 
 const DATA = JSON.parse(document.getElementById("data").textContent);
 
 const INK = "#1c2430";
+const PLOT_HEIGHT = 350;
+// It has a line of its own below the axis, inside the figure, so that an exported figure keeps it.
+const SYNTHETIC = {
+  text: "synthetic data", font: { size: 11, color: "#566172" }, automargin: true, pad: { b: 8, l: 4 },
+  xref: "container", x: 0, xanchor: "left", yref: "container", y: 0, yanchor: "bottom",
+};
 const STYLE = {
   g: { color: "#009e73", dash: "dash", width: 2.4 },
   actual_g: { color: "#009e73", width: 1 },
@@ -65,23 +71,38 @@ function remark(text, place) {
   return { text, xref: "paper", yref: "paper", showarrow: false, font: { size: 11, color: "#566172" }, ...place };
 }
 
+// The legend lies above the plot. On a phone it is smaller, so that two entries fit in a row.
+function legendFor(plot) {
+  const font = { size: plot.clientWidth < 440 ? 10 : 12 };
+  return { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", maxheight: 400, font };
+}
+
+// A legend of many rows makes its figure taller, and takes nothing from the plot.
+function makeRoomForLegend(plot) {
+  const rows = plot.querySelector(".legend .bg")?.getAttribute("height") ?? 0;
+  const height = Math.round(PLOT_HEIGHT + Math.max(0, rows - 30));
+  if (height === plot.clientHeight) return;
+  plot.style.height = `${height}px`;
+  Plotly.relayout(plot, { autosize: true });
+}
+
 function draw(id, traces, layout) {
   const plot = document.getElementById(id);
   const annotations = [...(layout.annotations ?? [])];
   if (!traces.length) annotations.push(remark("Nothing to show", { x: 0.5, y: 0.5 }));
-  const corner = { x: 0, y: 0, xanchor: "left", yanchor: "top", xshift: -54, yshift: -38 };
-  if (DATA.synthetic) annotations.push(remark("synthetic data", corner));
   const whole = {
     font: { family: "Arial, Helvetica, sans-serif", size: 12, color: INK },
-    margin: { l: 60, r: 16, t: 34, b: 58 },
-    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", font: { size: 12 } },
+    margin: { l: 60, r: 16, t: 10, b: 40 },
     showlegend: traces.length > 1,
+    title: DATA.synthetic ? SYNTHETIC : {},
     hovermode: "x unified",
     hoverlabel: { namelength: -1 },
     ...layout,
+    legend: { ...legendFor(plot), ...layout.legend },
     annotations,
   };
   Plotly.react(plot, traces, whole, { responsive: true, displayModeBar: false, showTips: false });
+  makeRoomForLegend(plot);
   plot.closest("figure").querySelector("button").onclick = () =>
     Plotly.downloadImage(plot, { format: "svg", filename: id, width: plot.clientWidth, height: plot.clientHeight });
   return plot;

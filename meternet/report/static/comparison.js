@@ -3,7 +3,7 @@
 const SCHEMES = Object.keys(DATA.mismatch);
 const PLAIN = ["battery", "sharing", "trading"];
 const AT_FIRST = SCHEMES.length > 4 ? SCHEMES.filter((name) => !PLAIN.includes(name)) : SCHEMES;
-const RMS = `RMS of L − g (${energy()})`;
+const MISMATCH = `Mismatch (${energy()})`;
 const THREE_DIGITS = { minimumSignificantDigits: 3, maximumSignificantDigits: 3 };
 const styleOf = (name) => schemeStyle(name, SCHEMES);
 
@@ -16,9 +16,8 @@ function drawMismatch() {
   const text = values.map((value) => value.toLocaleString("en", value < 1e-4 ? {} : THREE_DIGITS));
   const more = { orientation: "h", marker, text, textposition: "outside", cliponaxis: false, hoverinfo: "skip" };
   draw("mismatch", [bars("", values, SCHEMES.map(schemeLabel), INK, more)], {
-    xaxis: amounts(RMS, { range: [0, 1.12 * Math.max(...values) || 1] }),
+    xaxis: amounts(MISMATCH, { range: [0, 1.12 * Math.max(...values) || 1] }),
     yaxis: axis("", { type: "category", autorange: "reversed" }),
-    margin: { l: 60, r: 16, t: 10, b: 58 },
   });
 }
 
@@ -27,10 +26,10 @@ function drawLoads(view) {
     line(label, view.middles, view.curve(name), style, { visible: shown || "legendonly" });
   const traces = [
     ...SCHEMES.map((name) => curve(schemeLabel(name), name, styleOf(name), AT_FIRST.includes(name))),
-    curve("g, as broadcast", "g", STYLE.g, true),
-    curve("generated", "actual_g", STYLE.actual_g, false),
+    curve("utility's forecast", "g", STYLE.g, true),
+    curve("actual generation", "actual_g", STYLE.actual_g, false),
   ];
-  const legend = { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", uirevision: "kept" };
+  const legend = { uirevision: "kept" };
   draw("loads", traces, { xaxis: view.axis(), yaxis: amounts(`Energy (${energy()})`), legend });
 }
 
@@ -39,7 +38,7 @@ function drawDuration() {
     const y = DATA.duration[name];
     return line(schemeLabel(name), y.map((_, n) => (100 * n) / (y.length - 1)), y, styleOf(name));
   });
-  draw("duration", traces, { xaxis: axis("Share of the time above (%)"), yaxis: amounts(`L − g (${energy()})`) });
+  draw("duration", traces, { xaxis: axis("Share of the time above (%)"), yaxis: amounts(`Load less forecast generation (${energy()})`) });
 }
 
 // One scheme at a time, since their gains differ a hundredfold.
@@ -50,7 +49,7 @@ function drawOverBattery() {
   const show = () => {
     const name = names[select.selectedIndex];
     const style = (part) => (part === "after" ? styleOf(name) : { color: "#b8c2cf" });
-    drawByHome("over-battery", DATA.over_battery[name], `Gain of ${plain(name)} over battery`, (part) => labels[part], style);
+    drawByHome("over-battery", DATA.over_battery[name], `Gain over an ordinary battery under ${plain(name)}`, (part) => labels[part], style);
   };
   const select = choice(names, 0, show);
   select.ariaLabel = "Scheme";
@@ -66,12 +65,12 @@ function drawForecasts() {
     kind("history, homes' error only", "homes_only_rms_kwh", "#748297"),
     kind("history", "history_rms_kwh", "#2f3b4d"),
   ];
-  if (names.length) draw("forecasts", traces, { xaxis: axis("Scheme", { type: "category" }), yaxis: amounts(RMS) });
+  if (names.length) draw("forecasts", traces, { xaxis: axis("Scheme", { type: "category" }), yaxis: amounts(MISMATCH) });
 }
 
 drawMismatch();
 const daily = SCHEMES.map((name) => overviewLine(schemeLabel(name), name, styleOf(name)));
-dayPicker(drawLoads, draw("daily", daily, { xaxis: overviewAxis(), yaxis: amounts(RMS) }));
+dayPicker(drawLoads, draw("daily", daily, { xaxis: overviewAxis(), yaxis: amounts(MISMATCH) }));
 drawDuration();
 drawOverBattery();
 drawByHome("gains", DATA.gains, "Gain over the period", schemeLabel, styleOf);

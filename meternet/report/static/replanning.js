@@ -17,7 +17,7 @@ function byStatus(x, rounds, unsettled, more) {
 }
 
 function drawPlans(view) {
-  const curves = [...PLANS.slice(1), ["g, as generated", "actual_g", STYLE.g]];
+  const curves = [...PLANS.slice(1), ["actual generation", "actual_g", STYLE.g]];
   const traces = curves.map(([label, name, style]) => line(label, view.middles, view.curve(name), style));
   draw("plans", traces, { xaxis: view.axis(), yaxis: amounts(`Energy (${energy()})`) });
 
@@ -40,7 +40,7 @@ function drawLaterGames({ later, by_time }) {
 
 function drawDailyPlans({ daily }) {
   const traces = PLANS.map(([label, name, style]) => overviewLine(label, name, style, daily));
-  draw("plans-daily", traces, { xaxis: overviewAxis(daily), yaxis: amounts(`RMS of L − actual g (${energy()})`) });
+  draw("plans-daily", traces, { xaxis: overviewAxis(daily), yaxis: amounts(`Mismatch (${energy()})`) });
 }
 
 drawDailyPlans(DATA.replanning);

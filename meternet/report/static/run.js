@@ -18,20 +18,20 @@ function drawDay(view) {
   const x = view.middles;
   const curve = (label, name, style) => line(label, x, view.curve(name), style);
   const timed = (title, more = {}) => ({ xaxis: view.axis(), yaxis: amounts(title, more), showlegend: true });
-  const beside = { legend: { font: { size: 10 }, traceorder: "reversed", y: 1.1, maxheight: 350 } };
-  const g = () => curve("g, as broadcast", "g", STYLE.g);
+  const small = { legend: { font: { size: 10 } } };
+  const g = () => curve("utility's forecast", "g", STYLE.g);
   const none = () => curve("no scheme", "no_scheme", STYLE.none);
   const top = 1.06 * Math.max(...["g", "actual_g", "no_scheme"].flatMap(view.curve));
   const alike = timed(`Energy (${energy()})`, { range: [0, top || 1] });
 
-  draw("generation", [band("generated", x, view.curve("actual_g"), "#c4e8dc"), g()], structuredClone(alike));
-  draw("demand", [...homeBands(view, x, "need", "no_scheme"), none()], { ...alike, ...beside });
-  const planned = differs("planned", "load") ? [curve("L, as planned", "planned", STYLE.planned)] : [];
-  const generated = DATA.actual_g_billed ? [curve("g, as generated", "actual_g", STYLE.actual_g)] : [];
-  draw("outcome", [...planned, curve("L, as lived", "load", STYLE.load), none(), g(), ...generated], timed(`Energy (${energy()})`));
+  draw("generation", [band("actual generation", x, view.curve("actual_g"), "#c4e8dc"), g()], structuredClone(alike));
+  draw("demand", [...homeBands(view, x, "need", "no_scheme"), none()], { ...alike, ...small });
+  const planned = differs("planned", "load") ? [curve("load, as planned", "planned", STYLE.planned)] : [];
+  const generated = DATA.actual_g_billed ? [curve("actual generation", "actual_g", STYLE.actual_g)] : [];
+  draw("outcome", [...planned, curve("load, as lived", "load", STYLE.load), none(), g(), ...generated], timed(`Energy (${energy()})`));
 
   const reported = CURVES.soc.some((value) => value > 0);
-  draw("charge", reported ? homeBands(view, view.ends, "soc", "soc") : [], { ...timed("Charge (kWh)"), ...beside });
+  draw("charge", reported ? homeBands(view, view.ends, "soc", "soc") : [], { ...timed("Charge (kWh)"), ...small });
   const drawn = view.curve("drawn");
   const spilled = view.curve("pool").map((pool, step) => Math.max(0, pool - drawn[step]));
   draw("sharing", [bars("drawn", x, drawn, STYLE.load.color), bars("spilled", x, spilled, ORANGE)], {
@@ -51,12 +51,12 @@ function drawGame(game, day) {
   const whole = (values) => (Math.max(0, ...values) <= 12 ? { dtick: 1 } : {});
   const traces = [
     bars("meters that changed", game.round, game.changed, "#d5dbe3"),
-    line("RMS of L − g", game.round, game.rms, STYLE.load, { mode: "lines+markers", yaxis: "y2" }),
+    line("mismatch", game.round, game.rms, STYLE.load, { mode: "lines+markers", yaxis: "y2" }),
   ];
   draw("convergence", traces, {
     xaxis: axis(`Round on ${day} (${plain(game.status)}${restarts})`, whole(game.round)),
     yaxis: amounts("Meters", { side: "right", showgrid: false, ...whole(game.changed) }),
-    yaxis2: amounts(`RMS (${energy()})`, { overlaying: "y", side: "left", showgrid: false, tickmode: "auto" }),
+    yaxis2: amounts(`Mismatch (${energy()})`, { overlaying: "y", side: "left", showgrid: false, tickmode: "auto" }),
   });
 }
 
@@ -72,25 +72,26 @@ function drawPeriod() {
     overviewLine("homes' generation", "generation", { color: ORANGE }, DATA.errors),
     overviewLine("utility's generation", "actual_g", { color: STYLE.g.color }, DATA.errors),
   ];
-  draw("errors", errors, { ...daily(`RMS error (${energy()})`), xaxis: overviewAxis(DATA.errors) });
+  draw("errors", errors, { ...daily(`Typical error (${energy()})`), xaxis: overviewAxis(DATA.errors) });
   const mismatch = [
     overviewLine("no scheme", "no_scheme", STYLE.none),
     ...(differs("planned", "load") ? [overviewLine("as planned", "planned", STYLE.planned)] : []),
     overviewLine("as lived", "load", STYLE.load),
   ];
-  return draw("mismatch", mismatch, daily(`RMS of L − g (${energy()})`));
+  return draw("mismatch", mismatch, daily(`Mismatch (${energy()})`));
 }
 
 dayPicker(drawDay, drawPeriod());
 const GREY = { ...STYLE.none, color: "#98a1ad" };
 const SUMS = {
-  bill: ["as lived", STYLE.load],
-  no_scheme_bill: ["all idle", GREY],
-  usual_bill: ["usual bill", GREY],
+  bill: ["bill", STYLE.load],
+  flat_bill: ["flat tariff", GREY],
+  usual_bill: ["usual bill", STYLE.planned],
   reward: ["reward", { color: STYLE.g.color }],
   gain_over_usual: ["gain after wear", { color: ORANGE }],
-  gain_over_idle: ["gain over all idle", { color: STYLE.g.color }],
+  gain_over_flat: ["gain over the flat tariff", { color: STYLE.g.color }],
+  levelled_gain: ["gain at equal totals", { color: STYLE.g.color }],
 };
-for (const [id, title] of [["bills", "Bill"], ["gains", "Gain"]]) {
-  if (DATA[id]) drawByHome(id, DATA[id], title, (name) => SUMS[name][0], (name) => SUMS[name][1]);
+for (const [id, title] of [["bills", "Bill for the period"], ["gains", "Gain over the period"]]) {
+  drawByHome(id, DATA[id], title, (name) => SUMS[name][0], (name) => SUMS[name][1]);
 }

@@ -1,6 +1,7 @@
 // The figures of a sweep. One key runs along x, a second has a line for each value, and the rest are held.
 
 const KEYS = DATA.vary.map(([key]) => key);
+const KEY_LABELS = DATA.key_labels;
 const VALUES = DATA.vary.map(([, values]) => values);
 const METRICS = Object.keys(DATA.labels);
 const SYMBOLS = ["circle", "square", "diamond", "triangle-up", "x"];
@@ -55,17 +56,23 @@ function overallBand(metric) {
   ];
 }
 
+// A long title has its unit on a second line.
+function axisTitle(metric) {
+  const title = DATA.labels[metric] + (DATA.shares.includes(metric) ? " (%)" : "");
+  return title.length > 38 ? title.replace(" (", "<br>(") : title;
+}
+
 function drawPlot(n) {
   const metric = plotted[n];
   const values = VALUES[chosen.x];
   const spansDecades = Math.min(...values) > 0 && Math.max(...values) >= 100 * Math.min(...values);
   const type = isNumeric(chosen.x) ? (spansDecades ? "log" : "linear") : "category";
   const traces = (VALUES[chosen.lines] ?? [DATA.labels[metric]]).map((value, place) => trace(metric, value, place));
-  const title = { text: plain(KEYS[chosen.lines] ?? "") };
+  const title = { text: plain(KEY_LABELS[chosen.lines] ?? ""), side: "top" };
   draw(`plot-${n}`, traces.filter((each) => each.x.length), {
-    xaxis: axis(plain(KEYS[chosen.x]), { type, ...((type === "log" || KEYS[chosen.x] === "seed") && values.length <= 8 ? { tickvals: values } : {}) }),
-    yaxis: amounts(DATA.labels[metric] + (DATA.shares.includes(metric) ? " (%)" : ""), metric.endsWith("_pu") ? { rangemode: "normal" } : {}),
-    legend: { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", font: { size: 12 }, title },
+    xaxis: axis(plain(KEY_LABELS[chosen.x]), { type, ...((type === "log" || KEYS[chosen.x] === "seed") && values.length <= 8 ? { tickvals: values } : {}) }),
+    yaxis: amounts(axisTitle(metric), metric.endsWith("_pu") ? { rangemode: "normal" } : {}),
+    legend: { title },
     showlegend: chosen.lines >= 0,
     shapes: overallBand(metric),
   });
@@ -80,11 +87,11 @@ function update() {
       update();
     }));
   const choices = [
-    pick("Along x", KEYS, chosen.x, (n) => (chosen.x = n)),
-    pick("Apart by", others.map((key) => KEYS[key]), others.indexOf(chosen.lines), (n) => (chosen.lines = others[n])),
+    pick("Along the bottom", KEY_LABELS, chosen.x, (n) => (chosen.x = n)),
+    pick("One series for each", others.map((key) => KEY_LABELS[key]), others.indexOf(chosen.lines), (n) => (chosen.lines = others[n])),
     ...others
       .filter((key) => key !== chosen.lines)
-      .map((key) => pick(`At ${KEYS[key]}`, VALUES[key].map(String), chosen.held[key], (n) => (chosen.held[key] = n))),
+      .map((key) => pick(KEY_LABELS[key], VALUES[key].map(String), chosen.held[key], (n) => (chosen.held[key] = n))),
   ];
   document.getElementById("axes").replaceChildren(...(others.length ? choices : []));
   plotted.forEach((_, n) => drawPlot(n));

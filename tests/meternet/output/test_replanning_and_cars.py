@@ -158,7 +158,7 @@ def test_the_terminal_hides_no_unsettled_later_game(printed, tmp_path):
     assert f"{6 - len(unsettled)} of 6 in equilibrium" in text
     assert f"with no equilibrium, the first on {unsettled[0]:%Y-%m-%d at %H:%M}." in text
     lived = rms(run.load_kwh.sum(axis=0) - run.actual_utility_generation_kwh)
-    assert f"{lived:.2f} kWh RMS of L - actual g" in text
+    assert f"Against actual generation it is {lived:.2f};" in text
     assert "2 homes have a car, 1 of them with synthetic sessions" in text
     assert "a plan leaves out the cars" in text
     assert "could not fill the car in time" in text

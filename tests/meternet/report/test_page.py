@@ -22,8 +22,8 @@ HTML = "</script><b>x</b><img src=x onerror=alert(1)>&amp;$data"
 @pytest.fixture(scope="module")
 def opened():
     @contextmanager
-    def open_report(folder):
-        with open_page((folder / "report.html").as_uri(), browser, offline=True) as page:
+    def open_report(folder, **options):
+        with open_page((folder / "report.html").as_uri(), browser, offline=True, **options) as page:
             assert page.locator(".plot").count() == page.locator(".plot .cartesianlayer").count() > 0
             yield page
 
@@ -46,9 +46,9 @@ def test_a_run_shows_its_days_and_can_be_repeated_from_its_report(opened, tmp_pa
         assert f"{run.summary['mismatch_rms_kwh']:.3g}" in page.inner_text(".cards")
         page.locator("#days select").first.select_option(index=1)
         page.click("text=Later")
-        assert curve(page, "outcome", "L, as lived") == approx(load[24:], abs=1e-3)
+        assert curve(page, "outcome", "load, as lived") == approx(load[24:], abs=1e-3)
         page.locator("#days select").last.select_option("a week")
-        assert curve(page, "outcome", "g, as broadcast") == approx(run.utility_generation_kwh, abs=1e-3)
+        assert curve(page, "outcome", "utility's forecast") == approx(run.utility_generation_kwh, abs=1e-3)
         with page.expect_download() as download:
             page.click("figure:has(#outcome) button")
         svg = Path(download.value.path()).read_text("utf-8")
@@ -105,9 +105,7 @@ def test_a_live_utility_with_many_changing_members_and_no_charges(opened, tmp_pa
     bills = np.nansum(meternet.load_run(live).cost, axis=1)
     with opened(live) as page:
         assert "Nothing to show" in page.text_content("#charge")
-        assert curve(page, "bills", "as lived")[::100] == approx(
-            [bills.min(), bills.max()], rel=1e-3, abs=1e-2
-        )
+        assert curve(page, "bills", "bill")[::100] == approx([bills.min(), bills.max()], rel=1e-3, abs=1e-2)
         assert "not on record" in page.inner_text("main")
 
 
@@ -150,3 +148,25 @@ def test_a_live_utility_that_began_to_plan_again(opened, tmp_path):
         assert curve(page, "later-rounds", "unsettled") == [None, 1]
         for words in ("on 1 of the 2 days", "only at midnight: c.", "synthetic is not on record"):
             assert words in page.inner_text("main")
+
+
+@pytest.mark.slow
+def test_a_phone_in_the_dark_gets_whole_figures_and_prints_in_light(opened, compared):
+    phone = {"viewport": {"width": 360, "height": 740}, "color_scheme": "dark"}
+    with opened(compared[0], **phone) as page:
+
+        def box(selector):
+            return page.eval_on_selector(selector, "part => part.getBoundingClientRect().toJSON()")
+
+        def style(selector, name):
+            return page.eval_on_selector(selector, f"part => getComputedStyle(part).{name}")
+
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        for figure in ("#loads", "#daily", "#gains"):
+            plot, legend = box(f"{figure} .nsewdrag"), box(f"{figure} .legend .bg")
+            assert plot["height"] > 1.5 * legend["height"] and plot["width"] > 240
+            assert page.text_content(f"{figure} .gtitle") == "synthetic data"
+            assert box(f"{figure} .gtitle")["top"] >= box(f"{figure} .xtitle")["bottom"] - 1
+        assert style("body", "backgroundColor") != "rgb(255, 255, 255)" and style(".plot", "filter") != "none"
+        page.emulate_media(media="print")
+        assert style("body", "backgroundColor") == "rgb(255, 255, 255)" and style(".plot", "filter") == "none"

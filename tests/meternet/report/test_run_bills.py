@@ -25,7 +25,7 @@ HOMES = [
     {"id": "sun", "generator": "pv", "generator_kw": 9, "battery": WORN},
 ]
 SMALL = {"days": 2, "intervals": 12, "warmup_days": 3, "households": HOMES}
-ONLY_FOR_INCENTIVES = ("which prices follow", "levels it", "not retail bills", "everyone's price")
+ONLY_FOR_INCENTIVES = ("which prices follow", "arbitrary", "everyone's price")
 
 
 def report(folder):
@@ -45,6 +45,11 @@ def wear_of(run):
     return 0.04 * np.maximum(-run.battery_kwh, 0).sum(axis=1) / (0.96 * 0.958)
 
 
+def flat_bills(run):
+    net = run.demand_kwh - run.generation_kwh
+    return (0.2 * np.maximum(net, 0) - 0.05 * np.maximum(-net, 0)).sum(axis=1)
+
+
 def run_command(printed, folder, tariff):
     (folder / "s.toml").write_text(tomli_w.dumps(SMALL | {"tariff": tariff}))
     said = printed("run", folder / "s.toml", "--broker", "memory", "--out", folder / "run")
@@ -60,6 +65,7 @@ def test_reward_shows_both_parts_and_wear_and_losers(printed, tmp_path):
     usual_wear = 0.04 * (need - run.usual_load_kwh).sum(axis=1) / (0.96 * 0.958)
     assert usual_wear[2] > 0 == approx(usual_wear[1])
     assert columns == {
+        "Flat tariff": about(flat_bills(run)),
         "Usual bill": about(usual),
         "Reward": about(rewards),
         "Bill": about(bills),
@@ -70,7 +76,7 @@ def test_reward_shows_both_parts_and_wear_and_losers(printed, tmp_path):
     for words in (text, said):
         assert f"{(rewards < 0).sum()} of 3 homes paid more than usual; sun lost the most" in words
         assert "the usual bill less the reward" in words
-        assert not any(phrase in words for phrase in (*ONLY_FOR_INCENTIVES, "All idle", "with no scheme\n"))
+        assert not any(phrase in words for phrase in (*ONLY_FOR_INCENTIVES, "Same prices"))
     for label, values in {"Usual bills": usual, "Rewards": rewards, "Battery wear": wear_of(run)}.items():
         assert f"{label:<15}{values.mean():.2f} per home ({values.min():.2f} to {values.max():.2f})" in said
 
@@ -80,7 +86,7 @@ def test_reward_shows_both_parts_and_wear_and_losers(printed, tmp_path):
     assert f"{bill:.2f} (usual {usual:.2f} less reward {usual - bill:.2f}), was" in said
 
 
-def test_prices_sets_each_bill_and_its_wear_against_idle_batteries(printed, tmp_path):
+def test_prices_sets_each_bill_and_its_wear_against_the_flat_tariff(printed, tmp_path):
     said, run = run_command(printed, tmp_path, {"kind": "prices", "by_hour": DAY_AHEAD.tolist()})
     text, columns = report(tmp_path / "run")
     net, bills = run.demand_kwh - run.generation_kwh, run.cost.sum(axis=1)
@@ -88,9 +94,10 @@ def test_prices_sets_each_bill_and_its_wear_against_idle_batteries(printed, tmp_
     assert bills[2] < 0
     assert columns == {
         "Bill": about(bills),
-        "Bill, all idle": about(idle),
+        "Flat tariff": about(flat_bills(run)),
+        "Same prices, battery idle": about(idle),
         "Wear": about(wear_of(run)),
-        "Gain": about(idle - bills - wear_of(run)),
+        "Gain": about(flat_bills(run) - bills - wear_of(run)),
     }
     assert "feed-in price of 0.05 per kWh" in text and "less the feed-in that it pays" in text
     assert "real money" in said
@@ -102,8 +109,8 @@ def test_nothing_is_claimed_of_a_users_own_tariff(tmp_path):
         meternet.run(SMALL | {"days": 1, "households": HOMES[:1], "tariff": stepped()}, out=tmp_path)
     text, columns = report(tmp_path)
     assert "“stepped” is a Python class of your own" in text
-    assert list(columns)[-2:] == ["Bill", "Bill, all idle"]
-    assert not any(phrase in text for phrase in (*ONLY_FOR_INCENTIVES, "feed-in price"))
+    assert list(columns) == ["Bill", "Flat tariff", "Gain"]
+    assert not any(phrase in text for phrase in (*ONLY_FOR_INCENTIVES, "An offer to the pool earns"))
 
 
 def test_a_live_ledger_with_a_changed_tariff_and_a_meter_that_does_not_know_it(tmp_path, monkeypatch):
@@ -117,7 +124,7 @@ def test_a_live_ledger_with_a_changed_tariff_and_a_meter_that_does_not_know_it(t
         data.add(book, book.settle())
     write_report(data, ledger, tmp_path)
     text, columns = report(tmp_path)
-    usual, reward, other, bill = map(np.array, columns.values())
+    _, usual, reward, other, bill = map(np.array, columns.values())
     assert bill == approx(usual - reward + other, rel=0.02, abs=0.02)
     assert other.all() and "only the days under reward have the two parts" in text
     assert "shop, tariff not known to its meter on" in text and "did not know the tariff or" in text
@@ -138,7 +145,11 @@ def test_the_figures_draw_the_usual_bills_and_the_rewards(tmp_path):
         def drawn(figure):
             return dict(page.evaluate(f"document.getElementById('{figure}').data.map(t => [t.name, t.y])"))
 
-        assert drawn("bills") == {"as lived": about(bills), "usual bill": about(usual)}
+        assert drawn("bills") == {
+            "bill": about(bills),
+            "usual bill": about(usual),
+            "flat tariff": about(flat_bills(run)),
+        }
         assert drawn("gains")["reward"] == about(usual - bills)
-        assert "g, as generated" in drawn("outcome")
+        assert "actual generation" in drawn("outcome")
         assert page.evaluate("document.documentElement.scrollWidth") == 360
