@@ -12,7 +12,7 @@ OTHER_FOLDER = $(filter --out%,$(ARGS))$(if $(wildcard runs/paper-*),,none)
 # Packages are installed uncompiled, so without a cache every process would compile them again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-slow test-stack lint bench schemas base-images clean
+.PHONY: run test test-slow test-stack lint docs bench schemas base-images clean
 
 run: $(INSTALLED)  ## Run the example `paper`; pass flags with ARGS="--dashboard"
 	$(BIN)/meternet run $(if $(OTHER_RUN),,--example paper) $(ARGS)
@@ -33,6 +33,9 @@ lint: $(INSTALLED_DEV)  ## Style, types and the direction of imports
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(INSTALLED_DEV)  ## The manual, in build/site
+	$(BIN)/mkdocs build
 
 bench: $(INSTALLED_DEV)  ## The benchmarks; name some with ARGS="solver turn"
 	$(BIN)/pip install --quiet --no-compile --editable '.[bench]'

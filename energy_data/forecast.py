@@ -38,10 +38,13 @@ _SATURDAY = 5
 
 @dataclass(frozen=True, slots=True)
 class ForecastRequest:
-    """All that a meter knows on the eve of `day`.
+    """All that a meter knows on the evening before a day.
 
-    `history` is its own past days, oldest first: at most HISTORY_DAYS, perhaps none, perhaps with gaps.
-    `expected_generation_kwh` is what the weather forecast implies, if there is one.
+    Attributes:
+        day: The day to forecast.
+        intervals: The number of intervals in a day.
+        history: Its own past days, oldest first. There are at most 28, perhaps none, and perhaps with gaps.
+        expected_generation_kwh: What the weather forecast implies, in kWh per interval, if there is one.
     """
 
     day: date
@@ -57,7 +60,16 @@ def history_forecaster(request: ForecastRequest) -> DayProfile:
     """Forecast a day from the meter's past days and, if there is one, the weather forecast.
 
     With no history, demand is a standard household's, and generation is what the weather forecast implies or
-    else zero. Raises DataError for a series that is of the wrong length or not finite, or a day not yet past.
+    else zero.
+
+    Args:
+        request: The day, and what the meter knows.
+
+    Returns:
+        Demand and generation in kWh per interval.
+
+    Raises:
+        DataError: A series has the wrong length or is not finite, or a day of the history is not yet past.
     """
     curves = _curves(request.intervals)
     if request.history:
@@ -87,7 +99,13 @@ def looks_ahead(forecaster: Forecaster) -> bool:
 
 
 def past_days(source: Source, before: date, count: int) -> list[DayProfile]:
-    """Those of the `count` days just before `before` that `source` can give, oldest first."""
+    """Take a history from a source, oldest day first. Days that it cannot give are left out.
+
+    Args:
+        source: A home or a plant, such as a `SyntheticHome`.
+        before: The day after the last that is wanted.
+        count: The number of days to go back.
+    """
     days = []
     for ordinal in range(max(1, before.toordinal() - count), before.toordinal()):
         with suppress(DataError):

@@ -24,7 +24,13 @@ class DataEndedError(DataError):
 
 @dataclass(frozen=True, slots=True)
 class DayProfile:
-    """One day's demand and generation, measured or forecast."""
+    """One day's demand and generation, measured or forecast.
+
+    Attributes:
+        day: Its date.
+        demand_kwh: An array in kWh per interval, from midnight.
+        generation_kwh: The same for generation, as a meter records it after the inverter.
+    """
 
     day: date
     demand_kwh: Floats

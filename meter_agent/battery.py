@@ -33,8 +33,19 @@ _PER_KWH_OF_CAPACITY = {"min_soc_kwh": 0.05, "cv_from_kwh": 0.7, "charge_kw": 0.
 class Battery(BaseModel):
     """A battery's data sheet. Only the capacity is required.
 
-    Unless given, the minimum charge is 5 % of the capacity, constant voltage begins at 70 %, both rates
-    are half the capacity per hour, and the battery starts at its minimum.
+    Unless given, the minimum charge is 5 % of the capacity, constant voltage begins at 70 %, both rates are
+    half the capacity per hour, and the battery starts at its minimum.
+
+    Attributes:
+        capacity_kwh: The most that it holds.
+        min_soc_kwh: The charge below which it does not discharge.
+        cv_from_kwh: The charge above which charging slows down.
+        initial_soc_kwh: Its charge when the meter first starts.
+        charge_kw: The fastest charging.
+        discharge_kw: The fastest discharging.
+        charge_efficiency: The share of the incoming energy that is stored.
+        discharge_efficiency: The share of the energy leaving the cells that reaches the inverter.
+        self_discharge_per_hour: The share of its charge that it loses in an idle hour.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)

@@ -42,11 +42,16 @@ def best_response(
     usual_load_kwh: Floats | None = None,
     hint: Schedule | None = None,
 ) -> Schedule:
-    """The schedule with the lowest sum of bill and wear.
+    """Find the schedule with the lowest sum of bill and wear. All arrays are in kWh per interval.
 
-    `rest_kwh` is the others' load less the utility's generation, and `pool_kwh` the pool left to this home.
-    `usual_load_kwh` adds a constant to some bills, so it only tells the search how exact to be.
-    A home with needs also searches near `hint`, such as its accepted schedule.
+    Args:
+        household: The home, with its forecast and its battery.
+        tariff: The rule that prices each interval.
+        rest_kwh: The other homes' load, less the utility's generation.
+        pool_kwh: The most that this home may draw from the pool.
+        usual_load_kwh: What it would usually buy. That adds a constant to some bills, so it only tells the
+            search how exact to be.
+        hint: A schedule near which a home with a movable load also searches, such as its accepted one.
     """
     count = household.span.count
     if not len(rest_kwh) == len(pool_kwh) == count:
@@ -65,7 +70,8 @@ def best_response(
 def warm_up(devices: bool = False) -> None:
     """Load the compiled solver, or compile it, so that the first turn does not have to.
 
-    `devices` adds the search that only a home with a movable load uses.
+    Args:
+        devices: Add the search that only a home with a movable load uses.
     """
     _kernel()
     if devices:

@@ -32,7 +32,13 @@ _WHOLE_DAY = Span.day(1)
 
 @dataclass(frozen=True)
 class Schedule:
-    """A day's plan: battery use a (positive charges) and sharing e (positive offers, negative draws)."""
+    """What a home does in each interval of a game. Each field is an array in kWh per interval.
+
+    Attributes:
+        battery_kwh: What the battery takes from the home's wiring. It is negative for a discharge. A home
+            with a surplus also stores whatever it does not offer.
+        share_kwh: Positive for an offer to the pool, and negative for a draw from it.
+    """
 
     battery_kwh: Floats
     share_kwh: Floats

@@ -28,10 +28,24 @@ def play(
     network: Mapping[str, Any] | None = None,
     strategy: Strategy | Mapping[str, Strategy] | None = None,
 ) -> GameResult:
-    """Play one day's game, given as a game file's path or as its content.
+    """Play one game on given forecasts.
 
-    `network` takes the keys of a scenario's table of that name. `strategy` is one function for every
-    household, or a mapping from some ids to theirs.
+    Args:
+        game: A game file's path, a dict with the same keys, or a `Game`.
+        seed: Seeds the starting schedules.
+        window: How many meters are asked at once. The paper asks one, and so does "auto" up to 32 homes.
+        max_rounds: After so many rounds the game ends as "unsettled". None is 300.
+        broker: "memory" needs no sockets, and "auto" starts a broker. Or an address, such as
+            "mqtt://127.0.0.1:1883".
+        network: The keys of a scenario's table of that name, such as `{"drop": 0.1, "delay_ms": 50}`.
+        strategy: One function that answers the turns of every household, or a mapping from some ids to
+            theirs.
+
+    Returns:
+        How the game ended, with each home's schedule in kWh per interval, and its bill.
+
+    Raises:
+        InputError: The game or an argument cannot be used.
     """
     rules = {"window": window} | ({} if max_rounds is None else {"max_rounds": max_rounds})
     options = Scenario().changed(seed=seed, game=rules, network=dict(network or {}))
@@ -49,10 +63,27 @@ def run(
     forecaster: Forecaster | Mapping[str, Forecaster] | None = None,
     strategy: Strategy | Mapping[str, Strategy] | None = None,
 ) -> Run:
-    """Live a scenario, given as its file's path or as its content, or else the built-in community.
+    """Let a community live day after day: forecast, play, live and be billed.
 
-    With `out`, the run's folder is written too. `forecaster` and `strategy` are one function for every
-    household, or a mapping from some ids to theirs.
+    Args:
+        scenario: A scenario file's path, a dict with the same keys, or a `Scenario`. None is the built-in
+            community.
+        days: The number of days, in place of the scenario's.
+        out: A folder for the ledger, the CSV files and the report. Without it, nothing is written.
+        resume: Carry on with the run that is in `out`.
+        save_games: Also write each game and its result to `out`.
+        broker: "memory" needs no sockets, and "auto" starts a broker. Or an address, such as
+            "mqtt://127.0.0.1:1883".
+        forecaster: One function that forecasts for every household, or a mapping from some ids to theirs.
+        strategy: One function that answers the turns of every household, or a mapping from some ids to
+            theirs.
+
+    Returns:
+        What was lived, in kWh per interval.
+
+    Raises:
+        InputError: An argument or the scenario cannot be used.
+        DataError: A data file cannot be read, or does not cover the days.
     """
     if out is None and (resume or save_games):
         raise InputError("resume and save_games need a folder; give out")

@@ -105,6 +105,12 @@ def day_at(unix_seconds: float, utc_offset: str) -> date:
 
 
 def midnight(day: date, utc_offset: str) -> datetime:
+    """The moment at which a day begins.
+
+    Args:
+        day: The day.
+        utc_offset: Its time zone, such as "+10:00".
+    """
     return datetime.combine(day, time(), timezone(parse_offset(utc_offset)))
 
 

@@ -22,10 +22,15 @@ _SATURDAY = 5
 
 
 class SyntheticHome:
-    """A source of days for one home.
+    """A source of made-up days for one home, in kWh per interval.
 
-    `generator_kw` is the generator's rating and `daily_kwh` the long-run mean demand. Either is drawn from
-    `seed` and `name` when it is None. With `generator="none"`, `generator_kw` is 0.
+    Args:
+        weather: The community's weather.
+        seed: With `name`, it decides the home's habits and whatever is left as None.
+        name: The home's id.
+        generator: "pv" is solar panels. With "none", `generator_kw` is 0.
+        generator_kw: The generator's rating.
+        daily_kwh: Its mean demand in a day, over the years.
     """
 
     __slots__ = ("_generator", "_household", "_seed", "_weather", "daily_kwh", "generator_kw", "name")

@@ -15,7 +15,13 @@ from energy_data.synthetic.wind import WIND_FARM
 
 
 class SyntheticPlant:
-    """A source of days with no demand. Over the years it gives `mean_kw`, `wind_share` of it from wind."""
+    """A source of made-up days for a wind and solar plant, in kWh per interval. It has no demand.
+
+    Args:
+        weather: The community's weather.
+        mean_kw: Its mean output over the years.
+        wind_share: The share of that which comes from wind, from 0 to 1.
+    """
 
     def __init__(self, weather: Weather, *, mean_kw: float, wind_share: float = 0.6) -> None:
         mean_kw = checked_size("the plant's mean_kw", mean_kw)

@@ -24,7 +24,13 @@ _FORECAST_CORRELATION = np.array([[0.88, 0.3], [0.96, 0.5], [0.95, 0.4]])
 
 
 class Weather:
-    """The weather at `latitude` (degrees, south negative) for meters with `intervals` readings a day."""
+    """Made-up sun, wind and temperature, which all homes of a community share.
+
+    Args:
+        seed: Another seed gives other weather.
+        latitude: In degrees, and negative in the south.
+        intervals: The number of readings in a day.
+    """
 
     def __init__(self, seed: int, latitude: float, intervals: int) -> None:
         if not -90 <= latitude <= 90:

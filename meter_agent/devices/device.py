@@ -23,6 +23,8 @@ class Job:
 
 
 class Device(Protocol):
+    """A load that can be moved in time, such as a car's charging. It is a source of jobs."""
+
     @property
     def smart(self) -> bool:
         """Whether the game may move its jobs. If not, each runs at full power from its start."""

@@ -105,7 +105,14 @@ class Run:
 
 
 def load_run(folder: str | os.PathLike[str]) -> Run:
-    """The run in a folder that `meternet run` or `meternet utility` wrote."""
+    """Open a run that was stored.
+
+    Args:
+        folder: The folder that `meternet run` or `meternet utility` wrote.
+
+    Returns:
+        Every day that has been billed.
+    """
     path = Path(folder, LEDGER)
     if not path.is_file():
         raise InputError(f"{folder}: there is no {LEDGER} here; give the folder of a run")

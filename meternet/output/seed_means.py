@@ -72,9 +72,14 @@ def _setting(values: dict[str, Any], runs: list[Row]) -> Setting:
 
 
 def means_over_seeds(rows: Iterable[Row]) -> list[dict[str, Any]]:
-    """The rows of sweep-means.csv, from those that `meternet.sweep` returns: one for each setting and metric.
+    """Average a sweep's rows over their seeds.
 
-    `mean` rests on `n` runs, and `ci_low` to `ci_high` is its 95 % confidence interval, which needs two.
+    Args:
+        rows: What `meternet.sweep` returned.
+
+    Returns:
+        The rows of sweep-means.csv, one for each setting and metric. `mean` rests on `n` runs, and `ci_low`
+        to `ci_high` is its 95 % confidence interval, which needs two.
     """
     table, rows = [], list(rows)
     names = COLUMNS + FEEDER_COLUMNS * any(FEEDER_COLUMNS[0] in row for row in rows)

@@ -82,7 +82,13 @@ class Loads(_Record):
 
 
 class Comparison(_Study):
-    """One scenario under several schemes."""
+    """One scenario under several schemes.
+
+    Attributes:
+        schemes: Each scheme's figures by its name, such as `mismatch_rms_kwh`, `backup_kwh` and `mean_bill`.
+        prices: The retail, feed-in and backup prices per kWh that the figures rest on.
+        forecast_error: For each scheme that plays a game, what wrong forecasts cost it, in kWh.
+    """
 
     prices: Prices
     planner_groups: int | None

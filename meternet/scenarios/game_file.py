@@ -83,7 +83,15 @@ class GameTariff(TariffRule):
 
 
 class Game(_Part):
-    """One game on given forecasts. Without `intervals`, its lists make one day."""
+    """One game on given forecasts. Without `intervals`, its lists make one day.
+
+    Attributes:
+        tariff: Its `kind`, and its prices per kWh.
+        line_efficiency: The share of each offer that reaches the pool.
+        utility_generation_kwh: What the utility expects to generate, in kWh per interval.
+        households: Each has an `id`, `demand_kwh` and `dc_generation_kwh` per interval, an
+            `inverter_efficiency` and perhaps a `battery`.
+    """
 
     version: int = Field(default=FORMAT_VERSION, ge=1, le=HORIZON_VERSION)
     intervals: int | None = None
@@ -151,7 +159,23 @@ class HouseholdResult(BaseModel):
 
 
 class GameResult(BaseModel):
-    """How a game ended. An equilibrium holds among the households that are not `frozen`."""
+    """How a game ended. An equilibrium holds among the households that are not `frozen`.
+
+    Attributes:
+        status: "equilibrium", or "unsettled" if the rounds ran out.
+        rounds: The passes over the meters.
+        restarts: How often the game began again from new random schedules.
+        turns: How often a meter was asked.
+        seconds: From the first turn to the last.
+        max_gain: The largest share of its bill that any home could still save.
+        epsilon: The least such share for which a home changes.
+        frozen: The ids of the meters that stopped answering.
+        mismatch_rms_kwh: The typical gap between the homes' load and the utility's generation, in kWh.
+        no_scheme_rms_kwh: The same with idle batteries and no sharing.
+        price: Per kWh, in each interval.
+        households: Each has its `id`, its `bill`, and `battery_kwh`, `share_kwh` and `load_kwh` per interval.
+            `soc_kwh` is its charge at the start and after each interval.
+    """
 
     version: int = FORMAT_VERSION
     status: GameStatus
@@ -170,7 +194,15 @@ class GameResult(BaseModel):
 
 
 def load_game(source: Game | Mapping[str, Any] | str | os.PathLike[str]) -> Game:
-    """A game from its file, or from the same data in memory. Raises InputError or DataError."""
+    """Read and check a game.
+
+    Args:
+        source: A game file's path, or a dict with the same keys.
+
+    Raises:
+        InputError: The game is not valid.
+        DataError: The file cannot be read.
+    """
     if isinstance(source, Game):
         return source
     if isinstance(source, Mapping):

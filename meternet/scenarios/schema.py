@@ -116,7 +116,10 @@ BUILT_IN_HOUSEHOLDS = (
 
 
 class Scenario(Table):
-    """With no arguments, the built-in synthetic community."""
+    """A community, its tariff and its data. With no arguments, the built-in synthetic community.
+
+    Its fields are the keys of a scenario file, which the manual's page on scenarios explains.
+    """
 
     version: int = FORMAT_VERSION
     start: Day = date(2025, 5, 5)
@@ -228,7 +231,15 @@ class Scenario(Table):
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """Read a scenario file. Its paths are taken from the file's folder. Raises InputError or DataError."""
+    """Read a scenario file.
+
+    Args:
+        path: The TOML file. Paths within it are taken from its folder.
+
+    Raises:
+        InputError: A key is unknown, or its value cannot be used.
+        DataError: The file cannot be read.
+    """
     path = Path(path)
     data = validate(Scenario, read_toml(path), str(path)).given()
     homes = data.get("households", ())

@@ -39,10 +39,23 @@ def verify_game(
     sample: int | None = None,
     tariff: OwnTariff = None,
 ) -> Report:
-    """Replay a result, and search its homes for a cheaper schedule. Raises InputError or DataError.
+    """Replay a result, and search its homes for a cheaper schedule.
 
-    `epsilon` is the game's; without it, the result's own or else the default. `sample` limits the homes
-    that are searched. `tariff` is the class or an instance of a tariff that is not built in.
+    Args:
+        game: A game file's path, or a dict with the same keys.
+        result: The same for its result.
+        epsilon: The share of its bill that a home may still be able to save. None takes the result's own, or
+            else the default.
+        sample: The most homes to search. None searches all.
+        tariff: The class or an instance of a tariff that is not built in.
+
+    Returns:
+        A report whose `sound` says whether all is well. `fault` is the first thing that is wrong, and
+        `not_checked` lists what could not be checked.
+
+    Raises:
+        InputError: The game or the result is not valid.
+        DataError: A file cannot be read.
     """
     given, stated, source = read_game(game), read_result(result), name_of(result, "the result")
     epsilon = next(value for value in (epsilon, stated.epsilon, DEFAULT_EPSILON) if value is not None)

@@ -24,12 +24,24 @@ def verify_run(
     before_search: Callable[[Report], None] | None = None,
     tariff: OwnTariff = None,
 ) -> Report:
-    """Replay every day, and then search its games. Raises InputError or DataError.
+    """Replay every day of a run, and then search its games for cheaper schedules.
 
-    `epsilon` replaces the run's own. `sample` limits the homes that are searched in each game. Every game at
-    midnight is searched, and a seeded choice of the others: `later_games` of them, or else 200.
-    `before_search` is shown the report so far, since the search can take long. `tariff` is the class or
-    an instance of a tariff that is not built in.
+    Args:
+        folder: The folder of a run or of a utility.
+        epsilon: The share of its bill that a home may still be able to save. None takes the run's own.
+        sample: The most homes to search in each game. None searches all.
+        later_games: How many later games to search, chosen with a fixed seed. None is 200. Every game at
+            midnight is searched.
+        before_search: Is shown the report so far, since the search can take long.
+        tariff: The class or an instance of a tariff that is not built in.
+
+    Returns:
+        A report whose `sound` says whether all is well. `fault` is the first thing that is wrong, and
+        `not_checked` lists what could not be checked.
+
+    Raises:
+        InputError: The folder holds no run that can be checked.
+        DataError: One of its files cannot be read.
     """
     with open_ledger(Path(folder), tariff) as ledger:
         report = Report(allowed_gain=(ledger.epsilon if epsilon is None else epsilon) + SOLVER_MARGIN)

@@ -13,6 +13,17 @@ _PORTS = {"mqtt": 1883, "mqtts": 8883}
 
 @dataclass(frozen=True)
 class Broker:
+    """Where an MQTT broker is, and how to log in to it.
+
+    Attributes:
+        host: Its name or address.
+        port: Its TCP port.
+        tls: Whether the connection is encrypted.
+        username: The login, if it needs one.
+        password: It never appears in a log or an error.
+        ca_file: A PEM file of the authority that signed its certificate. None trusts the system's.
+    """
+
     host: str = "127.0.0.1"
     port: int = 1883
     tls: bool = False

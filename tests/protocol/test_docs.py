@@ -20,7 +20,7 @@ def test_the_protocol_page_names_every_message_and_its_examples_are_valid():
         for kind in models:
             assert (f"`utility/{kind}`" if channel == "utility" else f"`{channel}/<id>/{kind}`") in page
     examples = re.findall(r"^(utility|from|to)/(?:shed/)?(\w+) +(\{.*?\})$", page, re.MULTILINE | re.DOTALL)
-    assert len(examples) == 10
+    assert len(examples) == 11
     for channel, kind, payload in examples:
         decode(CHANNELS[channel][kind], payload.encode())
 
