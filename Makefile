@@ -35,7 +35,7 @@ lint: $(INSTALLED_DEV)  ## Style, types and the direction of imports
 	$(BIN)/lint-imports
 
 docs: $(INSTALLED_DEV)  ## The manual, in build/site
-	$(BIN)/mkdocs build
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
 
 bench: $(INSTALLED_DEV)  ## The benchmarks; name some with ARGS="solver turn"
 	$(BIN)/pip install --quiet --no-compile --editable '.[bench]'

@@ -74,12 +74,31 @@ def compare(
     resume: bool = False,
     executor: "ExecutorLike | None" = None,
 ) -> Comparison:
-    """Run a scenario under every scheme, or under `schemes` and `none`. With `out`, write the folder too.
+    """Run one scenario under several schemes, such as ordinary batteries and the paper's game.
 
-    A scheme is a name, or a class or an instance of `Tariff`. The prices take the place of the scenario's.
-    `forecaster` and `strategy` are as in `run`, and hold in every game. `jobs` limits the processes.
-    In their place, `executor` is a `concurrent.futures` executor or a Dask client, and is left running.
-    `resume` finishes the same comparison in `out`, if one was begun there.
+    Args:
+        scenario: A scenario file's path, a dict with the same keys, or a `Scenario`. None is the built-in
+            community.
+        days: The number of days, in place of the scenario's.
+        out: A folder for the tables and the report. Without it, nothing is written.
+        schemes: Each is a name, or a class or an instance of `Tariff`. `none` is always added. None takes all
+            that the scenario allows.
+        retail_price: The flat tariff's price per kWh, in place of the scenario's.
+        feed_in_price: What an exported kWh earns, in place of the scenario's.
+        backup_price: What the utility pays for each kWh that it lacks, in place of the scenario's.
+        jobs: The most processes to use. None takes every core.
+        forecaster: One function that forecasts for every household, or a mapping from some ids to theirs.
+        strategy: One function that answers the turns of every household, or a mapping from some ids to
+            theirs.
+        executor: A `concurrent.futures` executor or a Dask client, in place of `jobs`. It is left running.
+        resume: Finish the same comparison in `out`, if one was begun there.
+
+    Returns:
+        Each scheme's figures.
+
+    Raises:
+        InputError: An argument or the scenario cannot be used.
+        DataError: A data file cannot be read, or does not cover the days.
     """
     if out is None and resume:
         raise InputError("resume needs a folder; give out")

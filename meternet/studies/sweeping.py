@@ -55,10 +55,31 @@ def sweep(
     strategy: Strategy | Mapping[str, Strategy] | None = None,
     executor: "ExecutorLike | None" = None,
 ) -> list[dict[str, Any]]:
-    """Run a scenario at each combination of `vary`, a mapping from dotted keys to their values.
+    """Run a scenario at each combination of some values, with each of some seeds.
 
-    Returns the rows of sweep.csv, ready for `pandas.DataFrame` or `meternet.studies.means_over_seeds`. With
-    `out`, writes the folder too. The other arguments are as in `compare`.
+    Args:
+        scenario: A scenario file's path, a dict with the same keys, or a `Scenario`. None is the built-in
+            community.
+        vary: The values for each dotted key, such as `{"battery.capacity_kwh": [0, 5, 10]}`.
+        seeds: None takes the scenario's own.
+        days: The number of days, in place of the scenario's.
+        out: A folder for the tables and the report. Without it, nothing is written.
+        resume: Finish the same sweep in `out`, if one was begun there.
+        retail_price: The flat tariff's price per kWh, in place of the scenario's.
+        feed_in_price: What an exported kWh earns, in place of the scenario's.
+        backup_price: What the utility pays for each kWh that it lacks, in place of the scenario's.
+        jobs: The most processes to use. None takes every core.
+        forecaster: One function that forecasts for every household, or a mapping from some ids to theirs.
+        strategy: One function that answers the turns of every household, or a mapping from some ids to
+            theirs.
+        executor: A `concurrent.futures` executor or a Dask client, in place of `jobs`. It is left running.
+
+    Returns:
+        The rows of sweep.csv, ready for `pandas.DataFrame` or `meternet.studies.means_over_seeds`.
+
+    Raises:
+        InputError: An argument or the scenario cannot be used.
+        DataError: A data file cannot be read, or does not cover the days.
     """
     if out is None and resume:
         raise InputError("resume needs a folder; give out")
