@@ -43,6 +43,11 @@ class FileSource:
         """The file's first whole day, before any shift."""
         return date.fromordinal(_EPOCH - (-(self._series.start + self._offset) // DAY))
 
+    @property
+    def last_day(self) -> date:
+        """The file's last whole day, before any shift."""
+        return date.fromordinal(_EPOCH + (self._series.end + self._offset) // DAY - 1)
+
     def covers(self, day: date) -> bool:
         """Whether the whole of `day` lies within the file."""
         return self._series.start <= self._midnight(day) <= self._series.end - DAY

@@ -71,7 +71,7 @@ class Meter(Endpoint):
             community.from_meter(self.id, Presence.kind),
             community.to_meter(self.id, "+"),
             *(community.utility(message.kind) for message in (Status, Call, Outlook, Tick)),
-            *[community.utility(HorizonOutlook.kind)] * bool(home.spec.strategy and not home.spec.whole_days),
+            *[community.utility(HorizonOutlook.kind)] * home.spec.hears_horizons,
         )
         self.will = self._presence("offline")
 

@@ -26,6 +26,8 @@ class HomeSpec:
     """Days before its first that the meter has already read, where the source has them."""
     strategy: Strategy | None = None
     policy: Policy = "follow"
+    policy_by_tariff: bool = False
+    """Whether `policy` gives way to the default of the tariff that the utility announces."""
     name: str | None = None
     synthetic: bool = False
     device: Device | None = None
@@ -38,6 +40,11 @@ class HomeSpec:
     def moves_device(self) -> bool:
         plans_devices = self.strategy is None or getattr(self.strategy, "devices", False)
         return bool(self.device and self.device.smart and plans_devices)
+
+    @property
+    def hears_horizons(self) -> bool:
+        """Whether it needs the outlooks of later games."""
+        return self.policy_by_tariff or bool(self.strategy and not self.whole_days)
 
     @property
     def foresees_jobs(self) -> bool:

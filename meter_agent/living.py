@@ -51,7 +51,7 @@ def live_interval(
     return Action(use + 0.0, share + 0.0, battery.step(soc, use, stored, hours, inverter_efficiency))
 
 
-def _flow(plan: Planned) -> float:
+def battery_flow(plan: Planned) -> float:
     """All that was to go into the battery."""
     return plan.battery if plan.net > 0 else plan.battery - plan.net - plan.share
 
@@ -64,7 +64,7 @@ def _take(policy: Policy, plan: Planned, need: float, most_out: float, most_in: 
     """A taker's battery use and draw."""
     drawn = at_least(-plan.share, 0.0)
     if policy == "follow":
-        use = clamp(_flow(plan), -most_out, most_in)
+        use = clamp(battery_flow(plan), -most_out, most_in)
         return use, at_most(drawn, need + use)
     load = _load(plan)
     use = clamp(load + drawn - need, -most_out, most_in)
@@ -74,7 +74,7 @@ def _take(policy: Policy, plan: Planned, need: float, most_out: float, most_in: 
 def _give(policy: Policy, plan: Planned, surplus: float, most_in: float) -> tuple[float, float]:
     """What a giver's battery takes from the grid, and from the home's own surplus."""
     if policy == "follow":
-        flow = clamp(_flow(plan), 0.0, most_in)
+        flow = clamp(battery_flow(plan), 0.0, most_in)
         bought = plan.battery if plan.net <= 0 else 0.0
         stored = clamp(flow - bought, 0.0, surplus)
         return flow - stored, stored

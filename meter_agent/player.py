@@ -1,5 +1,7 @@
 """A meter's part in the game: its forecast, its moves and the plan that it is given."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from meter_agent.home import Home
@@ -30,6 +32,8 @@ class Player:
         """Its last move in a game at midnight, and the plan that it had before that game."""
 
     def hear(self, outlook: Outlook) -> None:
+        if self._home.spec.policy_by_tariff:
+            self._home.spec = replace(self._home.spec, policy=outlook.tariff.default_policy)
         if self._home.spec.strategy:
             kept = {count: old for count, old in self._outlooks.items() if old.game == outlook.game}
             self._outlooks = kept | {len(outlook.demand_kwh): outlook}

@@ -53,10 +53,19 @@ _OF_THE_CAR = {
     "car_departure": _Sensor("Car departure", None, "timestamp", None, None),
     "car_plug": _Sensor("Car plug", None, "enum", None, None, (PLUGGED_IN, UNPLUGGED)),
 }
+_OF_THE_ADVICE = {
+    "battery_advice": _Sensor("Advised battery power", "kW", "power", "measurement"),
+    "car_advice": _Sensor("Advised car charging power", "kW", "power", "measurement"),
+}
+_ALL = _SENSORS | _OF_THE_CAR | _OF_THE_ADVICE
+_FIELDS_OF_THE_ADVICE = {"battery_advice": "battery_kw", "car_advice": "car_kw"}
+ADVICE_SENSORS = tuple(_OF_THE_ADVICE)
+"""These have no state topic of their own: they read the advice."""
 CAR_SENSORS = tuple(_OF_THE_CAR)
 BILL_PARTS = {"usual_bill": "usual_cost", "reward": "rewards"}
 """The fields that a bill has under `reward`, each with its total. Each is announced with its value."""
-_OF_THE_BATTERY = ("charge", "battery")
+_NEED_A_BATTERY = ("charge", "battery", "battery_advice")
+_NEED_A_CAR = (*CAR_SENSORS, "car_advice")
 
 
 def config_topic(meter: str, key: str) -> str:
@@ -67,12 +76,23 @@ def state_topic(topics: Topics, meter: str, key: str) -> str:
     return f"{topics.prefix}/home/{level(meter)}/{key}"
 
 
+def advice_topic(topics: Topics, meter: str) -> str:
+    return state_topic(topics, meter, "advice")
+
+
+def online_topic(topics: Topics, meter: str) -> str:
+    """It stands in for the meter's presence on a house's own broker."""
+    return state_topic(topics, meter, "online")
+
+
 def retained_topics(topics: Topics, meter: str) -> list[str]:
-    """Every topic on which discovery may retain something for a meter. Clearing them removes the device."""
+    """Every topic of a meter's sensors and advice. Clearing them removes the device."""
+    states = [state_topic(topics, meter, key) for key in _SENSORS | _OF_THE_CAR]
     return [
-        t
-        for key in _SENSORS | _OF_THE_CAR
-        for t in (config_topic(meter, key), state_topic(topics, meter, key))
+        *(config_topic(meter, key) for key in _ALL),
+        *states,
+        advice_topic(topics, meter),
+        online_topic(topics, meter),
     ]
 
 
@@ -89,10 +109,10 @@ def check(meter: str, currency: str) -> None:
         )
 
 
-def _config(topics: Topics, spec: "HomeSpec", currency: str, key: str) -> bytes:
+def _config(topics: Topics, spec: "HomeSpec", currency: str, key: str, availability: str) -> bytes:
     """Empty for a sensor that this home lacks, which removes one that it once had."""
-    sensor = (_SENSORS | _OF_THE_CAR)[key]
-    if (key in _OF_THE_BATTERY and not spec.battery.capacity_kwh) or (key in _OF_THE_CAR and not spec.device):
+    sensor = _ALL[key]
+    if (key in _NEED_A_BATTERY and not spec.battery.capacity_kwh) or (key in _NEED_A_CAR and not spec.device):
         return b""
     device, unit = f"{topics.prefix}/{level(spec.id)}", sensor.unit_of_measurement
     config = sensor._asdict() | {
@@ -101,7 +121,7 @@ def _config(topics: Topics, spec: "HomeSpec", currency: str, key: str) -> bytes:
         "state_topic": state_topic(topics, spec.id, key),
         "value_template": "{{ value_json.value }}",
         "last_reset_value_template": "{{ value_json.since }}" if sensor.state_class == "total" else None,
-        "availability_topic": topics.from_meter(spec.id, "presence"),
+        "availability_topic": availability,
         "availability_template": (
             "{{ 'online' if value_json is defined and value_json.state == 'online' else 'offline' }}"
         ),
@@ -113,10 +133,22 @@ def _config(topics: Topics, spec: "HomeSpec", currency: str, key: str) -> bytes:
         },
         "origin": {"name": "meternet"},
     }
+    if field := _FIELDS_OF_THE_ADVICE.get(key):
+        config |= {
+            "state_topic": advice_topic(topics, spec.id),
+            "value_template": f"{{{{ value_json.{field} }}}}",
+            "json_attributes_topic": advice_topic(topics, spec.id),
+        }
     return json.dumps({name: value for name, value in config.items() if value is not None}).encode()
 
 
-def configs(topics: Topics, spec: "HomeSpec", currency: str, *, had_car: bool) -> dict[str, bytes]:
-    """The discovery messages of a home, by sensor. One that never had a car says nothing of cars."""
-    keys = _SENSORS | _OF_THE_CAR if spec.device or had_car else _SENSORS
-    return {key: _config(topics, spec, currency, key) for key in keys}
+def configs(
+    topics: Topics, spec: "HomeSpec", currency: str, *, had_car: bool, availability: str | None = None
+) -> dict[str, bytes]:
+    """The discovery messages of a home, by sensor. One that never had a car says nothing of cars.
+
+    `availability` is the topic that says whether the meter is online, if that is not its presence.
+    """
+    keys = [key for key in _ALL if spec.device or had_car or key not in _NEED_A_CAR]
+    availability = availability or topics.from_meter(spec.id, "presence")
+    return {key: _config(topics, spec, currency, key, availability) for key in keys}

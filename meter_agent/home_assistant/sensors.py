@@ -5,17 +5,23 @@ totals on one topic would spoil Home Assistant's statistics.
 """
 
 import json
-import math
 from datetime import date
 
 from meter_agent.agent import Meter
 from meter_agent.home_assistant import car
-from meter_agent.home_assistant.discovery import BILL_PARTS, CAR_SENSORS, config_topic, configs, state_topic
+from meter_agent.home_assistant.discovery import (
+    ADVICE_SENSORS,
+    BILL_PARTS,
+    CAR_SENSORS,
+    config_topic,
+    configs,
+    state_topic,
+)
 from meter_agent.home_assistant.totals import Totals
+from meter_agent.retained import Retained
 from meter_agent.state import DayRecord
 from protocol import pool
 from protocol.arrays import Floats
-from protocol.claim import OBJECTION_SECONDS
 from protocol.codec import Refused, decode
 from protocol.home_series import SOC
 from protocol.limits import MAX_INTERVALS
@@ -40,62 +46,63 @@ def _load_and_share(record: DayRecord) -> tuple[Floats, Floats]:
     return pool.load_of(demand - generation, battery, share), share
 
 
-class WithSensors(Wrapper):
-    """`currency` is an ISO 4217 code. It labels the tariff's numbers and converts nothing."""
+class Sensors:
+    """`currency` is an ISO 4217 code. It labels the tariff's numbers and converts nothing.
 
-    def __init__(self, meter: Meter, totals: Totals, currency: str) -> None:
-        super().__init__(meter)
+    `availability` is the topic that says whether the meter is online, if that is not its presence.
+    """
+
+    def __init__(self, meter: Meter, totals: Totals, currency: str, availability: str | None = None) -> None:
         self._meter, self._totals = meter, totals
-        self._lived_topic = meter.topics.utility(Lived.kind)
+        self.lived_topic = meter.topics.utility(Lived.kind)
         self._bill_topic = meter.topics.to_meter(meter.id, Bill.kind)
-        self.subscriptions = (*meter.subscriptions, self._lived_topic)
-        self._configs = configs(meter.topics, meter.home.spec, currency, had_car=car.TOTAL in totals.all())
+        self._configs = configs(
+            meter.topics,
+            meter.home.spec,
+            currency,
+            had_car=car.TOTAL in totals.all(),
+            availability=availability,
+        )
         self._price: float | None = None
         self._bill: tuple[str, Bill] | None = None
         """The newest, and its ledger."""
         self._counted: dict[tuple[str, date], int] = {}
-        self._published: dict[str, bytes] = {}
-        self._start = math.inf
+        self._advised = False
 
-    def connect(self, now: float) -> list[Packet]:
-        self._published.clear()  # the broker may have lost them
-        self._start = min(self._start, now + OBJECTION_SECONDS)
-        return super().connect(now)
-
-    def receive(self, packet: Packet, now: float) -> list[Packet]:
+    def hear(self, packet: Packet) -> bool:
+        """Take in a message of the community. Returns whether it was a bill that counts."""
         try:
-            if packet.topic == self._lived_topic:
+            if packet.topic == self.lived_topic:
                 self._price = next(reversed(decode(Lived, packet.payload).price), self._price)
             elif packet.topic == self._bill_topic:
-                self._take_bill(decode(Bill, packet.payload), retained=packet.retain)
+                return self._take_bill(decode(Bill, packet.payload), retained=packet.retain)
         except Refused:
             pass  # the meter itself says what is wrong with it
-        return super().receive(packet, now)
+        return False
 
-    def leave(self, now: float) -> list[Packet]:
-        return self._news() + super().leave(now)
-
-    def forward(self, packets: list[Packet], now: float) -> list[Packet]:
-        packets = super().forward(packets, now)
-        if now < self._start:
-            self.deadline = min(self.deadline, self._start)
-            return packets
-        return packets + self._news()
-
-    def _news(self) -> list[Packet]:
+    def messages(self) -> dict[str, bytes]:
+        """All that should be retained now, by topic."""
         self._count_readings()
         meter, states = self._meter, self._states()
         retained = {config_topic(meter.id, key): config for key, config in self._announced(states).items()}
-        retained |= {state_topic(meter.topics, meter.id, key): state for key, state in states.items()}
-        news = {topic: new for topic, new in retained.items() if self._published.get(topic) != new}
-        self._published |= news
-        return [Packet(topic, payload, retain=True) for topic, payload in news.items()]
+        return retained | {state_topic(meter.topics, meter.id, key): state for key, state in states.items()}
 
     def _announced(self, states: dict[str, bytes]) -> dict[str, bytes]:
         """A part of the bill is announced once it has a state, and is removed with that state."""
         parts = {*BILL_PARTS, *BILL_PARTS.values()}
-        always = {key: config for key, config in self._configs.items() if key not in parts}
-        return always | {key: state and self._configs[key] for key, state in states.items() if key in parts}
+        always = {
+            key: config for key, config in self._configs.items() if key not in {*parts, *ADVICE_SENSORS}
+        }
+        of_bill = {key: state and self._configs[key] for key, state in states.items() if key in parts}
+        return always | of_bill | self._of_the_advice()
+
+    def _of_the_advice(self) -> dict[str, bytes]:
+        """These sensors come and go with the wall clock."""
+        state = self._meter.home.state
+        advises = state is not None and state.calendar.wall_since is not None
+        self._advised |= advises
+        keys = [key for key in ADVICE_SENSORS if self._advised and key in self._configs]
+        return {key: self._configs[key] if advises else b"" for key in keys}
 
     def _states(self) -> dict[str, bytes]:
         """Empty for a part that earlier bills had and the latest has not, and for a car that has gone."""
@@ -133,22 +140,50 @@ class WithSensors(Wrapper):
                 self._totals.enter(state.calendar.ledger, record.day, record.lived, figures)
         self._counted = {(state.calendar.ledger, record.day): record.lived for record in records}
 
-    def _take_bill(self, bill: Bill, *, retained: bool) -> None:
+    def _take_bill(self, bill: Bill, *, retained: bool) -> bool:
         """A bill names no ledger, so a retained one counts only for a day that this home has lived out."""
         if (state := self._meter.home.state) is None or bill.day < state.calendar.first_day:
-            return
+            return False
         record = state.records.get(bill.day)
         if retained and not (record and record.lived == state.calendar.intervals):
-            return
+            return False
         parts = {total: getattr(bill, part) for part, total in BILL_PARTS.items()}
         figures = {"cost": bill.amount} | {key: value for key, value in parts.items() if value is not None}
         if not bill.estimated:  # settling may have cut its draws
             figures |= _energies(bill.load_kwh, bill.share_kwh)
         if not all(abs(figure) < _LARGEST_FIGURE for figure in figures.values()):
-            return
+            return False
         rank = MAX_INTERVALS + min(bill.revision, _HIGHEST_REVISION)
         self._totals.enter(state.calendar.ledger, bill.day, rank, figures)
         ledger, last = self._bill or ("", bill)
         if ledger != state.calendar.ledger or (bill.day, bill.revision) > (last.day, last.revision):
             self._bill = state.calendar.ledger, bill
-        self._published.clear()  # once a day, make good whatever a lossy link has dropped
+        return True
+
+
+class WithSensors(Wrapper):
+    """Publishes a meter's sensors on the community's broker."""
+
+    def __init__(self, meter: Meter, totals: Totals, currency: str) -> None:
+        super().__init__(meter)
+        self._sensors, self._retained = Sensors(meter, totals, currency), Retained()
+        self.subscriptions = (*meter.subscriptions, self._sensors.lived_topic)
+
+    def connect(self, now: float) -> list[Packet]:
+        self._retained.connect(now)
+        return super().connect(now)
+
+    def receive(self, packet: Packet, now: float) -> list[Packet]:
+        if self._sensors.hear(packet):
+            self._retained.forget()  # once a day, make good whatever a lossy link has dropped
+        return super().receive(packet, now)
+
+    def leave(self, now: float) -> list[Packet]:
+        return self._retained.news(self._sensors.messages()) + super().leave(now)
+
+    def forward(self, packets: list[Packet], now: float) -> list[Packet]:
+        packets = super().forward(packets, now)
+        if now < self._retained.quiet_until:
+            self.deadline = min(self.deadline, self._retained.quiet_until)
+            return packets
+        return packets + self._retained.news(self._sensors.messages())

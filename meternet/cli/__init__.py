@@ -11,7 +11,7 @@ _PANELS = {
     "Emulate": ("run", "play"),
     "Study": ("compare", "sweep", "report", "verify"),
     "Live community": ("utility", "meter", "fleet", "void", "watch", "dashboard"),
-    "Your data": ("init", "import"),
+    "Your data": ("init", "import", "feed"),
 }
 """The commands, as the help lists them. Each is the function of its name in the module of its name."""
 _OTHERWISE_NAMED = {"import": ("importing", "import_file")}

@@ -1,8 +1,8 @@
 """`meternet meter`."""
 
 import logging
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+import math
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,9 +15,7 @@ from meternet.errors import InputError
 from meternet.files import community_folder
 
 if TYPE_CHECKING:
-    from meter_agent.agent import Meter
     from meternet.service.serve import Service
-    from protocol.transport.endpoint import Endpoint
 
 log = logging.getLogger(__name__)
 
@@ -149,6 +147,7 @@ def meter(
         str, typer.Option(metavar="CODE", envvar="METERNET_CURRENCY", help="Home Assistant's unit of money.")
     ] = "EUR",
     *,
+    context: typer.Context,
     read: ReadOptions,
     household: dict[str, Any],
     car: dict[str, Any],
@@ -159,39 +158,54 @@ def meter(
     from meternet.scenarios.schema import Scenario, load_scenario
     from meternet.scenarios.single_home import single_home
     from meternet.scenarios.validation import validate_flags
-    from meternet.service.serve import serve_homes
-    from protocol.topics import level
+    from meternet.service.lone_meter import serve_meter
 
     groups.checked_name(meter_id, "--id")
     chosen = load_scenario(scenario) if scenario else Scenario()
     validate_flags(Scenario, groups.given(forecast=forecast))
     chosen = chosen.changed(**groups.given(forecast=forecast))
+    feed = chosen.feeds.get(meter_id)
+    if feed and forecast == "perfect":
+        raise InputError(
+            f"--forecast: {meter_id!r} has a feed, whose future nobody knows; leave the flag out"
+        )
     keys = household | car | ({"read": read} if read != ReadOptions() else {})
     spec, link = single_home(chosen.degraded(network), meter_id, keys)
     log.info(
         "%s is a %s home with %g kWh of battery",
         meter_id,
-        "synthetic" if spec.synthetic else "measured",
+        "live" if feed else "synthetic" if spec.synthetic else "measured",
         spec.battery.capacity_kwh,
     )
     if spec.device:
         log.info("it has a car with %s sessions", "synthetic" if spec.device.synthetic else "measured")
-    path = (state or community_folder(service.topics.community)) / f"meter-{level(meter_id)}.sqlite"
-    with _sensors(meter_id, path, currency) if home_assistant else nullcontext(lambda meter: meter) as wrap:
-        homes = [(spec, link)]
-        serve_homes(service, homes, path, seed=chosen.seed, stop_with_utility=stop_with_utility, wrap=wrap)
+    if home_assistant or (feed and feed.publish):
+        _check_for_home_assistant(
+            meter_id, currency, "--home-assistant" if home_assistant else "feed.publish"
+        )
+    if feed and not _was_given(context, "connect_seconds"):  # it records while it waits
+        service = replace(service, connect_seconds=math.inf)
+    serve_meter(
+        service,
+        (spec, link),
+        state or community_folder(service.topics.community),
+        feed=feed,
+        home_assistant=home_assistant,
+        currency=currency.upper(),
+        seed=chosen.seed,
+        stop_with_utility=stop_with_utility,
+    )
 
 
-@contextmanager
-def _sensors(meter_id: str, state: Path, currency: str) -> Iterator[Callable[["Meter"], "Endpoint"]]:
-    """Gives a meter its sensors. Their totals are kept beside the file `state`."""
+def _was_given(context: typer.Context, option: str) -> bool:
+    source = context.get_parameter_source(option)
+    return source is not None and source.name != "DEFAULT"
+
+
+def _check_for_home_assistant(meter_id: str, currency: str, asked_by: str) -> None:
     from meter_agent.home_assistant.discovery import check
-    from meter_agent.home_assistant.sensors import WithSensors
-    from meter_agent.home_assistant.totals import Totals
 
     try:
         check(meter_id, currency.upper())
     except ValueError as error:
-        raise InputError(f"--home-assistant: {error}") from None
-    with Totals(state.with_name(f"totals-{meter_id}.sqlite")) as totals:
-        yield lambda meter: WithSensors(meter, totals, currency.upper())
+        raise InputError(f"{asked_by}: {error}") from None

@@ -45,6 +45,8 @@ _WHOLE_DAYS = (
     "the strategy of %s is shown whole days, so each home that has it plays only at midnight; if it can "
     "plan any stretch of time (situation.household.span), give it the attribute horizon = True"
 )
+_PRIVATE = {"households": {"__all__": {"feed"}}}
+"""A ledger says nothing of a house's broker, login or devices."""
 _TYPICAL_BATTERIES = tuple(Battery(capacity_kwh=size) for size in (5, 7.5, 10, 13.5))
 
 
@@ -58,9 +60,14 @@ def check_known(choice: object, ids: set[str], what: str) -> None:
         raise InputError(f"{what}: there is no household {unknown[0]!r}; the ids begin {sorted(ids)[:5]}")
 
 
+def _emulated(scenario: Scenario) -> list[HouseholdTable]:
+    """The file of a home with a feed is no part of the calendar, and only its own meter needs it."""
+    return [table for table in scenario.households if not table.feed]
+
+
 def _with_times(scenario: Scenario) -> list[HouseholdTable]:
     """The homes' data that has times of its own."""
-    return [table for table in map(given_values.without_arrays, scenario.households) if table.measured]
+    return [table for table in map(given_values.without_arrays, _emulated(scenario)) if table.measured]
 
 
 def _games(rules: GameRules) -> str:
@@ -104,7 +111,9 @@ class Community:
         A `study` may try other tariffs, so its prices are checked whatever the kind, and no key is unused.
         """
         scenario, sources, tariff = self.scenario, self.sources, self.scenario.tariff
-        tables = [t for t in [scenario.utility] * utility + [*scenario.households] * homes if t.measured]
+        if utility and homes:
+            self._refuse_feeds()
+        tables = [t for t in [scenario.utility] * utility + [*_emulated(scenario)] * homes if t.measured]
         priced = [tariff] * (utility and tariff.gives_prices and (study or tariff.needs_prices))
         notes = given_values.check_lengths([*tables, *priced], scenario)
         for table in tables:
@@ -133,6 +142,13 @@ class Community:
             sources.prices(scenario.tariff)
         if scenario.feeder:
             scenario.feeder.network(scenario.homes, sources.files)
+
+    def _refuse_feeds(self) -> None:
+        for meter in self.scenario.feeds:
+            raise InputError(
+                f"the household {meter!r} has a feed, and a real house cannot be run on an emulated clock; "
+                "remove its feed, or use meternet utility --clock wall with meternet meter"
+            )
 
     def _unused_keys(self) -> Iterator[str]:
         tariff = self.scenario.tariff
@@ -179,7 +195,7 @@ class Community:
 
     def _battery(self, meter: str, table: HouseholdTable) -> Battery:
         """A measured home has the battery that it is given; a synthetic one otherwise gets a typical one."""
-        if table.battery or table.measured:
+        if table.battery or not table.synthetic:
             return table.battery or NO_BATTERY
         return random.Random(f"{self.scenario.seed}/{meter}/battery").choice(_TYPICAL_BATTERIES)
 
@@ -228,10 +244,10 @@ class Community:
             id=meter,
             name=table.name,
             source=partial(self._source, meter, table),
-            synthetic=not table.measured,
+            synthetic=table.synthetic,
             battery=self._battery(meter, table),
             inverter_efficiency=table.inverter_efficiency,
-            forecaster=history_forecaster if scenario.forecast == "history" else None,
+            forecaster=history_forecaster if scenario.forecast == "history" or table.feed else None,
             warmup_days=scenario.warmup_days,
             policy=table.policy or scenario.policy or KINDS[scenario.tariff.kind].default_policy,
             device=self._car(meter, table),
@@ -266,7 +282,7 @@ class Community:
         scenario = recorded or self.scenario
         return {
             "meternet": version("meternet"),
-            "scenario": scenario.model_dump(mode="json", exclude_none=True, context=BRIEF),
+            "scenario": scenario.model_dump(mode="json", exclude=_PRIVATE, exclude_none=True, context=BRIEF),
             "description": self.describe(),
             "synthetic": scenario.synthetic,
         }

@@ -25,7 +25,9 @@ def daylight_warnings(scenario: Scenario, sources: Sources, *, utility: bool) ->
     Without `utility`, its file is left unread, since a fleet may not have it.
     """
     tables: dict[str, DataTable] = {"utility": scenario.utility} if utility else {}
-    tables |= {f"households[{number}]": table for number, table in enumerate(scenario.households)}
+    tables |= {
+        f"households[{number}]": table for number, table in enumerate(scenario.households) if not table.feed
+    }
     noons = {key: _noon(table, scenario, sources) for key, table in tables.items()}
     known = [hour for hour in noons.values() if hour is not None]
     usual = min(known, key=lambda hour: abs(hour - _NOON), default=_NOON)

@@ -14,6 +14,7 @@ from energy_data.readers.options import ReadOptions
 from meter_agent.battery import Battery, Efficiency
 from meter_agent.living import Policy
 from meternet.scenarios.car_table import CarTable, OptionalCar
+from meternet.scenarios.feed_table import PATH_KEYS, FeedTable
 from meternet.scenarios.feeder_table import BusChoice, FeederTable
 from meternet.scenarios.tables import Day, Energy, FileTable, Offset, Table
 from meternet.scenarios.tariff_table import TariffTable
@@ -71,6 +72,17 @@ class UtilityTable(DataTable):
         return self
 
 
+_NOT_WITH_A_FEED = {
+    "count": "which is one house",
+    "file_start": "whose file seeds the forecasts from its latest weeks",
+    **dict.fromkeys(("demand_kwh", "generation_kwh"), "whose past can come only from a file"),
+    **dict.fromkeys(
+        ("generator", "generator_kw", "daily_kwh", "demand_scale", "generation_scale"),
+        "which gives the demand and generation as they are",
+    ),
+}
+
+
 class HouseholdTable(DataTable):
     demand_kwh: Energy | None = None
     id: Name | None = None
@@ -88,6 +100,11 @@ class HouseholdTable(DataTable):
     bus: BusChoice | None = None
     connection_kw: Connection | None = None
     car: OptionalCar = None
+    feed: FeedTable | None = None
+
+    @property
+    def synthetic(self) -> bool:
+        return not (self.measured or self.feed)
 
     @field_validator("battery", mode="before")
     @classmethod
@@ -101,6 +118,13 @@ class HouseholdTable(DataTable):
         )
         if self.id and self.count > 1 and len(self.id) > 56:
             raise ValueError("with a count, the id gets a number added; shorten it to 56 characters")
+        return self
+
+    @model_validator(mode="after")
+    def _one_real_house(self) -> Self:
+        for key, reason in _NOT_WITH_A_FEED.items() if self.feed else ():
+            if getattr(self, key) != type(self).model_fields[key].default:
+                raise ValueError(f"{key} cannot go with a feed, {reason}; remove it")
         return self
 
 
@@ -188,7 +212,13 @@ class Scenario(Table):
         """Whether any of the energy is made up, or the feeder is."""
         if self.feeder and not self.feeder.file:
             return True
-        return not all(table.measured for table in (self.utility, *self.households, *self.cars))
+        made_up = any(table.synthetic for table in self.households)
+        return made_up or not all(table.measured for table in (self.utility, *self.cars))
+
+    @property
+    def feeds(self) -> dict[str, FeedTable]:
+        """Those of the homes that live on one, by id."""
+        return {meter: table.feed for meter, table in self.roster() if table.feed}
 
     @property
     def cars(self) -> list[CarTable]:
@@ -246,8 +276,8 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     for table in (
         *(data.get(key, {}) for key in ("tariff", "utility", "feeder")),
         *homes,
-        *(h.get("car", {}) for h in homes),
+        *(home.get(key, {}) for home in homes for key in ("car", "feed")),
     ):
-        if "file" in table:
-            table["file"] = os.path.normpath(path.absolute().parent / Path(table["file"]).expanduser())
+        for key in table.keys() & {"file", *PATH_KEYS}:
+            table[key] = os.path.normpath(path.absolute().parent / Path(table[key]).expanduser())
     return Scenario.model_validate(data)

@@ -1,11 +1,13 @@
 """The home of a meter that runs by itself: one from a scenario, one from flags, or some of each."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
 from energy_data.file_source import FileSource
+from energy_data.forecast import past_days
 from energy_data.source import DataError, DayProfile, Source
 from meter_agent.devices.car import Car
 from meter_agent.home import HomeSpec
@@ -13,9 +15,11 @@ from meter_agent.state import Calendar
 from meternet.errors import InputError
 from meternet.scenarios.community import Community
 from meternet.scenarios.schema import HouseholdTable, Scenario
+from meternet.scenarios.seed_days import SeedDays
 from meternet.scenarios.single_car import lone_sessions, with_car_flags
 from meternet.scenarios.validation import validate_flags
 from meternet.scenarios.wall_clock import replayed
+from protocol.clock import day_at, wall_time
 from protocol.transport.faults import LinkFaults
 
 log = logging.getLogger(__name__)
@@ -37,17 +41,14 @@ def single_home(scenario: Scenario, meter: str, keys: dict[str, Any]) -> tuple[H
     flags = {"battery.capacity_kwh": "battery_kwh", "battery.charge_kw": "battery_kw"}
     table = validate_flags(HouseholdTable, base | keys | {"id": meter, "count": 1}, **flags)
     spec, link = community.home(meter, table)
+    spec = replace(spec, policy_by_tariff=not (table.policy or scenario.policy))
     if isinstance(spec.device, Car) and not spec.device.synthetic:
         sessions = lone_sessions(community, table, dated_by_scenario=bool(listed) and not car_dated)
         spec = replace(spec, device=replace(spec.device, sessions=sessions))
     if table.measured:
-        community.sources.check_size(table, scenario.intervals)
-        if "file_start" in keys and table.file_start:  # fail before joining
-            file = community.sources.file(table, table.file_start, scenario.intervals, scenario.utc_offset)
-            if not any(file.covers(table.file_start + timedelta(days=shift)) for shift in (-1, 0, 1)):
-                raise InputError(f"--file-start: {table.file} lacks that day; its first is {file.first_day}")
-        for line in community.sources.understood(table):
-            log.info("%s", line)
+        _check_file(community, table, start_is_flag="file_start" in keys)
+    if table.feed:
+        return replace(spec, source=_seed(community, table)), link
 
     def source(calendar: Calendar) -> Source:
         by_scenario = listed and "file_start" not in keys
@@ -68,6 +69,39 @@ def single_home(scenario: Scenario, meter: str, keys: dict[str, Any]) -> tuple[H
         return _LoggedFile(opened)
 
     return replace(spec, source=source), link
+
+
+def _check_file(community: Community, table: HouseholdTable, *, start_is_flag: bool) -> None:
+    """A bad file fails before the meter joins."""
+    scenario, sources = community.scenario, community.sources
+    sources.check_size(table, scenario.intervals)
+    if start_is_flag and table.file_start:
+        file = sources.file(table, table.file_start, scenario.intervals, scenario.utc_offset)
+        if not any(file.covers(table.file_start + timedelta(days=shift)) for shift in (-1, 0, 1)):
+            raise InputError(f"--file-start: {table.file} lacks that day; its first is {file.first_day}")
+    for line in sources.understood(table):
+        log.info("%s", line)
+
+
+def _seed(community: Community, table: HouseholdTable) -> Callable[[Calendar], Source]:
+    """The days before a fed home's first. The utility's calendar is not known yet, so the log uses ours."""
+    scenario = community.scenario
+
+    def opened(first_day: date, intervals: int, utc_offset: str) -> SeedDays:
+        file = community.sources.file(table, first_day, intervals, utc_offset) if table.file else None
+        return SeedDays(file, first_day)
+
+    if scenario.forecast == "perfect":
+        log.info("a real house cannot know its future, so this one forecasts from its history")
+    if table.file and scenario.warmup_days:
+        today = day_at(wall_time(), scenario.utc_offset)
+        days = past_days(opened(today, scenario.intervals, scenario.utc_offset), today, scenario.warmup_days)
+        if not days:
+            raise InputError(
+                f"{table.file}: has no whole day to seed the forecasts; remove file, or use another"
+            )
+        log.info("%s: its latest %d usable days seed the forecasts", table.file, len(days))
+    return lambda calendar: opened(calendar.first_day, calendar.intervals, calendar.utc_offset)
 
 
 class _LoggedFile:

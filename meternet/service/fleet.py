@@ -4,6 +4,7 @@ import logging
 import math
 import multiprocessing
 import os
+import shlex
 import signal
 import sys
 import threading
@@ -52,6 +53,12 @@ def run_fleet(
     shards = [shard for shard in shards if shard.number <= scenario.homes]
     if not shards:
         raise InputError(f"--shard: the scenario has only {scenario.homes} homes, so this shard is empty")
+    if len(scenario.feeds) == scenario.homes:
+        raise InputError("every household of the scenario has a feed; run each with meternet meter")
+    for meter in scenario.feeds:
+        log.info(
+            "%s has a feed, so it is left out; run it with meternet meter --id %s", meter, shlex.quote(meter)
+        )
     community = Community(scenario)
     for note in community.check(utility=False):
         log.info("%s", note)
@@ -73,7 +80,9 @@ def _serve_shard(
     service: Service, community: Community, *, shard: Shard, state: Path, stop_with_utility: bool
 ) -> None:
     roster = islice(community.scenario.roster(), shard.number - 1, None, shard.of)
-    homes = [community.home(meter, table) for meter, table in roster]
+    homes = [community.home(meter, table) for meter, table in roster if not table.feed]
+    if not homes:
+        return
     if service.passwords is not None:
         listed, homes = len(homes), [home for home in homes if home[0].id in service.passwords]
         if not homes:

@@ -2,17 +2,20 @@
 
 import contextlib
 import logging
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Coroutine, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from meter_agent.advice import Adviser, WithAdvice
 from meter_agent.agent import Meter
 from meter_agent.home import Home, HomeSpec
+from meter_agent.home_assistant.discovery import advice_topic
 from meter_agent.store import MeterStore
 from meternet.access.fleet_logins import logged_in
 from meternet.runner import garbage, signals
 from meternet.runner.event_loop import LinkGroup, allow_connections, run_to_end
 from meternet.runner.launch import with_link_faults
+from protocol.clock import wall_time
 from protocol.topics import Topics
 from protocol.transport.broker import Broker
 from protocol.transport.endpoint import Endpoint
@@ -21,6 +24,9 @@ from protocol.transport.mqtt import Link
 from protocol.transport.qos import Qos
 
 log = logging.getLogger(__name__)
+
+SideTask = Callable[[], Coroutine[None, None, None]]
+"""Runs beside the links, from before they connect until they have ended."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +42,13 @@ class Service:
     """A login for each home, by id, in place of the broker's."""
 
 
-def serve(service: Service, endpoints: Sequence[Endpoint], what: str, ids: Sequence[str] = ()) -> None:
+def serve(
+    service: Service,
+    endpoints: Sequence[Endpoint],
+    what: str,
+    ids: Sequence[str] = (),
+    beside: SideTask | None = None,
+) -> None:
     """Keep the endpoints connected until all are done, one fails, or the process is told to stop."""
     allow_connections(len(endpoints))
     brokers = [service.broker] * len(endpoints)
@@ -56,6 +68,8 @@ def serve(service: Service, endpoints: Sequence[Endpoint], what: str, ids: Seque
 
                 stack.enter_context(monitored(links, service.metrics_host, service.metrics_port))
             group = await stack.enter_async_context(LinkGroup())
+            if beside:
+                group.add(beside())
             await group.connect(links)
             garbage.keep_what_exists()
             if all(link.connected for link in links):
@@ -74,6 +88,7 @@ def serve_homes(
     seed: int,
     stop_with_utility: bool,
     wrap: Callable[[Meter], Endpoint] = lambda meter: meter,
+    beside: SideTask | None = None,
 ) -> None:
     """Run homes whose charge and readings are kept in the file `state`. `wrap` may wrap each meter."""
     from meter_agent.best_response import warm_up
@@ -82,10 +97,13 @@ def serve_homes(
         endpoints, ids, devices = [], [], False
         for spec, link in homes:
             meter = Meter(Home(spec, store), service.topics, stop_with_utility=stop_with_utility)
-            endpoints.append(with_link_faults(link, wrap(meter), f"{seed}/{spec.id}"))
+            advised = WithAdvice(
+                wrap(meter), Adviser(meter.home, wall_time), advice_topic(service.topics, spec.id)
+            )
+            endpoints.append(with_link_faults(link, advised, f"{seed}/{spec.id}"))
             ids.append(spec.id)
             devices |= spec.moves_device
         if len(ids) > 1:
             store.skip_disk_sync()
         warm_up(devices)
-        serve(service, endpoints, f"meter {ids[0]}" if len(ids) == 1 else f"{len(ids)} meters", ids)
+        serve(service, endpoints, f"meter {ids[0]}" if len(ids) == 1 else f"{len(ids)} meters", ids, beside)

@@ -1,6 +1,7 @@
 """The sensors for the two parts of a bill under reward."""
 
 import json
+import re
 
 import pytest
 
@@ -52,7 +53,9 @@ def test_they_appear_with_the_first_bill_and_follow_a_correction(town):
     totals = {"usual_cost": 2 + second["usual_bill"], "rewards": second["reward"] - 1}
     assert parts(town) == pytest.approx(latest | totals, abs=1e-5)
     ours = {topic for topic in town.retained if "home/rose/" in topic or "sensor/rose/" in topic}
-    assert ours == {topic for topic in retained_topics(TOPICS, "rose") if "/car_" not in topic}
+    assert ours == {
+        topic for topic in retained_topics(TOPICS, "rose") if not re.search("/car_|advice|online", topic)
+    }
 
 
 def test_a_restart_removes_nothing_and_another_tariff_leaves_only_the_totals(town):

@@ -51,7 +51,9 @@ def test_they_have_classes_that_go_together_and_only_a_home_with_a_car_has_them(
     }
     assert [value(town, key) for key in CAR_SENSORS] == [0, 0, 0, None, "unplugged"]
     of_cars = {packet.topic for packet in town.log if "/car_" in packet.topic}
-    assert of_cars == {topic for topic in retained_topics(TOPICS, "rose") if "/car_" in topic}
+    assert of_cars == {
+        topic for topic in retained_topics(TOPICS, "rose") if "/car_" in topic and "advice" not in topic
+    }
 
 
 def test_they_follow_a_stay_across_midnight(town):

@@ -4,12 +4,14 @@ from contextlib import ExitStack
 
 import pytest
 
+from meter_agent.home_assistant.discovery import advice_topic
+from protocol.topics import Topics
 from tests.meternet.access.clients import ROOT, Client
 
 
 def sent_by(meter):
     own = {f"{ROOT}/from/{meter}/reading", f"{ROOT}/from/{meter}/presence", f"{ROOT}/home/{meter}/cost"}
-    return own | {f"homeassistant/sensor/{meter}/bill/config"}
+    return own | {advice_topic(Topics(), meter), f"homeassistant/sensor/{meter}/bill/config"}
 
 
 def sent_to(meter):
