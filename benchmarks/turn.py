@@ -1,7 +1,11 @@
-"""A turn's messaging beside aiomqtt's and mango's echoes of its size, through one Mosquitto at QoS 1.
+"""A turn beside aiomqtt's and mango's echoes of its size, through one Mosquitto, all in one process.
 
-A turn's messaging is all of a real turn but the solver: building, sending, checking and applying both
-messages. The measurements alternate, and each figure is the median of its repeats.
+Everything is published at QoS 1. The echoes also subscribe at QoS 1, and meternet at QoS 0, as its fleets do.
+A latency is the time from a question to its answer, with one turn open. A throughput is a game's time over
+its turns, with many open. `thousand` and `fleets` give throughputs on every core, which are lower again.
+
+Less the solver, a turn is building, sending, checking and applying both messages. The measurements alternate,
+and each figure is the median of its repeats.
 """
 
 import asyncio
@@ -20,6 +24,7 @@ from protocol.transport.memory import Hub
 from tests.helpers.world import Tap
 
 REPEATS = 5
+WINDOW = 12
 
 
 def sizes(game: dict) -> tuple[int, int]:
@@ -33,10 +38,11 @@ def sizes(game: dict) -> tuple[int, int]:
     return out, back
 
 
-def turn_seconds(broker: Broker, game: dict) -> float:
+def turn_seconds(broker: Broker, game: dict, window: int | str) -> tuple[float, float]:
+    """The seconds per turn without the solver, and with it."""
     with solver_seconds() as solving:
-        result = meternet.play(game, window=1, broker=broker)
-    return (result.seconds - solving.value) / result.turns
+        result = meternet.play(game, window=window, broker=broker)
+    return (result.seconds - solving.value) / result.turns, result.seconds / result.turns
 
 
 def mango_seconds(broker: Broker, out: int, back: int, *, no_delay: bool, trips: int) -> float:
@@ -74,17 +80,31 @@ def main() -> None:
     game = make_game(100, 0)
     out, back = sizes(game)
     with embedded_broker("mosquitto") as broker:
-        pairs = [(echo_seconds(broker, out, back), turn_seconds(broker, game)) for _ in range(REPEATS)]
-        echo, turn = map(median, zip(*pairs, strict=True))
-        rows = {"bare aiomqtt echo": echo, "a meternet turn, less the solver": turn}
+        repeats = [
+            (
+                echo_seconds(broker, out, back),
+                *turn_seconds(broker, game, 1),
+                *turn_seconds(broker, game, WINDOW),
+            )
+            for _ in range(REPEATS)
+        ]
+        echo, *turns = map(median, zip(*repeats, strict=True))
+        names = ("a meternet turn, less the solver", "a meternet turn, with the solver")
+        rows = {"bare aiomqtt echo": echo, **dict(zip(names, turns[:2], strict=True))}
+        throughputs = dict(zip(names, turns[2:], strict=True))
         if find_spec("mango"):
             rows["mango echo, as shipped"] = mango_seconds(broker, out, back, no_delay=False, trips=50)
             rows["mango echo, with TCP_NODELAY"] = mango_seconds(broker, out, back, no_delay=True, trips=2000)
         else:
             print("mango-agents is not installed, so its rows are left out")
     print(f"{out} bytes out and {back} back")
-    for name, seconds in rows.items():
-        print(f"{name:<36}{seconds * 1000:7.2f} ms{seconds / echo:7.2f} x")
+    for title, table in (
+        ("Latency, at a window of 1", rows),
+        (f"Throughput, at a window of {WINDOW}", throughputs),
+    ):
+        print(title)
+        for name, seconds in table.items():
+            print(f"  {name:<36}{seconds * 1000:7.2f} ms{seconds / echo:7.2f} x")
 
 
 if __name__ == "__main__":
