@@ -79,9 +79,9 @@ def launch(
     *,
     portable: bool = False,
 ) -> None:
-    """`portable` says that the homes can be pickled and have clean links, so other processes may run them."""
-    from meter_agent.best_response import warm_up
-
+    """`portable` says that other processes may run the homes: they can be pickled, have clean links, and play
+    one game.
+    """
     broker = launch_options.broker
     if isinstance(broker, str) and broker not in OWN_BROKERS:
         broker = Broker.parse(broker)
@@ -100,7 +100,7 @@ def launch(
         if broker == "memory":
             if launch_options.side_tasks:
                 raise InputError("the dashboard learns everything from MQTT; leave out --broker memory")
-            warm_up(devices=any(spec.moves_device for spec, _ in homes))
+            _warm_up(homes)
             if _can_share_messages(settings, homes):
                 stack.enter_context(handing_over())
             _in_memory(settings, supply, ledger, launch_options, meters)
@@ -118,10 +118,17 @@ def launch(
             specs = [spec for spec, _ in homes]
             stack.enter_context(worker_processes(specs, broker, topics, processes, private=private))
         else:
-            warm_up(devices=any(spec.moves_device for spec, _ in homes))
+            _warm_up(homes)
         utility = Utility(settings, supply, ledger, listener=launch_options.listener)
         side_tasks = [partial(each, broker, topics.community) for each in launch_options.side_tasks]
         run_to_end(_over_mqtt(broker, utility, meters, side_tasks, Qos.PRIVATE if private else Qos.BULK))
+
+
+def _warm_up(homes: Sequence[tuple[HomeSpec, LinkFaults]]) -> None:
+    """Only a process that solves imports the solver, which takes half a second."""
+    from meter_agent.best_response import warm_up
+
+    warm_up(devices=any(spec.moves_device for spec, _ in homes))
 
 
 def _meters(

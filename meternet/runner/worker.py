@@ -6,30 +6,25 @@ input closes, which happens however their parent ends.
 """
 
 import os
+import pickle
 import sys
 from contextlib import suppress
 
 from meternet.runner import garbage
-
-_UNUSED_BY_THE_SOLVER = ("scipy", "cffi", "yaml")
-"""numba loads each of these where it is installed."""
+from meternet.runner.solver_loading import load_solver
 
 
 def main() -> None:
     garbage.collect_seldom()
-    sys.modules.update(dict.fromkeys(_UNUSED_BY_THE_SOLVER))  # type: ignore[arg-type]
-    import pickle
-
-    from meter_agent.best_response import warm_up
     from meternet.runner.worker_processes import Share, serve_share
 
-    warm_up()
+    load_solver()
     garbage.keep_what_exists()
     try:
         shares: list[Share] = pickle.load(sys.stdin.buffer)
     except (EOFError, pickle.UnpicklingError):  # the parent has gone
         return
-    warm_up(devices=any(spec.moves_device for share in shares for spec in share.specs))
+    load_solver(devices=any(spec.moves_device for share in shares for spec in share.specs))
     forks = []
     for share in shares[1:]:
         if (fork := os.fork()) == 0:

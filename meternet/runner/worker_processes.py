@@ -14,6 +14,7 @@ from meter_agent.home import Home, HomeSpec
 from meternet.runner import garbage
 from meternet.runner.event_loop import LinkGroup, processes_needed, run_to_end
 from meternet.runner.head_start import HOMES_PER_PROCESS, cores, start_worker
+from protocol.messages import Call
 from protocol.topics import Topics
 from protocol.transport.broker import Broker
 from protocol.transport.endpoint import LinkError
@@ -44,7 +45,10 @@ def processes_for(homes: int) -> int:
 def worker_processes(
     specs: Sequence[HomeSpec], broker: Broker, topics: Topics, processes: int, *, private: bool = False
 ) -> Iterator[None]:
-    """Within the block, every home is connected. A `private` broker serves this game alone."""
+    """Within the block, every home is connected. A `private` broker serves this game alone.
+
+    The homes have no strategies of their own, and live no day.
+    """
     shares = [Share(specs[first::processes], replace(broker), topics, private) for first in range(processes)]
     batches = [shares] if _FORKS else [[share] for share in shares]
     with ExitStack() as stack:
@@ -75,7 +79,7 @@ def serve_share(share: Share) -> None:
 
 async def _serve(share: Share) -> None:
     qos = Qos.PRIVATE if share.private else Qos.BULK
-    links = [Link(Meter(Home(spec), share.topics), share.broker, qos=qos) for spec in share.specs]
+    links = [Link(_meter(spec, share), share.broker, qos=qos) for spec in share.specs]
     async with LinkGroup() as group:
         await group.connect(links)
         garbage.keep_what_exists()
@@ -83,6 +87,13 @@ async def _serve(share: Share) -> None:
         await asyncio.to_thread(sys.stdin.buffer.read)
         if share.private:  # nobody is left to hear a goodbye
             os._exit(0)
+
+
+def _meter(spec: HomeSpec, share: Share) -> Meter:
+    meter, topics = Meter(Home(spec), share.topics), share.topics
+    if share.private:  # there are no rivals, roll calls or ticks to hear, and each broadcast costs every home
+        meter.subscriptions = (topics.to_meter(spec.id, "+"), topics.utility(Call.kind))
+    return meter
 
 
 def _report(line: str) -> None:

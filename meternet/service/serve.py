@@ -15,6 +15,7 @@ from meternet.access.fleet_logins import logged_in
 from meternet.runner import garbage, signals
 from meternet.runner.event_loop import LinkGroup, allow_connections, run_to_end
 from meternet.runner.launch import with_link_faults
+from meternet.runner.solver_loading import load_solver
 from protocol.clock import wall_time
 from protocol.topics import Topics
 from protocol.transport.broker import Broker
@@ -91,8 +92,6 @@ def serve_homes(
     beside: SideTask | None = None,
 ) -> None:
     """Run homes whose charge and readings are kept in the file `state`. `wrap` may wrap each meter."""
-    from meter_agent.best_response import warm_up
-
     with MeterStore(state) as store:
         endpoints, ids, devices = [], [], False
         for spec, link in homes:
@@ -105,5 +104,5 @@ def serve_homes(
             devices |= spec.moves_device
         if len(ids) > 1:
             store.skip_disk_sync()
-        warm_up(devices)
+        load_solver(devices=devices)
         serve(service, endpoints, f"meter {ids[0]}" if len(ids) == 1 else f"{len(ids)} meters", ids, beside)

@@ -160,6 +160,7 @@ class Client(aiomqtt.Client):
                 sent = self._client.publish(topic, payload, qos, retain)
                 if qos and sent.rc == paho.MQTT_ERR_SUCCESS:
                     self._unacknowledged.add(sent.mid)
+                    self._client.on_publish = self._on_publish
         finally:
             self._batching = False
         return count
@@ -233,8 +234,10 @@ class Client(aiomqtt.Client):
         if self._backlog:
             if len(self._unacknowledged) == _MOST_IN_FLIGHT // 2:
                 self._loop.call_soon(self.send, ())
-        elif not self._unacknowledged and self._drained and not self._drained.done():
-            self._drained.set_result(None)
+        elif not self._unacknowledged:
+            self._client.on_publish = None  # or paho would make up an acknowledgement for each QoS 0 message
+            if self._drained and not self._drained.done():
+                self._drained.set_result(None)
 
     async def _misc_loop(self) -> None:
         """Never stay silent for over three quarters of the keep-alive. paho notices a silent broker."""

@@ -36,7 +36,9 @@ def capacity():
 
 
 @pytest.mark.parametrize("broker", ["memory", "auto"])
-def test_a_game_ends_where_brute_force_finds_no_gain(capacity, broker):
+def test_a_game_ends_where_brute_force_finds_no_gain(capacity, broker, monkeypatch):
+    # However large the game is, it stays in the one process that knows the class.
+    monkeypatch.setattr("meternet.runner.launch.processes_for", lambda homes: 2)
     tariff = capacity(limit_kw=0.4, fee_per_hour=0.05, feed_in_price=0.05)
     game = meternet.load_game(small_game(homes=3, intervals=3) | {"tariff": tariff})
     result = meternet.play(game, broker=broker)

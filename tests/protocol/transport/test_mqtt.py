@@ -9,6 +9,7 @@ import threading
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
+import aiomqtt
 import pytest
 
 from meternet.runner.event_loop import run_to_end
@@ -17,6 +18,7 @@ from protocol.transport.broker import Broker
 from protocol.transport.clear_retained import ClearRetained
 from protocol.transport.endpoint import LinkError, Packet
 from protocol.transport.mqtt import Link
+from protocol.transport.qos import Qos
 from tests.helpers.world import Tap
 
 ACCEPTED, NOT_AUTHORISED = b"\x20\x02\x00\x00", b"\x20\x02\x00\x05"
@@ -59,18 +61,35 @@ async def test_a_refused_login_is_final():
     assert len(attempts) == 1
 
 
-async def test_more_messages_than_may_be_in_flight_all_arrive_in_order(mosquitto, monkeypatch):
+@pytest.mark.parametrize("qos", Qos)
+async def test_more_messages_than_may_be_in_flight_all_arrive_in_order(mosquitto, monkeypatch, qos):
     monkeypatch.setattr(client, "_MOST_IN_FLIGHT", 10)
     tap, topics = Tap(), [f"t/{number}" for number in range(200)]
-    listening = Link(tap, mosquitto)
+    listening = Link(tap, mosquitto, qos=qos)
     task = asyncio.create_task(listening.run())
     await listening.began.wait()
-    await Link(ClearRetained(topics), mosquitto).run()
+    await Link(ClearRetained(topics), mosquitto, qos=qos).run()
     while len(tap.packets) < len(topics):  # noqa: ASYNC110
         await asyncio.sleep(0.02)
     listening.stop()
     await task
     assert [packet.topic for packet in tap.packets] == topics
+
+
+class Speaker(Tap):
+    def connect(self, now):
+        self.done = True
+        return [Packet("said/live", b"1"), Packet("said/kept", b"", True), Packet("said/last", b"", True)]
+
+
+@pytest.mark.parametrize(
+    ("qos", "seen"), [(Qos.FULL, [1, 1, 1]), (Qos.BULK, [1, 1, 1]), (Qos.PRIVATE, [0, 0, 1])]
+)
+async def test_other_clients_get_qos_1_unless_the_broker_is_private(mosquitto, qos, seen):
+    async with aiomqtt.Client(mosquitto.host, mosquitto.port) as other:
+        await other.subscribe("said/+", qos=1)
+        await Link(Speaker(), mosquitto, qos=qos).run()
+        assert [(await anext(other.messages)).qos for _ in seen] == seen
 
 
 @asynccontextmanager
@@ -128,6 +147,16 @@ async def test_a_subscription_that_is_granted_at_qos_0_stands():
         link = Link(Tap(), broker)
         task = asyncio.create_task(link.run())
         await link.began.wait()
+        link.stop()
+        await task
+
+
+@pytest.mark.parametrize(("options", "asked"), [({}, 1), ({"qos": Qos.BULK}, 0)])
+async def test_a_link_subscribes_at_qos_1_unless_told_otherwise(options, asked):
+    async with scripted() as (broker, heard):
+        link = Link(Tap(), broker, **options)
+        task = asyncio.create_task(link.run())
+        assert (await next_of(SUBSCRIBE, heard))[-1] == asked
         link.stop()
         await task
 
