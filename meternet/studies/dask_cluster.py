@@ -3,6 +3,7 @@
 import logging
 import math
 import pickle
+import re
 import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future
@@ -21,6 +22,7 @@ Tell = Callable[[str], None]
 
 CONNECT_SECONDS = 10.0
 _ASK_SECONDS = 1
+_ADDRESS = re.compile(r"(\w+://)?[^\s/]+:[0-9]{1,5}")
 _log = logging.getLogger("meternet")
 
 
@@ -86,6 +88,8 @@ def connected(address: str, wait_seconds: float, tell: Tell) -> Iterator[Cluster
         raise InputError(
             "--scheduler needs Dask; install meternet with its dask extra, as in pip install '.[dask]'"
         ) from None
+    if not _ADDRESS.fullmatch(address):
+        raise InputError(f"--scheduler {address}: write an address such as tcp://HOST:8786")
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (ValueError, TypeError, RuntimeError) as error:
