@@ -7,7 +7,7 @@ import re
 import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
 from meternet.errors import InputError
@@ -23,6 +23,7 @@ Tell = Callable[[str], None]
 CONNECT_SECONDS = 10.0
 _ASK_SECONDS = 1
 _ADDRESS = re.compile(r"(\w+://)?[^\s/]+:[0-9]{1,5}")
+_DASK_LOGGERS = ("distributed", "distributed.client", "tornado.application", "concurrent.futures")
 _log = logging.getLogger("meternet")
 
 
@@ -101,5 +102,16 @@ def connected(address: str, wait_seconds: float, tell: Tell) -> Iterator[Cluster
             f"--scheduler {address}: no Dask scheduler answers there; check the address, "
             "or start one with dask scheduler"
         ) from None
-    with client:
+    with _dask_logs_hidden(), client:
         yield Cluster(client, wait_seconds, tell)
+
+
+@contextmanager
+def _dask_logs_hidden() -> Iterator[None]:
+    """Dask logs a traceback for each failure that is explained here. Debugging shows them."""
+    names = () if _log.isEnabledFor(logging.DEBUG) else _DASK_LOGGERS
+    with ExitStack() as stack:
+        for logger in map(logging.getLogger, names):
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.CRITICAL)
+        yield

@@ -11,7 +11,7 @@ import pickle
 import platform
 import secrets
 import sys
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
@@ -58,8 +58,13 @@ def _do(wanted: str, work: bytes, data: list[bytes], token: bytes) -> bytes:
             f"a worker on {platform.node()} has {_installed()}, and this study has {wanted}; "
             "install the same versions on every worker"
         )
-    keys: list[Hashable]
-    run, keys = pickle.loads(work)
+    try:
+        run, keys = pickle.loads(work)
+    except AttributeError as error:
+        raise WorkersError(
+            f"a worker could not load your functions or tariffs ({error}); define them in a module that "
+            "is installed on every worker"
+        ) from error
     return pickle.dumps(Job(run, dict(zip(keys, data, strict=True)))())
 
 

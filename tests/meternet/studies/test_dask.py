@@ -63,13 +63,15 @@ def test_a_sweep_that_loses_one_of_two_workers_gives_the_same_table(client, comm
 
     def kill():
         wait_until(lambda: stuck.is_symlink() and any(Path("dask/points").glob("*.json")), "some runs", 200)
+        tasks = list(client.cluster.scheduler.tasks)
         workers[int(stuck.readlink().name)].kill()
+        return [key for key in tasks if key.startswith("bytes")]
 
     keys = {"vary": VARY, "seeds": [1, 2]}
     with ThreadPoolExecutor(1) as thread:
         killed = thread.submit(kill)
         rows = meternet.sweep(STREET, **keys, forecaster=forecaster, out="dask", executor=client)
-    killed.result()
+    assert 0 < len(killed.result()) <= 6, "each of the six files is sent once"
     assert len(client.nthreads()) == 1
     assert figures(rows) == figures(meternet.sweep(STREET, **keys, out="local", jobs=1))
     assert table("dask") == table("local")

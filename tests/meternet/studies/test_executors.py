@@ -94,6 +94,18 @@ def test_a_worker_with_another_version_does_no_run(monkeypatch):
         meternet.sweep(TINY, executor=Elsewhere(older))
 
 
+def test_a_function_that_a_worker_cannot_load_is_explained():
+    class Unknown:
+        def __call__(self, request):
+            """Is never reached."""
+
+        def __reduce__(self):
+            return getattr, (0, "my_forecaster")
+
+    with pytest.raises(meternet.InputError, match=r"could not load your functions.*my_forecaster"):
+        meternet.sweep(TINY, forecaster=Unknown(), executor=Elsewhere())
+
+
 def test_an_executor_holds_only_so_many_jobs_and_none_after_a_failure(monkeypatch):
     class Stuck(Executor):
         def submit(self, *_, **__):
@@ -132,8 +144,15 @@ def test_bad_executors_are_refused():
 
 @pytest.mark.slow
 def test_a_process_pool_gives_the_same_table_and_its_death_is_explained():
+    class Fatal:
+        def __call__(self, request):
+            """Is never reached, since loading this object ends the process."""
+
+        def __reduce__(self):
+            return os._exit, (1,)
+
     keys = {"vary": {"scheme": ["none", "battery"]}, "forecaster": lambda request: None}
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         assert meternet.sweep(TINY, **keys, executor=pool) == meternet.sweep(TINY, **keys, jobs=1)
         with pytest.raises(meternet.InputError, match="workers were lost"):
-            meternet.sweep(TINY, forecaster=lambda request: os._exit(1), executor=pool)
+            meternet.sweep(TINY, forecaster=Fatal(), executor=pool)
