@@ -12,7 +12,7 @@ from protocol.arrays import Floats
 from protocol.limits import MAX_TOTAL_KWH
 from protocol.messages import Outlook
 
-_IDLE_SHARE = 0.05
+_IDLE_SHARE = 0.1
 """The homes buy almost nothing if they take no more than this part of the utility's generation."""
 _LEAST_IDLE_HOURS = 2
 _MOST_MONEY = 1e60
@@ -45,7 +45,7 @@ def today(game: Json | None, living: Json | None, cars: Json | None) -> Json | N
             price=_day(plan["price"], count, lived.get("price")),
         )
     found = verdict(balance, subject="Today the scheme" if over else "The plan so far")
-    idle = _idle_hours(load, generation, explain_price=kind == "paper" and "price" not in found.reasons)
+    idle = _idle_hours(planned, generation, explain_price=kind == "paper" and "price" not in found.reasons)
     return {
         "grade": found.grade,
         "outcome": found.outcome,
@@ -65,14 +65,14 @@ def _day(planned: list[float], count: int, lived: list[float] | None = None) -> 
 
 
 def _idle_hours(load: Floats, generation: Floats, *, explain_price: bool) -> str:
-    """A load that lies at zero under the utility's generation looks like a fault, whatever the verdict."""
+    """A plan that lies at zero under the utility's generation looks like a fault, whatever the verdict."""
     idle = (generation > 0.25 * generation.mean()) & (load <= _IDLE_SHARE * generation)
     hours = 24 * float(idle.mean())
     if hours < _LEAST_IDLE_HOURS:
         return ""
     text = (
-        f"For {hours:.0f} hours the homes buy almost nothing while the utility has a surplus, "
-        "because their own generators, batteries and sharing cover their needs."
+        f"For {hours:.0f} hours the homes plan to buy almost nothing while the utility has a surplus, "
+        "because they expect their own generators, batteries and sharing to cover their needs."
     )
     return text + " The paper's price is also high in a surplus, so they do not buy to store." * explain_price
 

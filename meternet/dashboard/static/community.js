@@ -66,7 +66,7 @@ function showConvergence(game) {
   const { rounds } = game;
   const last = rounds.at(-1);
   const axis = rowAxis("Round", rounds.map((each) => String(each.round)), game.outcome ? 2 : 5, 8);
-  const gain = `Most that a home could gain in round ${last.round}: ${number(100 * last.max_gain)}%`;
+  const gain = `Largest gain on offer in round ${last.round}: ${number(100 * last.max_gain)}%`;
   write("convergence-note", list(game.first && `The game at ${clock(game.first, game.intervals)}`, gain, last.restarts && count(last.restarts, "restart")));
   figures.convergence.show({
     axis,
@@ -113,9 +113,9 @@ function showPriceAndPool(view) {
   const { plan, tariff, intervals } = game;
   const actual = livedOf(view);
   const shared = { axis: gameAxis(game), now: actual && hourNow(view.living, game.day) };
-  const named = [`The ${tariff.kind} tariff`, tariff.formula].filter(Boolean).join(": ");
+  const named = list(`The “${tariff.kind}” tariff`, tariff.formula);
   const paid = tariff.kind === "prices" && plan.price.some((price) => price < 0) && "below zero, a home is paid to buy";
-  write("price-note", list(named, paid, tariff.on_actual_generation && "final when the day is billed, on what the utility really generated"));
+  write("price-note", list(named, paid, tariff.on_actual_generation && "final when the day is billed"));
   figures.price.show({
     ...shared,
     unit: "Price per kWh",

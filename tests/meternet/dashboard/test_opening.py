@@ -42,17 +42,17 @@ def test_a_finished_day_is_told_with_the_figures_of_its_bills():
     assert "more than" not in partly_heard
 
 
-def day_of(load, no_scheme, generation, kind="paper"):
+def day_of(load, no_scheme, generation, kind="paper", lived=None):
     plan = {"load_kwh": load, "price": [0.2] * 4}
     game = {"day": None, "intervals": 4, "first": 0, "outcome": {"rounds": 1}, "tariff": {"kind": kind}}
     curves = {"plan": plan, "no_scheme_kwh": no_scheme, "generation_kwh": generation}
-    return opening.today(game | curves, None, None)
+    return opening.today(game | curves, lived and {"day": None, "actual": {"load_kwh": lived}}, None)
 
 
-def test_a_load_at_zero_in_a_surplus_is_explained_even_on_a_good_day():
-    good = day_of([2, 0, 2, 2], [2, 0, 9, 2], [2, 2, 2, 2])
-    assert good["grade"] == "better"
-    assert good["reasons"].startswith("For 6 hours the homes buy almost nothing")
+def test_a_plan_at_zero_in_a_surplus_is_explained_even_on_a_good_day():
+    good = day_of([2, 0, 2, 2], [2, 0, 9, 2], [2, 2, 2, 2], lived=[2, 1])
+    assert (good["grade"], good["mismatch_kwh"]) == ("better", 0.5)
+    assert good["reasons"].startswith("For 6 hours the homes plan to buy almost nothing")
     assert "paper's price" in good["reasons"]
     assert "paper" not in day_of([2, 0, 2, 2], [2, 0, 9, 2], [2, 2, 2, 2], "reward")["reasons"]
     assert day_of([2, 0, 2, 2], [2, 0, 9, 2], [2, 0, 2, 2])["reasons"] == ""
