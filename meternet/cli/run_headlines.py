@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from meternet.cli.printing import mismatch_row, network_rows
-from meternet.output.flat_tariff import FlatTariff
 from meternet.output.verdict import grade_of
 from meternet.output.wording import (
     EQUILIBRIUM,
@@ -22,6 +21,7 @@ from meternet.report.bill_totals import BillTotals
 from meternet.report.feeder import feeder_rows
 from meternet.report.run_bills import who_lost
 from meternet.report.tariff_words import tariff_words
+from protocol.tariff.flat import FlatTariff
 from utility_broker.messenger import short_list
 
 Rows = Iterator[tuple[str, str]]

@@ -3,9 +3,9 @@
 import numpy as np
 
 from meternet.output.evidence import balance_of, payments_of
-from meternet.output.flat_tariff import flat_tariff
 from meternet.output.verdict import Verdict, verdict
 from meternet.scenarios.game_file import Game, GameResult
+from protocol.tariff.flat import flat_tariff
 
 
 def game_verdict(game: Game, result: GameResult) -> Verdict:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from meternet.output.evidence import balance_of, payments_of
-from meternet.output.flat_tariff import FlatTariff, flat_tariff
 from meternet.output.verdict import Verdict, verdict
 from protocol.arrays import Floats
 from protocol.tariff import Tariff
+from protocol.tariff.flat import FlatTariff, flat_tariff
 from utility_broker.book import Book, Settlement
 from utility_broker.ledger import Ledger
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from meternet.output.evidence import is_incentive
-from meternet.output.flat_tariff import FlatTariff, flat_tariff
 from meternet.output.run_evidence import tariff_table
 from meternet.output.run_folder import equipment
 from protocol.arrays import Floats
 from protocol.tariff import Tariff
+from protocol.tariff.flat import FlatTariff, flat_tariff
 from utility_broker.book import Book, Settlement
 from utility_broker.ledger import Ledger
 

@@ -10,7 +10,6 @@ import numpy as np
 from meternet.errors import InputError
 from meternet.output.comparison_lead import comparison_lead
 from meternet.output.feeder_log import feeder_cautions
-from meternet.output.flat_tariff import FlatTariff
 from meternet.output.metrics import ratio
 from meternet.output.seed_means import FLAT_BILL, figure_of
 from meternet.output.study_records import COMPARISON, LOADS, Comparison, Loads
@@ -40,6 +39,7 @@ from meternet.report.page import (
 from meternet.report.repeating_study import repeating_study
 from meternet.scenarios.schema import Scenario
 from meternet.scenarios.validation import validate
+from protocol.tariff.flat import FlatTariff
 
 SCHEME_NOTES = {
     "none": "No scheme. Batteries are idle, nothing is shared, and homes pay the flat tariff.",

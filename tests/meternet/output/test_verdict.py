@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from meternet.output.evidence import balance_of, payments_of
-from meternet.output.flat_tariff import FlatTariff
 from meternet.output.verdict import change, verdict, who_pays
 from protocol.tariff import KINDS
+from protocol.tariff.flat import FlatTariff
 
 NEED, G = [4, 4, 4, 4], [1, 7, 7, 1]
 AVOIDING, CROWDING = [3, 0, 0, 3], [12, 2, 2, 0]
