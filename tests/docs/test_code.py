@@ -15,7 +15,7 @@ import typer.main
 from nbclient import NotebookClient
 
 import meternet
-from meternet.cli.main import app
+from meternet.cli import app
 from tests.helpers.manual import TUTORIAL, blocks, pages_with, shell_lines
 from tests.helpers.shared import ROOT
 
