@@ -59,9 +59,9 @@ def solver_seconds() -> Iterator[Reading]:
     solver.warm_up()
     original, total = solver.best_response, Reading()
 
-    def timed(*arguments):
+    def timed(*arguments, **keywords):
         began = time.perf_counter()
-        schedule = original(*arguments)
+        schedule = original(*arguments, **keywords)
         total.value += time.perf_counter() - began
         return schedule
 

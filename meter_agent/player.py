@@ -83,7 +83,8 @@ class Player:
         net, battery, share, generation, others, pool = columns(
             turn, span.count, *SCHEDULE, *_TOTALS, "pool_kwh"
         )
-        totals, device = _totals(turn, generation, others), _device(turn)
+        _check_prices(turn, span)
+        device = _device(turn)
         if record.has_plan_of(span.first):
             raise Refused("stale", f"the game for {turn.day} at {span.clock()} is over")
         self._go_to(record, span)
@@ -113,28 +114,33 @@ class Player:
         if not span.first:  # should the plan never come, this is better than none
             latest = schedule or accepted
             values = np.array([household.net_with(latest), latest.battery_kwh, latest.share_kwh])
+            totals = None if device is None else Totals(turn.tariff, generation, others)
             moved = StandingPlan(span, values, latest.device_kwh if household.needs else device, totals)
             self._moved, self._displaced = moved, self._plan_before_moves(record)
             record.plan = moved
-        self._last_move = Move(
+        self._last_move = self._as_move(turn, schedule, decision)
+        return self._last_move
+
+    def _as_move(self, turn: Turn, schedule: Schedule | None, decision: Decision) -> Move:
+        if schedule is None:
+            return Move(meter=self._id, game=turn.game, turn=turn.turn, gain=decision.gain)
+        return Move(
             meter=self._id,
             game=turn.game,
             turn=turn.turn,
             gain=decision.gain,
-            battery_kwh=schedule and schedule.battery_kwh.tolist(),
-            share_kwh=schedule and schedule.share_kwh.tolist(),
-            own_cost=schedule and (decision.own_cost or None),
-            accepted_own_cost=schedule and (decision.accepted_own_cost or None),
-            device_kwh=None
-            if schedule is None or schedule.device_kwh is None
-            else schedule.device_kwh.tolist(),
+            battery_kwh=schedule.battery_kwh.tolist(),
+            share_kwh=schedule.share_kwh.tolist(),
+            own_cost=decision.own_cost or None,
+            accepted_own_cost=decision.accepted_own_cost or None,
+            device_kwh=None if schedule.device_kwh is None else schedule.device_kwh.tolist(),
         )
-        return self._last_move
 
     def take_plan(self, plan: Plan, record: DayRecord) -> Ready:
         span, totals = plan.span, None
         if plan.tariff and self._home.spec.moves_device:
-            totals = _totals(plan, *columns(plan, span.count, *_TOTALS))
+            totals = Totals(plan.tariff, *columns(plan, span.count, *_TOTALS))
+            _check_prices(plan, span)
         standing = StandingPlan(span, columns(plan, span.count, *SCHEDULE), _device(plan), totals, span.first)
         if not record.has_plan_of(span.first) and record.lived < plan.intervals:
             self._home.live(record, min(max(plan.through, span.first), plan.intervals))
@@ -163,11 +169,9 @@ class Player:
         return np.random.default_rng([request.seed, day, round_number, *self._id.encode()])
 
 
-def _totals(request: Turn | Plan, generation: Floats, others: Floats) -> Totals:
-    assert request.tariff is not None
+def _check_prices(request: Turn | Plan, span: Span) -> None:
     if isinstance(request.tariff, PricesTariff):
-        columns(request.tariff, len(others), "prices")
-    return Totals(request.tariff, generation, others)
+        columns(request.tariff, span.count, "prices")
 
 
 def _device(request: Turn | Plan) -> Floats | None:

@@ -44,13 +44,13 @@ def judge(
         return Verdict.KEPT
     view = asked_on if fresh else profile.view(row)
     must_move = not pool.fits(accepted.share, view.pool_left)
-    old = _cut(accepted, view)
-    new = old if proposal is None else proposal
+    new = _cut(accepted, view) if proposal is None else proposal
     if not fresh:
         new = _cut(new, view)
     elif must_move or epsilon is None:
         profile.move(row, new)
         return Verdict.MOVED
+    old = _cut(accepted, view)
     bill = profile.bill(row, view, old)
     # Half of epsilon leaves room for a meter that does its sums another way.
     least = epsilon / 2 * profile.bill_scale(row, bill) if fresh and epsilon else 0
