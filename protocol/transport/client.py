@@ -15,11 +15,11 @@ import string
 import sys
 from collections import deque
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import Any
 
 import aiomqtt
 import paho.mqtt.client as paho
-from paho.mqtt.reasoncodes import ReasonCode
 
 from protocol.transport.broker import Broker
 from protocol.transport.endpoint import Endpoint, LinkError, Packet
@@ -71,7 +71,7 @@ class Client(aiomqtt.Client):
         )
         self._client.disable_logger()
         self._broker, self._qos = broker, qos
-        self._subscription_answers: list[ReasonCode] = []
+        self._subscriptions_refused: list[bool] = []
         self._written_at = self._loop.time()
         self._abandoned = False
         self._awaiting_socket = False
@@ -96,8 +96,7 @@ class Client(aiomqtt.Client):
         task = asyncio.create_task(handshake())
         try:
             await asyncio.wait([task, self._closed], return_when=asyncio.FIRST_COMPLETED)
-            answers = zip(subscriptions, self._subscription_answers, strict=False)
-            if refused := [topic for topic, answer in answers if answer.is_failure]:
+            if refused := list(compress(subscriptions, self._subscriptions_refused)):
                 self._client.disconnect()  # or the broker would publish the will of one who never took part
                 self._flush()
                 more = f" and {len(refused) - 1} more" if len(refused) > 1 else ""
@@ -221,7 +220,8 @@ class Client(aiomqtt.Client):
     def _on_subscribe(
         self, client: paho.Client, userdata: Any, mid: int, reason_codes: Any, properties: Any = None
     ) -> None:
-        self._subscription_answers = reason_codes  # kept here, since a broker may hang up right after them
+        # Noted here, since a broker may hang up right after them. A code itself takes 2 kB.
+        self._subscriptions_refused = [code.is_failure for code in reason_codes]
         super()._on_subscribe(client, userdata, mid, reason_codes, properties)
 
     def _on_message(self, client: paho.Client, userdata: Any, message: paho.MQTTMessage) -> None:
