@@ -6,24 +6,24 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from meternet.cli import groups, study_flags
-from meternet.cli.printing import say
+from meternet.cli.printing import say, say_lead, say_wrapped
 
 if TYPE_CHECKING:
     from meternet.output.study_records import Comparison
 
 _COLUMNS = {
-    "mismatch_rms_kwh": "RMS L-g kWh",
-    "mismatch_ratio": "of none",
-    "g_used": "g used",
+    "mismatch_rms_kwh": "mismatch (kWh)",
+    "mismatch_ratio": "mismatch (none = 1)",
+    "g_used": "generation used",
     "mean_bill": "mean bill",
-    "standing_charge": "standing",
-    "winners": "win",
-    "losers": "lose",
+    "standing_charge": "equal charge",
+    "winners": "homes that gain",
+    "losers": "homes that lose",
 }
 _UTILITY_COLUMNS = {
-    "peak_kwh": "peak kWh",
-    "backup_kwh": "backup kWh",
-    "backup_over_battery": "of battery",
+    "peak_kwh": "highest load (kWh)",
+    "backup_kwh": "backup (kWh)",
+    "backup_over_battery": "backup (battery = 1)",
     "utility_cost": "utility's cost",
     "margin": "its margin",
     "wear": "homes' wear",
@@ -55,7 +55,8 @@ def compare(
     horizon: dict[str, Any],
 ) -> None:
     """Run a community under each scheme, and show what each gains and for whom."""
-    from meternet.output.study_records import COMPARISON, GivenPrices
+    from meternet.output.comparison_lead import comparison_lead
+    from meternet.output.study_records import COMPARISON, LOADS, GivenPrices, Loads, read_record
     from meternet.report.page import REPORT
     from meternet.studies.comparing import (
         chosen,
@@ -91,6 +92,7 @@ def compare(
             comparison = run_comparison(
                 community, schemes, prices, UserCode(), folder, workers, progress, resume=resume
             )
+    say_lead(comparison_lead(comparison, read_record(Loads, folder / LOADS)))
     _show(comparison)
     say(f"Wrote {folder}; open {folder / REPORT}")
 
@@ -109,7 +111,7 @@ def _show_feeder(comparison: "Comparison") -> None:
 
     if any(each.has_feeder for each in comparison.schemes.values()):
         say("")
-        say(FEEDER_HEADING)
+        say_wrapped(FEEDER_HEADING)
         _show_metrics(comparison, FEEDER_TITLES, str)
 
 
@@ -117,20 +119,29 @@ def _show(comparison: "Comparison") -> None:
     from meternet.report.comparison import REPLANNING, actual_mismatch_rows, cautions
     from meternet.report.labels import number, scheme_label
     from meternet.report.over_battery import gain_table
+    from protocol.tariff.flat import FlatTariff
 
     _show_metrics(comparison, _COLUMNS, scheme_label)
-    say("Homes win or lose against none once the standing charge has levelled the revenue.")
+    say_wrapped(FlatTariff(comparison.prices.retail_price, comparison.prices.feed_in_price).describe())
+    say_wrapped(
+        "Homes gain or lose against it after the equal charge, which makes the bills' totals the same."
+    )
     if comparison.replans:
         say("")
-        say(REPLANNING)
+        say_wrapped(REPLANNING)
         study_flags.say_columns(
-            [["scheme", "RMS L-actual g kWh", "of none"], *actual_mismatch_rows(comparison)]
+            [
+                ["scheme", "mismatch with actual generation (kWh)", "none = 1"],
+                *actual_mismatch_rows(comparison),
+            ]
         )
-    for name, cost in comparison.forecast_error.items():
-        say(
-            f"{name}: RMS of L - actual g is {number(cost.history_rms_kwh)} with history forecasts, "
-            f"{number(cost.perfect_rms_kwh)} with perfect ones"
-        )
+    if costs := comparison.forecast_error:
+        say("")
+        say("The mismatch with the actual generation (kWh), under each kind of forecast:")
+        rows = [
+            [name, number(each.history_rms_kwh), number(each.perfect_rms_kwh)] for name, each in costs.items()
+        ]
+        study_flags.say_columns([["scheme", "from history", "perfect"], *rows])
     backup, feed_in = comparison.prices.backup_price, comparison.prices.feed_in_price
     say("")
     say(f"The utility buys backup energy at {backup:g} and sells surplus at {feed_in:g}:")
@@ -141,4 +152,4 @@ def _show(comparison: "Comparison") -> None:
     say("A gain is the fall in bill plus wear, and an equal share of the rise in the utility's margin.")
     _show_feeder(comparison)
     for caution in cautions(comparison):
-        say(caution)
+        say_wrapped(caution)

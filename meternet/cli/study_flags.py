@@ -2,6 +2,7 @@
 
 import itertools
 import shlex
+import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -45,6 +46,7 @@ WaitSeconds = Annotated[
         rich_help_panel=_CLUSTER,
     ),
 ]
+_TITLE_WIDTH = 13
 _PRICES = "Prices per kWh, in place of the scenario's"
 RetailPrice = Annotated[
     float | None,
@@ -148,6 +150,13 @@ def progress() -> Iterator[Callable[[int, int], None]]:
 
 
 def say_columns(rows: Sequence[Sequence[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for first, *rest in rows:
-        say("  ".join(["", first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]))
+    """The first row holds the titles. A long one takes several lines, so that its column stays narrow."""
+    titles = [
+        textwrap.wrap(title, max(_TITLE_WIDTH, *map(len, ["", *cells])), break_long_words=False)
+        for title, *cells in zip(*rows, strict=True)
+    ]
+    depth = max(map(len, titles))
+    lines = [*zip(*([""] * (depth - len(title)) + title for title in titles), strict=True), *rows[1:]]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for first, *rest in lines:
+        say("  ".join(["", first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip())

@@ -7,19 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from meternet.cli import groups, study_flags
-from meternet.cli.printing import say
+from meternet.cli.printing import say, say_lead, say_wrapped
 from meternet.errors import InputError
 
 if TYPE_CHECKING:
     from meternet.output.study_records import Sweep, Value
 
-_COLUMNS = {
-    "mismatch_rms_kwh": "RMS L-g kWh",
-    "mismatch_ratio": "of none",
-    "mean_bill": "mean bill",
-    "utility_cost": "utility's cost",
-}
-_TITLES = _COLUMNS | {"actual_mismatch_rms_kwh": "RMS L-actual g kWh", "backup_kwh": "backup kWh"}
+_COLUMNS = ("mismatch_rms_kwh", "mismatch_ratio", "mean_bill", "mean_flat_bill", "utility_cost")
 _MOST_LINES = 40
 
 
@@ -111,7 +105,8 @@ def _seeds(text: str) -> list[int]:
 
 def _show(planned: "Sweep", rows: list[dict[str, Any]], folder: Path) -> None:
     from meternet.output.study_records import MEANS
-    from meternet.report.labels import FEEDER_HEADING, FEEDER_TITLES
+    from meternet.output.sweep_lead import sweep_lead
+    from meternet.report.labels import FEEDER_HEADING, FEEDER_TITLES, LABELS
     from meternet.report.sweep import (
         about_g,
         about_intervals,
@@ -121,14 +116,16 @@ def _show(planned: "Sweep", rows: list[dict[str, Any]], folder: Path) -> None:
         summary_table,
     )
 
-    columns = {name: _TITLES[name] for name in comparable(planned, _COLUMNS)}
+    say_lead(sweep_lead(planned, rows))
+    columns = {name: LABELS[name] for name in comparable(planned, _COLUMNS)}
     header, *lines = summary_table(planned, rows, columns)
     study_flags.say_columns([header, *lines[:_MOST_LINES]])
     if has_feeder(rows):
-        say(FEEDER_HEADING)
+        say("")
+        say_wrapped(FEEDER_HEADING)
         study_flags.say_columns(summary_table(planned, rows, FEEDER_TITLES)[: 1 + _MOST_LINES])
     if len(lines) > _MOST_LINES:
         say(f"  and {len(lines) - _MOST_LINES:,} more in {folder / (MEANS if planned.vary else 'sweep.csv')}")
-    say(about_intervals(planned))
+    say_wrapped(about_intervals(planned))
     for caution in (*about_g(planned), *cautions(planned, rows)):
-        say(caution)
+        say_wrapped(caution)

@@ -54,18 +54,17 @@ def _best_and_worst(sweep: Sweep, settings: list[Setting]) -> Iterator[str]:
         real if len(real) > 1 else settings, key=lambda each: each.estimates[metric].mean
     )
     least, most = best.estimates[metric], worst.estimates[metric]
-    yield f"The mismatch is {MISMATCH}."
+    mismatch = f"the mismatch, which is {MISMATCH}, is {_change(best)} with {NO_SCHEME}"
     if most.mean <= 1.01 * least.mean:
-        yield f"It hardly differs between the settings, and is {_change(best)} with {NO_SCHEME}."
+        yield f"The result hardly differs between the settings: {mismatch}."
         return
+    yield f"The best setting is {_named(best)}. There {mismatch}."
     if sweep.needs_actual_g:
         yield (
-            f"Against what the utility really generates, it is smallest at {_named(best)}, with "
-            f"{least.mean:,.2f} kWh per interval, and largest at {_named(worst)}, with {most.mean:,.2f}."
+            f"The worst is {_named(worst)}. Against what the utility really generates, the mismatch is "
+            f"{least.mean:,.2f} kWh per interval at the best and {most.mean:,.2f} at the worst."
         )
-        yield f"At the first, the gap from the forecast is {_change(best)} with {NO_SCHEME}."
     else:
-        yield f"The best setting is {_named(best)}, where it is {_change(best)} with {NO_SCHEME}."
         yield f"The worst is {_named(worst)}, where it is {_change(worst)} with no scheme."
     if _overlap(least, most):
         yield "Their confidence intervals overlap, so try more seeds before you rely on this order."

@@ -57,6 +57,7 @@ REPLANNING = (
     "To compare with a study that plans at other times, use the actual generation."
 )
 _USUAL_CHARGING = "Under none, battery and trading, cars charge at full power from arrival."
+_PLANNER = "Of the planner's figures, only the mismatches are bounds. The rest are of one plan among many."
 _MONEY = ("revenue", "mean_bill", FLAT_BILL, "standing_charge", "winners", "losers")
 _CALENDAR = ("start", "days", "intervals", "utc_offset", "seed")
 
@@ -138,9 +139,7 @@ def _energy(comparison: Comparison) -> Html:
         _metrics_table(comparison, [name for name in LABELS if name not in (*_MONEY, *over_battery.METRICS)]),
         *_against_actual_g(comparison),
         *[note(_USUAL_CHARGING)] * any("car" in table for table in comparison.scenario.get("households", ())),
-        note(
-            "Of the planner's figures, only the mismatches are bounds. The rest are of one plan among many."
-        ),
+        *[note(_PLANNER)] * ("planner" in comparison.schemes),
     )
 
 

@@ -51,12 +51,12 @@ FEEDER_LABELS = {
     "unconverged_intervals": "Intervals that did not converge",
 }
 FEEDER_TITLES = {
-    "min_voltage_pu": "min pu",
-    "max_voltage_pu": "max pu",
+    "min_voltage_pu": "lowest voltage (pu)",
+    "max_voltage_pu": "highest voltage (pu)",
     "peak_transformer_loading": "transformer",
-    "peak_line_loading": "line",
-    "hours_outside_voltage": "h outside",
-    "hours_overloaded": "h over 100 %",
+    "peak_line_loading": "fullest line",
+    "hours_outside_voltage": "hours outside",
+    "hours_overloaded": "hours overloaded",
 }
 """For a table with a column for each."""
 FEEDER_HEADING = (

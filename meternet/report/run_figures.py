@@ -37,12 +37,7 @@ def day_by_day(run: RunData) -> Html:
                 "Demand",
                 f"Each home's demand beyond its own generation{usual}. The sum is the load with no scheme.",
             ),
-            figure(
-                "outcome",
-                "Outcome of the game",
-                "The closer the load is to the utility's forecast, the smaller the mismatch.",
-                wide=True,
-            ),
+            figure("outcome", "Outcome of the game", words.outcome, wide=True),
             *(replanning.figures_of_a_day() if run.replans else ()),
             figure(
                 "charge",

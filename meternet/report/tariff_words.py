@@ -8,6 +8,7 @@ class TariffWords(NamedTuple):
     """The defaults hold under any tariff, a user's own included."""
 
     generation: str = "The utility's forecast, and what it went on to generate."
+    outcome: str = "The closer the load is to the utility's forecast, the smaller the mismatch."
     price: str = "The tariff's price at the load as it was lived."
     flags: str = "One home's values can change the others' bills, so check these before you use the figures."
     terminal: str = ""
@@ -18,7 +19,11 @@ _INCENTIVE = TariffWords(
     flags="One home's values set everyone's price, so check these before you use the figures.",
 )
 _BY_KIND = {
-    "paper": _INCENTIVE,
+    "paper": _INCENTIVE._replace(
+        outcome=f"{_INCENTIVE.outcome} The paper's price is also high in a surplus, so the load may stay low "
+        "while the generation peaks.",
+        price="The paper's price grows with the gap between the load and the forecast, in either direction.",
+    ),
     "marginal": _INCENTIVE,
     "prices": TariffWords(
         generation="The utility's forecast, and what it went on to generate. Prices follow neither.",

@@ -6,10 +6,11 @@ from meternet.errors import InputError
 from meternet.output.study_records import GivenPrices, Prices
 from meternet.scenarios.validation import validate_flags
 from protocol.tariff import BUILT_IN, KINDS
+from protocol.tariff.flat import FEED_IN_SHARE
 from utility_broker.settings import TariffRule
 
-FEED_IN_SHARE, BACKUP_SHARE = 0.25, 1.5
-"""The two prices over the retail price, unless something else sets them."""
+BACKUP_SHARE = 1.5
+"""The backup price over the retail price, unless something else sets it."""
 
 TARIFF_KEYS = {"retail_price": "base_price", "feed_in_price": "feed_in_price", "backup_price": "backup_price"}
 _LEAST_BASE_PRICE, _MOST = 1e-9, 1e9

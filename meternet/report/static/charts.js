@@ -4,12 +4,8 @@
 const DATA = JSON.parse(document.getElementById("data").textContent);
 
 const INK = "#1c2430";
+const FAINT = "#566172";
 const PLOT_HEIGHT = 350;
-// It has a line of its own below the axis, inside the figure, so that an exported figure keeps it.
-const SYNTHETIC = {
-  text: "synthetic data", font: { size: 11, color: "#566172" }, automargin: true, pad: { b: 8, l: 4 },
-  xref: "container", x: 0, xanchor: "left", yref: "container", y: 0, yanchor: "bottom",
-};
 const STYLE = {
   g: { color: "#009e73", dash: "dash", width: 2.4 },
   actual_g: { color: "#009e73", width: 1 },
@@ -68,7 +64,7 @@ function energy() {
 }
 
 function remark(text, place) {
-  return { text, xref: "paper", yref: "paper", showarrow: false, font: { size: 11, color: "#566172" }, ...place };
+  return { text, xref: "paper", yref: "paper", showarrow: false, font: { size: 11, color: FAINT }, ...place };
 }
 
 // The legend lies above the plot. On a phone it is smaller, so that two entries fit in a row.
@@ -90,14 +86,18 @@ function draw(id, traces, layout) {
   const plot = document.getElementById(id);
   const annotations = [...(layout.annotations ?? [])];
   if (!traces.length) annotations.push(remark("Nothing to show", { x: 0.5, y: 0.5 }));
+  // The mark is inside the figure, so that an exported one keeps it. As a line of the title it overprints nothing.
+  const xaxis = structuredClone(layout.xaxis);
+  if (DATA.synthetic && xaxis.title) xaxis.title.text += `<br><span style="font-size:11px;color:${FAINT}">synthetic data</span>`;
+  else if (DATA.synthetic) annotations.push(remark("synthetic data", { x: 0.5, y: 0, yanchor: "top" }));
   const whole = {
     font: { family: "Arial, Helvetica, sans-serif", size: 12, color: INK },
     margin: { l: 60, r: 16, t: 10, b: 40 },
     showlegend: traces.length > 1,
-    title: DATA.synthetic ? SYNTHETIC : {},
     hovermode: "x unified",
     hoverlabel: { namelength: -1 },
     ...layout,
+    xaxis,
     legend: { ...legendFor(plot), ...layout.legend },
     annotations,
   };

@@ -49,7 +49,7 @@ function drawOverBattery() {
   const show = () => {
     const name = names[select.selectedIndex];
     const style = (part) => (part === "after" ? styleOf(name) : { color: "#b8c2cf" });
-    drawByHome("over-battery", DATA.over_battery[name], `Gain over an ordinary battery under ${plain(name)}`, (part) => labels[part], style);
+    drawByHome("over-battery", DATA.over_battery[name], `Gain of ${plain(name)} over battery`, (part) => labels[part], style);
   };
   const select = choice(names, 0, show);
   select.ariaLabel = "Scheme";

@@ -68,6 +68,18 @@ def test_run_and_compare_tell_the_same_story(printed, small, compared, tmp_path)
         assert not SYMBOLS.search(words)
 
 
+def test_studies_lead_in_the_terminal_and_show_no_raw_keys(printed, small, tmp_path):
+    flags = (small, "--days", 1, "--jobs", 1, "--out")
+    compared = printed("compare", *flags, tmp_path / "compare", "--scheme", "battery")
+    assert compared.index("The scheme “battery”") < compared.index("none (flat tariff)")
+    vary = ("--vary", "scheme=battery", "--vary", "battery.capacity_kwh=0,5")
+    swept = printed("sweep", *flags, tmp_path / "sweep", *vary)
+    assert not SYMBOLS.search(compared)
+    for words in (swept, text_of(tmp_path / "sweep")):
+        assert "Battery capacity (kWh) = 5" in words
+        assert "capacity_kwh" not in words and not SYMBOLS.search(words)
+
+
 def test_a_run_without_batteries_says_so():
     homes = [{"count": 2, "generator": "none", "battery": False}]
     lead = meternet.run(TINY | {"households": homes}).summary["lead"]
@@ -93,7 +105,7 @@ def lead_of(ratios, seeds):
 
 def test_a_sweep_names_its_best_and_worst_settings():
     lead = lead_of([1.1, 0.6], [1])
-    assert "best setting is “Battery capacity (kWh) = 5”, where it is 40 % smaller" in lead
+    assert re.match(r"The best setting is “Battery capacity \(kWh\) = 5”. There [^.]* 40 % smaller", lead)
     assert "worst is “Battery capacity (kWh) = 0”, where it is 10 % larger" in lead
     assert "At 1 of 2 settings" in lead and "no home has a battery" in lead
     assert "pays 1.00, against 2.00 on a flat tariff" in lead and "arbitrary" in lead

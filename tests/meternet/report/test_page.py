@@ -165,8 +165,14 @@ def test_a_phone_in_the_dark_gets_whole_figures_and_prints_in_light(opened, comp
         for figure in ("#loads", "#daily", "#gains"):
             plot, legend = box(f"{figure} .nsewdrag"), box(f"{figure} .legend .bg")
             assert plot["height"] > 1.5 * legend["height"] and plot["width"] > 240
-            assert page.text_content(f"{figure} .gtitle") == "synthetic data"
-            assert box(f"{figure} .gtitle")["top"] >= box(f"{figure} .xtitle")["bottom"] - 1
+            title, mark = (f"{figure} .xtitle .line:{which}-child" for which in ("first", "last"))
+            assert page.text_content(mark) == "synthetic data"
+            assert (
+                box(title)["bottom"] - 1
+                <= box(mark)["top"]
+                < box(mark)["bottom"]
+                <= box(figure)["bottom"] + 1
+            )
         assert style("body", "backgroundColor") != "rgb(255, 255, 255)" and style(".plot", "filter") != "none"
         page.emulate_media(media="print")
         assert style("body", "backgroundColor") == "rgb(255, 255, 255)" and style(".plot", "filter") == "none"

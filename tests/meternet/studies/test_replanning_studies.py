@@ -39,7 +39,7 @@ def test_a_sweep_that_changes_g_shows_the_mismatch_against_the_actual_g(printed,
     for point in tmp_path.glob("points/*.json"):
         found = json.loads(point.read_text())["metrics"]
         assert number(found["actual_mismatch_rms_kwh"]) in text
-    assert "of none" not in text
+    assert "= 1)" not in text
     plotted = json.loads(re.search(r'"plotted":(\[.*?])', (tmp_path / "report.html").read_text("utf-8"))[1])
     assert plotted[0] == "actual_mismatch_rms_kwh"
     assert not {"mismatch_rms_kwh", "mismatch_ratio"} & set(plotted)
@@ -53,4 +53,5 @@ def test_a_comparison_adds_the_ratio_against_the_actual_g(printed, small, compar
     cells = number(once["battery"]), number(once["battery"] / once["none"])
     assert re.search(r"battery +{} +{}\n".format(*cells), text)
     assert "<td>{}</td><td>{}</td>".format(*cells) in (tmp_path / "report.html").read_text("utf-8")
-    assert "revises g" not in (compared[0] / "report.html").read_text("utf-8")
+    assert "later game revises" in text
+    assert "later game revises" not in (compared[0] / "report.html").read_text("utf-8")
