@@ -27,6 +27,8 @@ class Number:
     stored: float | None = None
     """A retained value that was not used."""
     why_not: str = ""
+    why_not_live: str = ""
+    """The same for the last value that was neither retained nor used."""
     _last_at: float = 0
     _area: float = 0
 
@@ -82,6 +84,7 @@ class Notes:
                     number.add(each.value, at)
                 else:
                     number.stored, number.why_not = each.value if packet.retain else None, each.why
+                    number.why_not_live = number.why_not_live if packet.retain else each.why
 
     def take_other(self, packet: Packet) -> None:
         others = self.others = self.others or {}

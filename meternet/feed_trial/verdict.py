@@ -41,7 +41,8 @@ def verdict(settings: FeedSettings, notes: Notes, now: float) -> Verdict:
     for wiring in notes.wirings:
         heard = [wire for wire in wiring.wires if _is_heard(wire, wiring, notes)]
         unheard = [wire for wire in wiring.wires if wire not in heard]
-        if whole := _whole(heard, unheard):
+        whole = _whole(heard, unheard)
+        if any(wire.is_power or "export" not in wire.quantity for wire in whole):
             found = _means(whole, notes, now)
             means[wiring.role] = found.best
             lines += [_power_line(wiring.role, found), *_doubts(wiring.role, heard, found, notes)]
@@ -95,6 +96,9 @@ def _power_line(role: Role, means: _Means) -> str:
 
 
 def _doubts(role: Role, heard: list[Wire], means: _Means, notes: Notes) -> Iterator[str]:
+    for wire in heard:
+        if why := notes.numbers[wire].why_not_live:
+            yield f"Not every value of {wire.quantity} was used: {why}."
     watts = [notes.numbers[wire].largest for wire in heard if wire.unit == "W"]
     if role == "grid" and watts and 0 < max(watts) < _TINY_WATTS:
         yield f'Hint: the grid never passed {max(watts):g} W. If that number is in kW, set unit = "kW".'

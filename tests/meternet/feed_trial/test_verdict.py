@@ -66,6 +66,7 @@ def test_a_sound_feed_gets_its_power_and_no_hint(keys, messages, said):
     ("keys", "messages", "hint"),
     [
         (WATTS, [("p", 0.84)], 'set unit = "kW"'),
+        ({"grid": {"topic": "p", "unit": "kW"}}, [("p", 840), ("p", 30)], "more than max_kw"),
         (WATTS, [("p", -840)], "add reverse = true to grid"),
         (SOLAR, [("p", 100), ("pv", -2000)], "add reverse = true to generation"),
         (SOLAR, [("p", -900), ("pv", 0)], "more is exported than generated"),
@@ -86,6 +87,7 @@ def test_a_doubtful_sign_or_unit_gets_a_hint(keys, messages, hint):
         (WATTS, [("p", "unavailable")], "the value is unavailable"),
         (WATTS, [("p", {"a": {"b": 1}, "c": "2", "name": "x"})], "the fields with numbers are a.b, c."),
         ({"grid": {"topic": "p", "unit": "kW"}}, [("p", 840)], "check the unit"),
+        ({"preset": "shelly-em", "prefix": "s"}, [("s/emeter/0/total_returned", 5)], "0/total: no message"),
         (SOLAR, [("p", 840)], "too little was heard of the generation"),
         (STATESTREAM, [("statestream/sensor/grid/state", 400, "retained")], "mqtt_statestream"),
         ({"preset": "tasmota", "prefix": "t"}, [("t/LWT", "Offline", "retained")], "the device is offline"),
