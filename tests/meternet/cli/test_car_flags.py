@@ -15,7 +15,9 @@ from meternet.errors import InputError
 def device(tmp_path, monkeypatch):
     served = []
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("meternet.service.serve.serve_homes", lambda _, homes, *a, **k: served.extend(homes))
+    monkeypatch.setattr(
+        "meternet.service.lone_meter.serve_homes", lambda _, homes, *a, **k: served.extend(homes)
+    )
     (tmp_path / "car.csv").write_text("Day,In,Out,kWh\n2024-03-30,22:00,06:00,9\n")
     (tmp_path / "s.toml").write_text('[[households]]\nid = "a"\ncar = { charger_kw = 11 }\n')
 
