@@ -1,5 +1,6 @@
 """A device's counter, with its false zeros, jumps and resets, as a total that can be trusted."""
 
+import math
 from dataclasses import dataclass
 from enum import Enum
 
@@ -9,6 +10,7 @@ STALE_SECONDS = 3900
 _COARSEST_STEP_KWH = 1.0
 _BELIEVE_LEVEL_SECONDS = 900
 _BELIEVE_ZERO_SECONDS = 6 * 3600
+_RETURN_SECONDS = 86_400
 
 
 class Verdict(Enum):
@@ -17,13 +19,14 @@ class Verdict(Enum):
     JUMPED = (
         "the counter rose faster than max_kw allows; this is a false reading unless it counts on from here"
     )
+    SINKING = "the counter runs backwards; if it does so on export, name it as net_energy"
     RESTARTED = "the counter was reset or replaced, and counts on from here"
     RESTARTED_UNSEEN = "the counter was reset or replaced during a gap, so the gap stays an estimate"
     RETURNED = "the counter is back at its earlier level"
 
     @property
     def doubted(self) -> bool:
-        return self in (Verdict.FELL, Verdict.JUMPED)
+        return self in (Verdict.FELL, Verdict.JUMPED, Verdict.SINKING)
 
 
 @dataclass
@@ -34,8 +37,18 @@ class Level:
     since: float
     total: float = 0
 
-    def leads_to(self, kwh: float, at: float, max_kw: float) -> bool:
-        return 0 <= kwh - self.kwh <= _COARSEST_STEP_KWH + max_kw * max(at - self.since, 0) / 3600
+
+@dataclass(frozen=True)
+class Limits:
+    """What a counter can do. A `signed` one runs backwards while the house exports."""
+
+    max_kw: float
+    signed: bool
+
+    def allow(self, level: Level, kwh: float, at: float) -> bool:
+        most = _COARSEST_STEP_KWH + self.max_kw * max(at - level.since, 0) / 3600
+        false_zero = kwh == 0 and abs(level.kwh) > _COARSEST_STEP_KWH
+        return (-most if self.signed and not false_zero else 0) <= kwh - level.kwh <= most
 
 
 @dataclass
@@ -47,30 +60,37 @@ class Counter:
     former: Level | None = None
     read_at: float = 0
     kw: float = 0
+    restarted_at: float = -math.inf
+    """When a counter of the same device was last found to be reset."""
 
     @property
     def total(self) -> float:
         return self.level.total if self.level else 0
 
-    def read(self, kwh: float, at: float, *, max_kw: float, patience: float) -> Verdict:
+    def read(self, kwh: float, at: float, limits: Limits, patience: float) -> Verdict:
         level = self.level or Level(kwh, at)
-        if self.former and not level.leads_to(kwh, at, max_kw) and self.former.leads_to(kwh, at, max_kw):
+        if limits.allow(level, kwh, at):
+            self._count(level, kwh, at)
+            return Verdict.COUNTED
+        if self.former and at - self.former.since < _RETURN_SECONDS and limits.allow(self.former, kwh, at):
             self._accept(Level(kwh, at, self.former.total + kwh - self.former.kwh), at)
             self.former = None
             return Verdict.RETURNED
-        if level.leads_to(kwh, at, max_kw):
-            self._count(level, kwh, at, max_kw)
-            return Verdict.COUNTED
-        if not self.doubt or not self.doubt.leads_to(kwh, at, max_kw):
+        if not self.doubt or not limits.allow(self.doubt, kwh, at):
+            sinking = self.doubt and 0 < self.doubt.kwh - kwh < _COARSEST_STEP_KWH
             self.doubt = Level(kwh, at)
-        elif kwh > self.doubt.kwh or self.doubt_is_old(at):
+            if sinking:
+                return Verdict.SINKING
+        elif kwh != self.doubt.kwh or self.doubt_is_borne_out(at):
             return self._restart(level, self.doubt, kwh, at, patience)
         return Verdict.FELL if kwh < level.kwh else Verdict.JUMPED
 
-    def doubt_is_old(self, at: float) -> bool:
+    def doubt_is_borne_out(self, at: float) -> bool:
         """A counter that stands still at its new level is believed in the end, and a zero last of all."""
         if self.doubt is None:
             return False
+        if self.doubt.since < self.restarted_at:
+            return True
         return at - self.doubt.since >= (_BELIEVE_LEVEL_SECONDS if self.doubt.kwh else _BELIEVE_ZERO_SECONDS)
 
     def allow_for(self, seconds: float) -> None:
@@ -78,10 +98,10 @@ class Counter:
         if self.level:
             self.level.since -= seconds
 
-    def _count(self, level: Level, kwh: float, at: float, max_kw: float) -> None:
+    def _count(self, level: Level, kwh: float, at: float) -> None:
         rise = kwh - level.kwh
         if at > self.read_at:
-            self.kw = min(rise * 3600 / (at - self.read_at), max_kw)
+            self.kw = rise * 3600 / max(at - level.since, at - self.read_at)
         if rise > _COARSEST_STEP_KWH:  # possible, but taken back if the counter returns
             self.former = level
         since = at if rise else max(level.since, at - STALE_SECONDS)

@@ -31,10 +31,19 @@ class Flow:
     """`direction` is 1 into the house, -1 out of it, and 0 for the first less the second."""
 
     def __init__(
-        self, direction: int, counters: Sequence[tuple[int, Latest]], track: Track, power: Power, tally: Tally
+        self,
+        direction: int,
+        counters: Sequence[tuple[int, Latest]],
+        track: Track,
+        power: Power,
+        tally: Tally,
+        *,
+        on_change: bool,
     ) -> None:
         self.direction, self.counters, self.track, self.tally = direction, counters, track, tally
-        self._power = power
+        self._power, self._on_change = power, on_change
+        self.present = math.inf
+        """When an interval was last asked for. Counters that are good then run on a little beyond it."""
 
     @property
     def good_until(self) -> float:
@@ -44,7 +53,7 @@ class Flow:
     def _patience(self) -> float:
         return max(latest.patience for _, latest in self.counters)
 
-    def count(self, at: float, *, max_kw: float, on_change: bool) -> None:
+    def count(self, at: float, max_kw: float) -> None:
         """Book what the counters show, if each of them is up to date."""
         tally = self.tally
         if self.good_until < at:
@@ -62,7 +71,7 @@ class Flow:
                     self.track.add(at - STALE_SECONDS, 0)
                 tally.confirmed_at = at
                 return
-        recent = not (on_change or self._power.terms) and abs(kwh) * 3600 <= max_kw / 2 * silence
+        recent = not (self._on_change or self._power.terms) and abs(kwh) * 3600 <= max_kw / 2 * silence
         if (after_gap or recent) and tally.confirmed_at > self.track.end and not tally.broken:
             self.track.add(tally.confirmed_at, 0)
         if self.track.add(at, kwh, known=not tally.broken):
@@ -96,8 +105,10 @@ class Flow:
         """The kWh that power or the counters' last rate account for, and the seconds that they leave."""
         kwh, missing = self._power.extrapolated(self.direction, start, end)
         if self.track and start >= self.track.end and not self.tally.broken:
-            held = min(missing, overlap(start, end, start, self._held_until()))
-            moving = min(held, overlap(start, end, start, self.track.end + self._patience))
+            ahead = self.present + LONGEST_PATIENCE_SECONDS if self.good_until >= self.present else -math.inf
+            held = min(missing, overlap(start, end, start, max(self._held_until(), ahead)))
+            moving_until = self.track.end + self._patience if self._on_change else end
+            moving = min(held, overlap(start, end, start, moving_until))
             kwh, missing = kwh + self._last_kw() * moving / 3600, missing - held
         return kwh, missing
 
@@ -108,7 +119,8 @@ class Flow:
     def _last_kw(self) -> float:
         end = self.track.end
         known = _RATE_SECONDS - self.track.blind_seconds(end - _RATE_SECONDS, end)
-        if known < 1 or self.tally.confirmed_at > end + _RATE_SECONDS:
+        standing = self.tally.confirmed_at - end > (self._patience if self._on_change else _RATE_SECONDS)
+        if known < 1 or standing:
             return 0
         return self.track.kwh(end - _RATE_SECONDS, end) * 3600 / known
 
@@ -129,7 +141,9 @@ class Flow:
 
     def _likely(self, start: float, at: float, end: float, shape: Shape) -> tuple[float, float]:
         """The energy before and after a moment: by the power, the forecast or else an earlier day."""
-        if end - start <= LONGEST_PATIENCE_SECONDS and self._power.blind_seconds(start, end) > 1:
+        if self._power.blind_seconds(start, end) < 1:
+            return self._power.kwh(self.direction, start, at), self._power.kwh(self.direction, at, end)
+        if end - start <= LONGEST_PATIENCE_SECONDS:
             return 0, 0
         if math.isnan(shape(start, end)):
             shape = self._earlier_day(start, end)

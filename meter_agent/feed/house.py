@@ -29,7 +29,7 @@ class House:
             self.sources[wiring.role] = Source(
                 wiring, stored.get(wiring.role), track, max_kw=settings.max_kw, net=wiring.net and bool(signs)
             )
-        self._forecasts = [track(f"forecast {name}") for name in ("demand", "generation", "in", "out")]
+        self._forecasts = [track(f"forecast {name}") for name in ("demand", "generation", "import")]
 
     def _heard(self, role: str) -> Source | None:
         source = self.sources.get(role)
@@ -38,7 +38,7 @@ class House:
     def expect(self, start: float, end: float, kw: Pair) -> None:
         """Remember an interval's forecast, to shape the energy of a gap with."""
         demand, generation = kw
-        rates = demand, generation, max(demand - generation, 0), max(generation - demand, 0)
+        rates = demand, generation, max(demand - generation, 0)
         for track, rate in zip(self._forecasts, rates, strict=True):
             if end > track.end:
                 if start > track.end:
@@ -54,14 +54,33 @@ class House:
         return track.kwh(start, end) + track.kwh(track.end - 1, track.end) * missing
 
     def _shape(self, role: str, flow: Flow) -> Shape:
-        demand, generation, inward, outward = (partial(self._forecast, index) for index in range(4))
+        demand, generation, inward = (partial(self._forecast, index) for index in range(3))
         if role != "grid":
             return generation if role == "generation" and flow.direction >= 0 else lambda start, end: 0
+        if not self._heard("generation"):
+            if flow.direction == 0:
+                return lambda start, end: demand(start, end) - generation(start, end)
+            return demand if flow.direction > 0 else generation
+        # The grid follows the generation that was really made, so that a cloudy gap does not distort demand.
+        made = partial(self._inward, "generation")
         if flow.direction == 0:
-            return lambda start, end: demand(start, end) - generation(start, end)
-        if self._heard("generation"):
-            return inward if flow.direction > 0 else outward
-        return demand if flow.direction > 0 else generation
+            return lambda start, end: demand(start, end) - made(start, end)
+        if flow.direction > 0:
+            return inward
+        taken = partial(self._inward, "grid")
+        return lambda start, end: max(made(start, end) + taken(start, end) - demand(start, end), 0)
+
+    def _inward(self, role: str, start: float, end: float) -> float:
+        flow = self.sources[role].flows[0]
+        shape = self._shape(role, flow)
+        return flow.kwh(start, end, shape, shape(start, end) * 3600 / (end - start))
+
+    def expire(self, at: float) -> None:
+        """Generation rests each night, but a grid that has not changed for long has lost its sender."""
+        sender_dead = self.sources["grid"].is_quiet(at)
+        for source in self.sources.values():
+            if source.is_quiet(at):
+                source.expire(sender_dead=sender_dead)
 
     def _through(self, role: str, start: float, end: float, fill_kw: Pair) -> Pair:
         """What flowed into the house and out of it through one source."""
@@ -75,8 +94,10 @@ class House:
             return first.kwh(start, end, shape, fill_kw[0]), outward
         net = first.kwh(start, end, shape, fill_kw[0] - fill_kw[1])
         both_ways = min(source.power.kwh(1, start, end), source.power.kwh(-1, start, end))
-        if source.power.blind_seconds(start, end) > (end - start) / 2:
-            both_ways = max(both_ways, first.both_ways_kwh(start, end, shape))
+        if source.power.inward:
+            both_ways += min(fill_kw) * source.power.blind_seconds(start, end) / 3600
+        else:
+            both_ways = first.both_ways_kwh(start, end, shape)
         return max(net, 0) + both_ways, max(-net, 0) + both_ways
 
     def kwh(self, start: float, end: float, expected_kw: Pair) -> Pair:
@@ -86,7 +107,7 @@ class House:
         from_battery = charge[0] - charge[1]
         if self._heard("generation"):
             made, used = self._through("generation", start, end, (generation_kw, 0))
-            generation = made - used if made < 0 else max(made - used, 0)
+            generation = made - used if made < 0 else max(made - used, 0)  # below zero: a rise taken back
             net_kw = demand_kw - (generation + from_battery) * 3600 / (end - start)
             inward, outward = self._through("grid", start, end, (max(net_kw, 0), max(-net_kw, 0)))
             return inward - outward + generation + from_battery, generation

@@ -18,9 +18,9 @@ __all__ = ["Heard", "Measured", "PowerNow", "Recorder"]
 log = logging.getLogger(__name__)
 
 KEPT_SECONDS = 16 * 86_400
-_SAVE_SECONDS = 60
+_SAVE_SECONDS = 120
 _TIDY_SECONDS = 6 * 3600
-_LAPSE_SECONDS = 60
+_LAPSE_SECONDS = 90
 """We were deaf if there was neither a message nor a sign of life for this long."""
 
 _WARM_UP_SECONDS = 330
@@ -46,7 +46,7 @@ class Recorder:
     def __init__(self, settings: FeedSettings, path: Path | None = None) -> None:
         self._settings, self._store = settings, FeedStore(path)
         self._open_house()
-        self._previous_now: float | None = None
+        self._previous_now = self._state.latest
         self._behind_seconds = 0.0
         self._saved_at = self._tidied_at = -math.inf
         self._cannot_save = False
@@ -94,7 +94,6 @@ class Recorder:
         at = self._state.listened_at = self._pass_time(now)
         heard = []
         for source in self._sources:
-            source.expire(at)
             own = source.hear(topic, payload, retained=retained, at=at, now=now)
             if source.wiring.on_change and not retained and any(o.used and o.value is not None for o in own):
                 for other in self._sources:
@@ -130,8 +129,7 @@ class Recorder:
         expected_kw, begin = (demand_kw, generation_kw), max(start, first)
         self._house.expect(start, end, expected_kw)
         for source in self._sources:
-            source.expire(at)
-            source.power.advance(at)
+            source.advance(at)
         blind = self._house.blind_seconds(max(start, first + _WARM_UP_SECONDS), min(end, at), expected_kw)
         if blind > max(_BLIND_SECONDS, _BLIND_SHARE * seconds) or end - at > _EARLY_SHARE * seconds:
             demand, generation = self._house.kwh(begin, end, expected_kw)
@@ -144,18 +142,19 @@ class Recorder:
     def _pass_time(self, now: float) -> float:
         """The time to book at, which stands still while a clock that was set back catches up."""
         previous, self._previous_now = self._previous_now, now
-        if now < self._state.latest:
-            self._catch_up(now, self._state.latest if previous is None else previous)
-        else:
-            self._state.latest, self._behind_seconds = now, 0
+        if min(now, previous) < self._state.latest:
+            self._catch_up(min(now, self._state.latest), previous)
+        if now >= self._state.latest:
+            self._state.latest = now
         if self._state.latest - self._state.listened_at > _LAPSE_SECONDS:
             self._go_deaf()
+        self._house.expire(self._state.latest)
         return self._state.latest
 
     def _catch_up(self, now: float, previous: float) -> None:
         passed = min(max(now - previous, 0), _LAPSE_SECONDS)
         far_behind = self._state.latest - now > _FAR_BEHIND_SECONDS
-        self._behind_seconds += passed
+        self._behind_seconds = self._behind_seconds + passed if far_behind else 0
         if far_behind and self._behind_seconds > _BELIEVE_CLOCK_SECONDS:
             log.warning("The clock was set back by more than a day; the feed's later history is dropped.")
             self._try(lambda: self._store.forget_after(now))
@@ -170,7 +169,6 @@ class Recorder:
     def _go_deaf(self) -> None:
         for source in self._sources:
             if source.wiring.on_change:
-                source.expire(self._state.listened_at)
                 source.lose(self._state.listened_at)
 
     def _save(self) -> None:

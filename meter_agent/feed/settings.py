@@ -22,7 +22,11 @@ _PARTS = {
     "export_power": (POWER_UNITS, -1),
     "import_energy": (ENERGY_UNITS, 1),
     "export_energy": (ENERGY_UNITS, -1),
+    "net_energy": (ENERGY_UNITS, 1),
 }
+_SIGNED = {"power": ("import_power", "export_power"), "net_energy": ("import_energy", "export_energy")}
+"""The parts that have a sign, and the pair that each replaces."""
+
 _UNIT_SPELLINGS = {unit.lower(): unit for unit in UNITS if unit != "MWh"} | {"watt-minutes": "Wmin"}
 
 
@@ -101,6 +105,7 @@ class SourceSettings(ValueSettings):
     energy: Part = None
     import_energy: Part = None
     export_energy: Part = None
+    net_energy: Part = None
     reverse: bool = False
     net: bool | None = None
     on_change: bool | None = None
@@ -150,7 +155,7 @@ class SourceSettings(ValueSettings):
         return Wiring(
             role,
             wires,
-            net=keys.get("net", False) if self.net is None else self.net,
+            net=bool(self.net_energy) or (keys.get("net", False) if self.net is None else self.net),
             on_change=keys.get("on_change", False) if self.on_change is None else self.on_change,
             optional=optional,
             time_field=self.time_field or keys.get("time_field"),
@@ -169,14 +174,20 @@ class SourceSettings(ValueSettings):
             parts[name] = ValueSettings(field=self.field, entity=self.entity, unit=self.unit)
         elif self.entity:
             raise ValueError(f"entity needs a unit beside it; add one of {', '.join(UNITS)}")
+        for signed, pair in _SIGNED.items():
+            unsigned = any(parts[name] for name in pair)
+            if parts[signed] and unsigned:
+                raise ValueError(f"{signed} has a sign, so it replaces {' and '.join(pair)}; give one form")
+            if parts[signed]:
+                parts.update(dict.fromkeys(pair, False))
+            elif unsigned:
+                parts[signed] = False
         return parts
 
     def _wires(self, role: Role, keys: Keys) -> Iterator[Wire]:
-        parts = {name: part for name, part in self._given_parts().items() if part is not False}
-        used = {name: part for name, part in parts.items() if part or name in keys}
-        if "power" in used and used.keys() & {"import_power", "export_power"}:
-            raise ValueError("power has a sign, so it replaces import_power and export_power; give one form")
-        for name, given in used.items():
+        for name, given in self._given_parts().items():
+            if given is False or not (given or name in keys):
+                continue
             part, usual = given or ValueSettings(), keys.get(name, {})
             units, sign = _PARTS[name]
             unit = part.unit or usual.get("unit")
@@ -188,7 +199,7 @@ class SourceSettings(ValueSettings):
             quantity = f"{role} {name.replace('_', ' ')}".replace("generation import", "generation")
             for topic in topics:
                 for field in part.field or _names(usual.get("field")) or (None,):
-                    yield Wire(quantity, topic, field, unit, -sign if self.reverse else sign)
+                    yield Wire(quantity, topic, field, unit, -sign if self.reverse else sign, name in _SIGNED)
 
     def _topics(self, part: ValueSettings, usual: Any) -> tuple[str, ...]:
         if not part.entity:

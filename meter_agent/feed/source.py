@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from meter_agent.feed import payloads
-from meter_agent.feed.counter import Verdict
+from meter_agent.feed.counter import Limits, Verdict
 from meter_agent.feed.dating import DeviceClock
 from meter_agent.feed.flow import Flow, Tally
 from meter_agent.feed.latest import BRIDGE_SECONDS, Latest
 from meter_agent.feed.power import Power
-from meter_agent.feed.track import Track
+from meter_agent.feed.track import BURST_SECONDS, Track
 from meter_agent.feed.wiring import UNITS, Wire, Wiring
 
 _QUIET_SECONDS = 3600
@@ -64,10 +64,13 @@ class Source:
         net: bool,
     ) -> None:
         self.wiring, self._max_kw = wiring, max_kw
-        name = repr([net, *((w.topic, w.field, w.unit, w.sign) for w in wiring.wires)])
+        name = repr([net, *((w.topic, w.field, w.unit, w.sign, w.signed) for w in wiring.wires)])
         fresh = SourceState(name, [Latest() for _ in wiring.wires])
         self.state = stored if stored and stored.wires == name else fresh
         self._wires = list(zip(wiring.wires, self.state.latest, strict=True))
+        self._by_topic: dict[str, list[tuple[Wire, Latest]]] = {}
+        for wire, latest in self._wires:
+            self._by_topic.setdefault(wire.topic, []).append((wire, latest))
         self.power = Power(
             [(wire.sign, latest) for wire, latest in self._wires if wire.is_power],
             track(f"{wiring.role} power in"),
@@ -83,7 +86,7 @@ class Source:
         ]
         name = f"{self.wiring.role} counter {('net', 'in', 'out')[direction]}"
         tally = self.state.tallies.setdefault(direction, Tally())
-        return Flow(direction, counters, track(name), self.power, tally)
+        return Flow(direction, counters, track(name), self.power, tally, on_change=self.wiring.on_change)
 
     @property
     def tracks(self) -> list[Track]:
@@ -95,7 +98,7 @@ class Source:
 
     def hear(self, topic: str, payload: bytes, *, retained: bool, at: float, now: float) -> list[Heard]:
         """`at` is the time to book at. It is later than `now` while a clock that was set back catches up."""
-        wires = [(wire, latest) for wire, latest in self._wires if wire.topic == topic]
+        wires = self._by_topic.get(topic)
         if not wires:
             return [self._hear_availability(payload, at)] if topic == self.wiring.availability else []
         try:
@@ -103,7 +106,8 @@ class Source:
             age = self._age(topic, document, payload, retained, now)
         except payloads.UnreadableError as error:
             return [Heard(wire.quantity, None, wire.unit, False, str(error), wire.field) for wire, _ in wires]
-        self.power.advance(at)
+        if at - self.power.inward.end > BURST_SECONDS:
+            self.power.advance(at)
         heard = [self._hear_wire(wire, latest, document, at, age) for wire, latest in wires]
         if any(one.used and not wire.is_power for one, (wire, _) in zip(heard, wires, strict=True)):
             self._count(at - (age or 0))
@@ -153,7 +157,7 @@ class Source:
             return False, f"that is more than max_kw, {self._max_kw:g} kW; check the unit"
         if abs(value) > _LARGEST_COUNTER_KWH and not wire.is_power:
             return False, "no meter counts that far"
-        if not wire.is_power or wire.quantity.endswith("export power"):
+        if not wire.signed:
             value = abs(value)  # some meters write what flows out with a minus sign
         if age is None:
             if not self.wiring.on_change:
@@ -173,12 +177,15 @@ class Source:
         patience = self.wiring.silence_seconds or latest.patience
         verdict = Verdict.COUNTED
         if not wire.is_power:
-            if latest.good_until == math.inf:  # it has stood unchanged until now
-                latest.counter.read_at = max(latest.counter.read_at, at - latest.patience)
-            verdict = latest.counter.read(value, at, max_kw=self._max_kw, patience=patience)
+            if latest.good_until == math.inf and at - latest.counter.read_at > patience:
+                latest.counter.read_at, latest.counter.kw = at, 0  # it has stood still until now
+            verdict = latest.counter.read(value, at, Limits(self._max_kw, wire.signed), patience)
         if verdict.doubted:
             latest.lose(at)
             return verdict
+        if verdict in (Verdict.RESTARTED, Verdict.RESTARTED_UNSEEN):
+            for other in self.state.latest:
+                other.counter.restarted_at = at
         if verdict is Verdict.RESTARTED_UNSEEN:
             for flow in self.flows:
                 flow.tally.broken |= any(latest is member for _, member in flow.counters)
@@ -187,7 +194,13 @@ class Source:
 
     def _count(self, at: float) -> None:
         for flow in self.flows:
-            flow.count(at, max_kw=self._max_kw, on_change=self.wiring.on_change)
+            flow.count(at, self._max_kw)
+
+    def advance(self, at: float) -> None:
+        """Bring the records up to the moment at which an interval is asked for."""
+        self.power.advance(at)
+        for flow in self.flows:
+            flow.present = at
 
     def prove_alive(self, at: float) -> None:
         """A sender of changes has spoken, so what it has not changed soon afterwards still stands."""
@@ -198,37 +211,41 @@ class Source:
         """We would have heard a change by now, so for a sender of changes the silence is news."""
         if not self.wiring.on_change:
             return
-        self.expire(at)
         for wire, latest, value in list(self._borne_out(at)):
             self.power.advance(at)
             latest.unproven, self.state.spoke_at = None, max(self.state.spoke_at, at)
             self._take(wire, latest, value, at)
         if at >= self.state.proven_at:
             self.state.proven_at = math.inf
-        if all(latest.good_until == math.inf for flow in self.flows for _, latest in flow.counters):
-            self._count(at)
+        for flow in self.flows:
+            if flow.good_until == math.inf:
+                flow.count(at, self._max_kw)
 
     def _borne_out(self, at: float) -> Iterator[tuple[Wire, Latest, float]]:
         for wire, latest in self._wires if not self.state.offline else ():
             if latest.unproven is not None:
                 if at >= self.state.proven_at:
                     yield wire, latest, latest.unproven
-            elif latest.counter.doubt and latest.counter.doubt_is_old(at):
+            elif latest.counter.doubt and latest.counter.doubt_is_borne_out(at):
                 yield wire, latest, latest.counter.doubt.kwh
 
-    def expire(self, at: float) -> None:
-        """A grid never rests for long. Generation does each night, but then its power is zero."""
-        deadline = self.state.spoke_at + (self.wiring.silence_seconds or _QUIET_SECONDS)
-        if not self.wiring.on_change or at <= deadline:
-            return
+    def is_quiet(self, at: float) -> bool:
+        """Whether it sends only changes, and has sent none for a long time."""
+        return self.wiring.on_change and at > self._quiet_from
+
+    @property
+    def _quiet_from(self) -> float:
+        return self.state.spoke_at + (self.wiring.silence_seconds or _QUIET_SECONDS)
+
+    def expire(self, *, sender_dead: bool) -> None:
+        """Stop believing a quiet source's power, unless it is zero, and all else if its sender is dead."""
         for wire, latest in self._wires:
-            if latest.good_until == math.inf and (
-                self.wiring.role == "grid" or (wire.is_power and latest.value)
-            ):
-                latest.good_until = deadline
-                latest.unproven = latest.value if self.wiring.role == "grid" else None
-                for flow in self.flows:
-                    flow.tally.confirmed_at = min(flow.tally.confirmed_at, self.state.spoke_at)
+            if latest.good_until == math.inf and (sender_dead or (wire.is_power and latest.value)):
+                latest.good_until = self._quiet_from
+                if sender_dead:
+                    latest.unproven, self.state.proven_at = latest.value, math.inf
+                    for flow in self.flows:
+                        flow.tally.confirmed_at = min(flow.tally.confirmed_at, self.state.spoke_at)
 
     def lose(self, at: float) -> None:
         """From this moment we may have missed changes."""

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from pydantic import TypeAdapter
@@ -77,7 +77,8 @@ class FeedStore(Database):
             track.unsaved_from = math.inf
 
     def _write(self) -> None:
-        self.sql.execute("INSERT OR REPLACE INTO state VALUES (1, ?)", (json.dumps(asdict(self.state)),))
+        state = json.dumps(self.state, default=vars)
+        self.sql.execute("INSERT OR REPLACE INTO state VALUES (1, ?)", (state,))
         self.sql.executemany("INSERT OR REPLACE INTO answers VALUES (?, ?, ?, ?)", self._new_answers)
         for name, track in self._tracks.items():
             if track.unsaved_from < math.inf:

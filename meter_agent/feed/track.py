@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 Point = tuple[float, float, float]
 """A time, the total kWh until then, and the total of the seconds until then about which nothing is known."""
 
-_BURST_SECONDS = 0.5
+BURST_SECONDS = 0.5
 """Numbers that arrive within this time of each other were measured together."""
 
 _DETAIL_SECONDS = 60
@@ -42,29 +42,31 @@ class Track:
 
     def add(self, at: float, kwh: float, *, known: bool = True) -> bool:
         """Extend the track to `at` by a piece with this energy. False if it cannot take the piece yet."""
+        end = self.end
         if not self.times:
             point = at, 0.0, 0.0
         elif not known:
-            point = at, self.total, self._blind[-1] + at - self.end
+            point = at, self.totals[-1], self._blind[-1] + at - end
         else:
-            point = max(at, self.end), self.total + kwh, self._blind[-1]
+            point = max(at, end), self.totals[-1] + kwh, self._blind[-1]
         if self._last_is_spare(at, known):
-            self.unsaved_from = min(self.unsaved_from, self.end)
-            self._delete(slice(-1, None))
-        elif at <= self.end:
+            self.times[-1], self.totals[-1], self._blind[-1] = point
+            self.unsaved_from = min(self.unsaved_from, end)
+        elif at > end:
+            self._insert(len(self.times), point)
+            self.unsaved_from = min(self.unsaved_from, at)
+        else:
             return False
-        self._insert(len(self.times), point)
-        self.unsaved_from = min(self.unsaved_from, at)
         return True
 
     def _last_is_spare(self, at: float, known: bool) -> bool:
         """Points on either side of a moment at which an interval may end are kept."""
-        if len(self.times) < 2 or self.end <= self._fixed_until:
+        if len(self.times) < 2 or self.times[-1] <= self._fixed_until:
             return False
         before, last = self.times[-2:]
         if self._blind[-1] != self._blind[-2]:
             return not known and at > last
-        same_burst = at - last < _BURST_SECONDS and at // _DETAIL_SECONDS == last // _DETAIL_SECONDS
+        same_burst = at - last < BURST_SECONDS and at // _DETAIL_SECONDS == last // _DETAIL_SECONDS
         return known and (
             same_burst
             or (
@@ -144,8 +146,9 @@ class Track:
         return values[index - 1] + share * (values[index] - values[index - 1])
 
     def _insert(self, index: int, point: Point) -> None:
-        for column, value in zip((self.times, self.totals, self._blind), point, strict=True):
-            column.insert(index, value)
+        self.times.insert(index, point[0])
+        self.totals.insert(index, point[1])
+        self._blind.insert(index, point[2])
 
     def _delete(self, points: slice) -> None:
         for column in (self.times, self.totals, self._blind):

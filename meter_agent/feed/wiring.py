@@ -13,13 +13,17 @@ UNITS = POWER_UNITS | ENERGY_UNITS
 
 @dataclass(frozen=True)
 class Wire:
-    """One number that a device publishes. `sign` is 1 if it flows into the house, and -1 if out of it."""
+    """One number that a device publishes.
+
+    `sign` is 1 if it flows into the house, and -1 if out of it. A `signed` one also shows the opposite flow.
+    """
 
     quantity: str
     topic: str
     field: str | None
     unit: str
     sign: int
+    signed: bool
 
     @property
     def is_power(self) -> bool:
