@@ -23,6 +23,7 @@ MODULES = {
         "mismatch",
         "forecast",
         "importing",
+        "feeds",
         "feeder",
         "feeder_accuracy",
         "street",
