@@ -49,6 +49,7 @@ class SourceState:
     tallies: dict[int, Tally] = field(default_factory=dict)
     clocks: dict[str, DeviceClock] = field(default_factory=dict)
     spoke_at: float = -math.inf
+    spoke_before: float = -math.inf
     proven_at: float = math.inf
     offline: bool = False
 
@@ -168,6 +169,8 @@ class Source:
             return False, "it is older than a value that was already heard"
         if age > BRIDGE_SECONDS and (wire.is_power or latest.value is None):
             return False, f"it is {age:,.0f} s old"
+        if at - age - self.state.spoke_at > BURST_SECONDS:
+            self.state.spoke_before = self.state.spoke_at
         self.state.spoke_at, self.state.offline = max(self.state.spoke_at, at - age), False
         latest.note_arrival(at - age)
         verdict = self._take(wire, latest, value, at - age)
@@ -177,8 +180,10 @@ class Source:
         patience = self.wiring.silence_seconds or latest.patience
         verdict = Verdict.COUNTED
         if not wire.is_power:
-            if latest.good_until == math.inf and at - latest.counter.read_at > patience:
-                latest.counter.read_at, latest.counter.kw = at, 0  # it has stood still until now
+            # A grid meter that fell wholly silent before a reset was down, and not standing still.
+            still_until = self.state.spoke_before if self.wiring.role == "grid" else at
+            if latest.good_until == math.inf and still_until - latest.counter.read_at > patience:
+                latest.counter.read_at, latest.counter.kw = still_until, 0
             verdict = latest.counter.read(value, at, Limits(self._max_kw, wire.signed), patience)
         if verdict.doubted:
             latest.lose(at)
