@@ -35,7 +35,7 @@ def main() -> None:
     for name, device in DEVICES.items():
         report(name, home, device(), seconds)
 
-    print("What no counter can tell:")
+    print("Harder cases:")
     three_phase = DEVICES["shelly-pro-3em"]()
     grid_alone = {"grid": three_phase.feed["grid"]}
     report("shelly-pro-3em with no generation feed", home, three_phase, seconds, feed=grid_alone)
