@@ -1,6 +1,7 @@
 """`meternet play`."""
 
 import functools
+import inspect
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,7 +20,8 @@ def _with_head_start(command: groups.Command) -> groups.Command:
 
     @functools.wraps(command)
     def wrapper(**flags: Any) -> Any:
-        if flags["broker"] == "memory":
+        degraded = any(flags[name] for name in inspect.signature(groups.network).parameters)
+        if flags["broker"] == "memory" or degraded:  # such a game has no workers
             return command(**flags)
         with head_start(flags["game"]):
             return command(**flags)

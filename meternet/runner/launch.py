@@ -79,9 +79,7 @@ def launch(
     *,
     portable: bool = False,
 ) -> None:
-    """`portable` says that other processes may run the homes: they can be pickled, have clean links, and play
-    one game.
-    """
+    """With `portable`, other processes may run the homes: they pickle, have clean links and play one game."""
     broker = launch_options.broker
     if isinstance(broker, str) and broker not in OWN_BROKERS:
         broker = Broker.parse(broker)
