@@ -140,7 +140,8 @@ def _wrong_forecasts(balance: Balance) -> str:
 
 
 def _unequal_totals(balance: Balance) -> str:
-    if balance.standing_share < 0.5:
+    plenty = balance.surplus_share >= 0.5 and balance.generated >= 1.5 * balance.needed
+    if balance.standing_share < 0.5 and not plenty:
         return ""
     return (
         f"The utility expects to generate {_kwh(balance.generated)} in all and the homes need "

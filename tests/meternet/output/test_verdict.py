@@ -64,6 +64,7 @@ def test_reasons_quote_their_evidence():
     )
     starved = verdict(balance_of("marginal", NEED, NEED, [0, 1, 1, 0])).reasons
     assert "generate 2.0 kWh in all and the homes need 16.0 kWh" in starved
+    assert "generate 40.0 kWh in all" in verdict(balance_of("paper", NEED, NEED, [0, 40, 0, 0])).reasons
 
 
 def test_the_utilitys_own_error_is_told_only_if_it_matters():
