@@ -106,7 +106,8 @@ class Flow:
         kwh, missing = self._power.extrapolated(self.direction, start, end)
         if self.track and start >= self.track.end and not self.tally.broken:
             ahead = self.present + LONGEST_PATIENCE_SECONDS if self.good_until >= self.present else -math.inf
-            held = min(missing, overlap(start, end, start, max(self._held_until(), ahead)))
+            held_until = min(max(self._held_until(), ahead, start), end)
+            held = self._power.extrapolated(self.direction, start, held_until)[1]  # what power leaves of it
             moving_until = self.track.end + self._patience if self._on_change else end
             moving = min(held, overlap(start, end, start, moving_until))
             kwh, missing = kwh + self._last_kw() * moving / 3600, missing - held

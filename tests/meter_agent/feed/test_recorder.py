@@ -304,3 +304,9 @@ def test_a_damaged_file_is_refused(tmp_path):
         stored.execute("UPDATE state SET json = '[1'")
     with pytest.raises(StorageError, match="move it away"):
         House(POWER, tmp_path / "feed.sqlite")
+
+
+def test_power_and_a_counter_that_stop_together_bridge_no_more_than_either_would():
+    house = House({"power": POWER | {"topic": "p"}, "energy": COUNTER})
+    house.run(0, 900, one_kw, step=5, p=lambda second: 1000)
+    assert house.ask(900, 300).quality == "estimated"
