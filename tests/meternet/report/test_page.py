@@ -59,10 +59,31 @@ def test_a_run_shows_its_days_and_can_be_repeated_from_its_report(opened, tmp_pa
     assert meternet.run(again).summary["bills"] == run.summary["bills"]
 
 
+def check_figure_fits_a_phone(page, figure):
+    def box(part):
+        return page.eval_on_selector(f"{figure} {part}", "part => part.getBoundingClientRect().toJSON()")
+
+    plot, legend = box(".nsewdrag"), box(".legend .bg")
+    assert plot["height"] > 1.5 * legend["height"] and plot["width"] > 240
+    title, mark = ".xtitle .line:first-child", ".xtitle .line:last-child"
+    assert page.text_content(f"{figure} {mark}") == "synthetic data"
+    assert box(title)["bottom"] - 1 <= box(mark)["top"] < box(mark)["bottom"] <= box("")["bottom"] + 1
+
+
+def is_light(page):
+    """Whether the page is, and whether its figures are."""
+    background = page.eval_on_selector("body", "part => getComputedStyle(part).backgroundColor")
+    plot_filter = page.eval_on_selector(".plot", "part => getComputedStyle(part).filter")
+    return background == "rgb(255, 255, 255)", plot_filter == "none"
+
+
 @pytest.mark.slow
-def test_a_comparison_shows_every_scheme(opened, compared):
+def test_a_comparison_shows_every_scheme_on_a_dark_phone_and_prints_in_light(opened, compared):
     folder, comparison = compared
-    with opened(folder) as page:
+    with opened(folder, viewport={"width": 360, "height": 740}, color_scheme="dark") as page:
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
+        for figure in ("#loads", "#daily", "#gains"):
+            check_figure_fits_a_phone(page, figure)
         assert "planner (bound)" in page.locator("#mismatch .ytick").all_text_contents()
         assert curve(page, "gains", "marginal") == approx(
             [*comparison.schemes["marginal"].gains.values()], abs=0.01
@@ -72,6 +93,9 @@ def test_a_comparison_shows_every_scheme(opened, compared):
             if name != "reward":
                 page.get_by_label("Scheme", exact=True).select_option(name)
             assert curve(page, "over-battery", "with its share") == approx([*gains.values()], abs=0.01)
+        assert is_light(page) == (False, False)
+        page.emulate_media(media="print")
+        assert is_light(page) == (True, True)
 
 
 @pytest.mark.slow
@@ -148,31 +172,3 @@ def test_a_live_utility_that_began_to_plan_again(opened, tmp_path):
         assert curve(page, "later-rounds", "unsettled") == [None, 1]
         for words in ("on 1 of the 2 days", "only at midnight: c.", "synthetic is not on record"):
             assert words in page.inner_text("main")
-
-
-@pytest.mark.slow
-def test_a_phone_in_the_dark_gets_whole_figures_and_prints_in_light(opened, compared):
-    phone = {"viewport": {"width": 360, "height": 740}, "color_scheme": "dark"}
-    with opened(compared[0], **phone) as page:
-
-        def box(selector):
-            return page.eval_on_selector(selector, "part => part.getBoundingClientRect().toJSON()")
-
-        def style(selector, name):
-            return page.eval_on_selector(selector, f"part => getComputedStyle(part).{name}")
-
-        assert page.evaluate("document.documentElement.scrollWidth") == 360
-        for figure in ("#loads", "#daily", "#gains"):
-            plot, legend = box(f"{figure} .nsewdrag"), box(f"{figure} .legend .bg")
-            assert plot["height"] > 1.5 * legend["height"] and plot["width"] > 240
-            title, mark = (f"{figure} .xtitle .line:{which}-child" for which in ("first", "last"))
-            assert page.text_content(mark) == "synthetic data"
-            assert (
-                box(title)["bottom"] - 1
-                <= box(mark)["top"]
-                < box(mark)["bottom"]
-                <= box(figure)["bottom"] + 1
-            )
-        assert style("body", "backgroundColor") != "rgb(255, 255, 255)" and style(".plot", "filter") != "none"
-        page.emulate_media(media="print")
-        assert style("body", "backgroundColor") == "rgb(255, 255, 255)" and style(".plot", "filter") == "none"
