@@ -14,6 +14,7 @@ Shape = Callable[[float, float], float]
 
 _DAY = 86_400
 _RATE_SECONDS = 60
+_SHORT_HOLE_SECONDS = 1800
 _MOST_STRETCH = 2
 """A gap's energy is at most this multiple of what was expected. Any more is spread evenly."""
 
@@ -86,9 +87,21 @@ class Flow:
         """`shape` divides what the counters show. `fill_kw` stands in where nothing is known."""
         kwh = self.level(end, shape) - self.level(start, shape)
         for hole in self.track.holes(start, end):
+            if (kw := self._kw_around(sum(hole) / 2)) is not None:
+                kwh += kw * (hole[1] - hole[0]) / 3600
+                continue
             known, missing = self._without_counters(*hole)
             kwh += known + (0 if self._never_flows() else fill_kw * missing / 3600)
         return kwh
+
+    def _kw_around(self, at: float) -> float | None:
+        """The counters' rate on both sides of a short hole that power does not cover. It beats a forecast."""
+        start, end = self.track.piece(at) or (0, math.inf)
+        if end - start > _SHORT_HOLE_SECONDS or self._power.blind_seconds(start, end) <= 1:
+            return None
+        first, last = start - _SHORT_HOLE_SECONDS / 2, end + _SHORT_HOLE_SECONDS / 2
+        known = last - first - self.track.blind_seconds(first, last)
+        return self.track.kwh(first, last) * 3600 / known if known >= _RATE_SECONDS else None
 
     def blind_seconds(self, start: float, end: float) -> float:
         if end <= start or self._never_flows():

@@ -13,6 +13,8 @@ Pair = tuple[float, float]
 """Demand and generation, or what flows into the house and out of it."""
 
 _DARK_KW = 0.01
+_DUSK_KW = 0.1
+"""An inverter that is silent while less is forecast, and nothing exported, has probably gone to sleep."""
 _FORECAST_SLACK_SECONDS = 3600
 
 
@@ -106,7 +108,8 @@ class House:
         charge = self._through("battery", start, end, (0, 0))
         from_battery = charge[0] - charge[1]
         if self._heard("generation"):
-            made, used = self._through("generation", start, end, (generation_kw, 0))
+            fill_kw = 0 if self._is_dark(start, end, expected_kw, _DUSK_KW) else generation_kw
+            made, used = self._through("generation", start, end, (fill_kw, 0))
             generation = made - used if made < 0 else max(made - used, 0)  # below zero: a rise taken back
             net_kw = demand_kw - (generation + from_battery) * 3600 / (end - start)
             inward, outward = self._through("grid", start, end, (max(net_kw, 0), max(-net_kw, 0)))
@@ -126,9 +129,9 @@ class House:
             for flow in source.flows
         )
 
-    def _is_dark(self, start: float, end: float, expected_kw: Pair) -> bool:
+    def _is_dark(self, start: float, end: float, expected_kw: Pair, most_kw: float = _DARK_KW) -> bool:
         """Many inverters are silent at night. That is no gap if no generation is expected or exported."""
-        if expected_kw[1] > _DARK_KW or end <= start:
+        if expected_kw[1] > most_kw or end <= start:
             return False
         return self._through("grid", start, end, (0, 0))[1] * 3600 <= _DARK_KW * (end - start)
 

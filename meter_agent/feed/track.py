@@ -97,13 +97,17 @@ class Track:
         outside = end - start - overlap(start, end, self.times[0], self.end)
         return outside + self._interpolate(self._blind, end) - self._interpolate(self._blind, start)
 
-    def known_piece(self, at: float) -> tuple[float, float] | None:
-        """The start and end of the piece that has this moment inside it, if its energy is known."""
+    def piece(self, at: float) -> tuple[float, float] | None:
+        """The start and end of the piece that has this moment inside it."""
         index = bisect_left(self.times, at)
         if 0 < index < len(self.times) and self.times[index] != at:
-            known = self._blind[index] == self._blind[index - 1]
-            return (self.times[index - 1], self.times[index]) if known else None
+            return self.times[index - 1], self.times[index]
         return None
+
+    def known_piece(self, at: float) -> tuple[float, float] | None:
+        """The same, if its energy is known."""
+        piece = self.piece(at)
+        return piece if piece and len({self._interpolate(self._blind, edge) for edge in piece}) == 1 else None
 
     def holes(self, start: float, end: float) -> Iterator[tuple[float, float]]:
         """The stretches between two moments whose energy is not known."""

@@ -310,3 +310,19 @@ def test_power_and_a_counter_that_stop_together_bridge_no_more_than_either_would
     house = House({"power": POWER | {"topic": "p"}, "energy": COUNTER})
     house.run(0, 900, one_kw, step=5, p=lambda second: 1000)
     assert house.ask(900, 300).quality == "estimated"
+
+
+def test_a_reset_in_a_short_gap_is_estimated_from_the_rate_around_it_and_not_from_the_forecast():
+    house = House(COUNTER)
+    house.run(0, 1200, one_kw)
+    house.run(2400, 2 * HOUR, lambda t: (t - 1800) / HOUR)
+    assert house.ask(0, now=2 * HOUR, expected=(5, 0)) == Measured(approx(1), 0, "estimated")
+
+
+@pytest.mark.parametrize(("forecast", "estimate"), [(0.05, 0), (0.5, 0.5)])
+def test_an_inverter_that_is_silent_at_dusk_is_taken_to_sleep(forecast, estimate):
+    house = House(POWER, generation={"topic": "b", "unit": "kWh"})
+    house.run(0, HOUR, lambda t: 1000, b=lambda t: 70)
+    house.run(HOUR, 3 * HOUR, lambda t: 1000)
+    answer = house.ask(2 * HOUR, expected=(1, forecast))
+    assert answer == Measured(approx(1 + estimate), approx(estimate), "estimated")
