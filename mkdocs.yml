@@ -58,6 +58,7 @@ nav:
   - Get results:
       - runs.md
       - studies.md
+      - cluster.md
       - verify.md
       - results.md
   - Run it live:

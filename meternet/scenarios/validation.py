@@ -19,23 +19,23 @@ def validate(model: type[M], data: object, where: str) -> M:
         checked = model.model_validate(data)
     except ValidationError as error:
         raise InputError(": ".join(filter(None, [where, *_explain(model, error)]))) from None
-    for place, given in _switches_as_numbers(data, checked):
-        problem = f"should be a number, not {str(given).lower()}"
+    for place in _true_as_number(data, checked):
+        problem = "should be a number, not true"
         raise InputError(": ".join(filter(None, [where, place.removeprefix("."), problem])))
     return checked
 
 
-def _switches_as_numbers(given: object, taken: object, place: str = "") -> Iterator[tuple[str, bool]]:
-    """Each true or false that pydantic has taken for 1 or 0, with its place."""
-    if isinstance(given, bool) and type(taken) in (int, float):
-        yield place, given
+def _true_as_number(given: object, taken: object, place: str = "") -> Iterator[str]:
+    """The place of each true that pydantic has taken for 1. A false is a fair way to write 0."""
+    if given is True and type(taken) in (int, float):
+        yield place
     elif isinstance(given, dict) and isinstance(taken, BaseModel):
         for key in given:
-            yield from _switches_as_numbers(given[key], vars(taken).get(key), f"{place}.{key}")
+            yield from _true_as_number(given[key], vars(taken).get(key), f"{place}.{key}")
     elif isinstance(given, list | tuple) and isinstance(taken, list | tuple):
         for number, (one, other) in enumerate(zip(given, taken, strict=False)):
             if type(one) is not float:
-                yield from _switches_as_numbers(one, other, f"{place}[{number}]")
+                yield from _true_as_number(one, other, f"{place}[{number}]")
 
 
 def validate_flags(model: type[M], keys: dict[str, Any], **flags: str) -> M:

@@ -1,6 +1,7 @@
 """Joining and leaving a community that is running, and watching it happen."""
 
 import math
+import re
 import shutil
 import sys
 from datetime import UTC, datetime, timedelta
@@ -8,6 +9,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.helpers.manual import TUTORIAL, shell_lines
 from tests.helpers.processes import require, wait_until
 from tests.helpers.shared import ROOT
 from tests.stack.compose import MARKS, SIX, rows, whole_day
@@ -112,3 +114,20 @@ def test_a_revoked_replica_stays_out_until_it_is_enrolled_again(stack):
     assert not retained_for(stack, "meter-7")
     stack.meternet("enrol", "meter-7")
     stack.wait_online(7)
+
+
+def test_the_tutorials_commands_show_bills_and_join_the_community(stack, commands, tmp_path):
+    def arguments(pattern):
+        [found] = [match[1] for line in shell_lines(TUTORIAL) if (match := re.search(pattern, line))]
+        return found.replace("mine", "learner").replace("examples/", f"{ROOT}/examples/").split()
+
+    watched = stack.compose("exec", "-T", *arguments(r"^docker compose exec (dashboard .*)"), timeout=120)
+    assert watched.stdout.count("/bill ") == 6
+    commands.run(*arguments(r"^meternet (import .*)"))
+    password = stack.compose(*arguments(r"\$\(docker compose (.*)\)")).stdout.strip()
+    environment = {"METERNET_PASSWORD": password, "METERNET_BROKER": f"mqtt://127.0.0.1:{stack.mqtt_port}"}
+    meter = commands.start(*arguments(r"^meternet (meter .*)"), env=environment)
+    wait_until(lambda: "learner: the bill for" in meter.output(), "the learner's first bill", 120)
+    meter.terminate()
+    assert meter.wait(30) == 0
+    stack.meternet("revoke", "learner")

@@ -36,8 +36,8 @@ def test_no_help_shows_a_switchs_type_or_a_huge_bound(capsys):
         ({"game": {"replan_hours": True}}, "game.replan_hours: should be a number, not true"),
         ({"days": True}, "days: should be a number, not true"),
         (
-            {"households": [{"car": True}, {"battery": {"capacity_kwh": False}}]},
-            "households[1].battery.capacity_kwh: should be a number, not false",
+            {"households": [{"car": True}, {"battery": {"capacity_kwh": True}}]},
+            "households[1].battery.capacity_kwh: should be a number, not true",
         ),
     ],
 )
@@ -60,3 +60,7 @@ def test_routine_repeats_are_not_shown_and_real_refusals_are():
     assert rows["Refused"] == "3 messages that broke the rules"
     assert rows["Timeouts"].startswith("2; ")
     assert rows["Network"].endswith("links dropped 7")
+
+
+def test_false_still_stands_for_zero():
+    assert meternet.Scenario().changed(network={"drop": False}).network.drop == 0
