@@ -9,6 +9,8 @@ import os
 import pickle
 import sys
 from contextlib import suppress
+from functools import partial
+from typing import NoReturn
 
 from meternet.runner import garbage
 from meternet.runner.solver_loading import load_solver
@@ -25,18 +27,20 @@ def main() -> None:
     except (EOFError, pickle.UnpicklingError):  # the parent has gone
         return
     load_solver(devices=any(spec.moves_device for share in shares for spec in share.specs))
-    forks = []
+    forks: list[int] = []
     for share in shares[1:]:
         if (fork := os.fork()) == 0:
-            serve_share(share)
-            return
+            serve_share(share, end=partial(_end, []))
         forks.append(fork)
-    serve_share(shares[0])
+    serve_share(shares[0], end=partial(_end, forks))
+
+
+def _end(forks: list[int]) -> NoReturn:
     for fork in forks:
         with suppress(ChildProcessError):
             os.waitpid(fork, 0)
+    os._exit(0)  # nothing is left to save, and taking the interpreter apart is slow
 
 
 if __name__ == "__main__":
     main()
-    os._exit(0)  # nothing is left to save, and taking the interpreter apart is slow

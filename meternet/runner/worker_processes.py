@@ -4,10 +4,10 @@ import asyncio
 import os
 import pickle
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 from meter_agent.agent import Meter
 from meter_agent.home import Home, HomeSpec
@@ -69,15 +69,16 @@ def worker_processes(
         yield
 
 
-def serve_share(share: Share) -> None:
-    """What each worker process does."""
+def serve_share(share: Share, *, end: Callable[[], NoReturn]) -> NoReturn:
+    """What each worker process does. `end` ends the process."""
     try:
-        run_to_end(_serve(share))
+        run_to_end(_serve(share, end))
     except LinkError as error:
         _report(str(error))
+    end()
 
 
-async def _serve(share: Share) -> None:
+async def _serve(share: Share, end: Callable[[], NoReturn]) -> None:
     qos = Qos.PRIVATE if share.private else Qos.BULK
     links = [Link(_meter(spec, share), share.broker, qos=qos) for spec in share.specs]
     async with LinkGroup() as group:
@@ -86,7 +87,7 @@ async def _serve(share: Share) -> None:
         _report(_CONNECTED)
         await asyncio.to_thread(sys.stdin.buffer.read)
         if share.private:  # nobody is left to hear a goodbye
-            os._exit(0)
+            end()
 
 
 def _meter(spec: HomeSpec, share: Share) -> Meter:

@@ -3,10 +3,14 @@ import socket
 from types import SimpleNamespace
 
 import numpy as np
+import psutil
 import pytest
 
 import meternet
 from meternet.runner.embedded_broker import find_mosquitto
+from meternet.runner.launch import LaunchOptions
+from meternet.runner.play_game import play_game
+from meternet.scenarios.schema import Scenario
 from meternet.verification import verify_game
 from tests.helpers.games import schedules, small_game, synthetic_game
 from tests.helpers.processes import require
@@ -133,7 +137,15 @@ def test_homes_in_child_processes_play_the_same_game(monkeypatch):
     in_memory = schedules(play(game, window=3))
     monkeypatch.setattr("meternet.runner.launch.processes_for", lambda homes: 2)
     monkeypatch.setattr("meternet.runner.launch.Meter", None)  # none may be made here
-    assert schedules(play(game, window=3, broker="auto")) == in_memory
+    started = set()
+    watch = LaunchOptions(
+        "auto", listener=lambda _: started.update(psutil.Process().children(recursive=True))
+    )
+    before = set(psutil.Process().children(recursive=True))
+    result = play_game(meternet.load_game(game), watch, Scenario().changed(seed=0, game={"window": 3}))
+    assert schedules(result.model_dump()) == in_memory
+    assert len(started - before) >= 3
+    assert [process for process in started - before if process.is_running()] == []
 
 
 def test_delays_in_memory_count_towards_the_games_time():
