@@ -16,6 +16,7 @@ from meternet.scenarios.community import ScenarioLike, checked_community
 from meternet.scenarios.game_file import Game, GameResult, load_game
 from meternet.scenarios.schema import Scenario
 from protocol.transport.broker import Broker
+from utility_broker.settings import Order
 
 
 def play(
@@ -23,6 +24,7 @@ def play(
     *,
     seed: int = 0,
     window: int | Literal["auto"] = "auto",
+    order: Order = "auto",
     max_rounds: int | None = None,
     broker: str | Broker = "memory",
     network: Mapping[str, Any] | None = None,
@@ -32,8 +34,9 @@ def play(
 
     Args:
         game: A game file's path, a dict with the same keys, or a `Game`.
-        seed: Seeds the starting schedules.
+        seed: Seeds the starting schedules and a shuffled order.
         window: How many meters are asked at once. The paper asks one, and so does "auto" up to 32 homes.
+        order: The order of turns: "fixed" as in the paper, or "shuffled". "auto" shuffles above 32 homes.
         max_rounds: After so many rounds the game ends as "unsettled". None is 300.
         broker: "memory" needs no sockets, and "auto" starts a broker. Or an address, such as
             "mqtt://127.0.0.1:1883".
@@ -47,7 +50,7 @@ def play(
     Raises:
         InputError: The game or an argument cannot be used.
     """
-    rules = {"window": window} | ({} if max_rounds is None else {"max_rounds": max_rounds})
+    rules = {"window": window, "order": order} | ({} if max_rounds is None else {"max_rounds": max_rounds})
     options = Scenario().changed(seed=seed, game=rules, network=dict(network or {}))
     return play_game(load_game(game), LaunchOptions(broker), options, strategy)
 

@@ -3,16 +3,16 @@
 In round 1 everyone adopts its best response, but in a later game of the day only those who gain by it. On a
 cycle or a stall the game restarts from new random schedules, in a new order. At the round limit the most
 stable profile seen is made feasible, everyone reports the gain that it still has, and the status is
-`unsettled`. Moves are applied in the order of asking, never of arrival.
+`unsettled`. Moves are applied in the order of asking, never of arrival. `order` says who is asked, and
+`window` how many at once.
 """
 
 import logging
-import random
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from protocol.arrays import rms
+from protocol.arrays import Floats, rms
 from protocol.codec import Curves, Refused, curves
 from protocol.messages import Call, GameStatus, Move, Outcome, Round, RoundSummary, Task, Turn
 from utility_broker.broadcasts import broadcast
@@ -21,12 +21,14 @@ from utility_broker.freezing import Freezing
 from utility_broker.judge import Verdict, judge
 from utility_broker.messenger import Messenger
 from utility_broker.moves import CheckMove, read_move
+from utility_broker.order import FixedOrder, ShuffledOrder
 from utility_broker.pace import Pace
 from utility_broker.profile import Profile, Proposal, View
+from utility_broker.reservation import reserved_pools
 from utility_broker.restlessness import OwnCosts, Restlessness
 from utility_broker.turns import TurnWriter
 from utility_broker.waits import Script
-from utility_broker.window import Window
+from utility_broker.window import WaryWindow, Window
 
 log = logging.getLogger(__name__)
 
@@ -34,12 +36,13 @@ log = logging.getLogger(__name__)
 class _OpenTurn(NamedTuple):
     row: int
     view: View
+    exact: bool
+    """Whether the view is the game's state, with none of the pool reserved."""
     turn: Turn
 
 
 class _Answer(NamedTuple):
-    row: int
-    view: View
+    asked: _OpenTurn
     proposal: Proposal | None
     gain: float
     own_costs: OwnCosts
@@ -47,10 +50,17 @@ class _Answer(NamedTuple):
 
 @dataclass
 class _Tally:
-    changed: int = 0
+    movers: set[int] = field(default_factory=set)
+    """Those that moved or tried to."""
+    disturbed: bool = False
+    """Whether the profile changed, as it also does when a meter is frozen or returns."""
     max_gain: float = 0
     summed_gain: float = 0
     """The summed gains of those that moved, each counting for at least epsilon."""
+
+    @property
+    def changed(self) -> int:
+        return max(len(self.movers), int(self.disturbed))
 
 
 class Game:
@@ -72,8 +82,11 @@ class Game:
         self._check_move, self._pace, self._stopwatch = check_move, pace, stopwatch
         self._rules = messenger.settings.rules
         self._freezing = Freezing(messenger, call, meters, profile, absent)
-        self._order = list(range(len(meters)))
-        self._window = Window(self._rules.window, len(meters))
+        homes, rules = len(meters), self._rules
+        self._order = (
+            ShuffledOrder(call, homes, rules.epsilon) if rules.shuffles(homes) else FixedOrder(call, homes)
+        )
+        self._window = (WaryWindow if rules.shuffles(homes) else Window)(rules.window, homes)
         self._history: list[RoundSummary] = []
         self._restarts = self._turns = 0
         self._restlessness = Restlessness()
@@ -108,16 +121,26 @@ class Game:
     def _restart(self) -> Script[None]:
         self._restarts += 1
         log.info("%s: the game is going round in circles; restart %d", self._call.day, self._restarts)
-        random.Random(f"{self._call.seed}/{self._call.day}/{self._restarts}").shuffle(self._order)
+        self._order.restart(self._restarts)
         yield from self._round("shuffle")
 
     def _round(self, task: Task) -> Script[_Tally]:
-        profile, tally = self._profile, _Tally()
-        self._freezing.begin_round(self._order)
-        profile.begin_round()
-        version = profile.version
-        queue = [row for row in self._order if not profile.frozen[row]]
-        position = 0
+        """The gains in the tally are those of everyone's first answer, so that rounds can be compared."""
+        everyone = self._order.begin_round()
+        self._freezing.begin_round(everyone)
+        self._profile.begin_round()
+        self._window.begin_round()
+        version = self._profile.version
+        tally = yield from self._ask_in_windows(everyone, task)
+        for rows in self._order.follow_ups() if task == "improve" else ():
+            steady = [row for row in rows if row not in self._restlessness.wavering]
+            tally.movers |= (yield from self._ask_in_windows(steady, task)).movers
+        tally.disturbed = self._profile.version != version
+        return tally
+
+    def _ask_in_windows(self, order: list[int], task: Task) -> Script[_Tally]:
+        queue = [row for row in order if not self._profile.frozen[row]]
+        position, tally = 0, _Tally()
         while position < len(queue):
             width = self._window.width if task in ("adopt", "improve") else self._window.widest
             rows = queue[position : position + width]
@@ -130,9 +153,7 @@ class Game:
             self._apply(answers, task, tally)
             if len(answers) < len(rows):
                 yield from self._freezing.after_missing_answers(rows)
-        self._freezing.update(self._order)
-        if profile.version != version:  # a freeze or a return also changes what the others face
-            tally.changed = max(tally.changed, 1)
+        self._freezing.update(order)
         return tally
 
     def _has_answered(self, row: int, tally: _Tally) -> bool:
@@ -144,8 +165,11 @@ class Game:
 
     def _ask(self, rows: list[int], task: Task) -> Script[list[_Answer]]:
         messenger = self._messenger
+        rows = [row for row in rows if self._freezing.reachable(row)]
+        reserves = self._window.reserves_pool and len(rows) > 1
+        pools = reserved_pools(self._profile, rows) if reserves else [None] * len(rows)
         open_turns = {
-            self._meters[row]: self._open_turn(row, task) for row in rows if self._freezing.reachable(row)
+            self._meters[row]: self._open_turn(row, task, pool) for row, pool in zip(rows, pools, strict=True)
         }
         answers: dict[str, _Answer] = {}
 
@@ -162,12 +186,15 @@ class Game:
             self._freezing.note_unanswered(meter, open_turns[meter].turn)
         return [answers[meter] for meter in open_turns if meter in answers]
 
-    def _open_turn(self, row: int, task: Task) -> _OpenTurn:
+    def _open_turn(self, row: int, task: Task, reserved_pool: Floats | None) -> _OpenTurn:
         self._turns += 1
         self._messenger.counters.turns += 1
-        view = self._profile.view(row)
+        view, exact = self._profile.view(row), True
+        if reserved_pool is not None:
+            shown = reserved_pool[: len(view.pool_left)]
+            view, exact = View(view.others_load, shown), shown.tolist() == view.pool_left.tolist()
         turn = self._writer.turn(row, view, task, round=len(self._history) + 1, number=self._turns)
-        return _OpenTurn(row, view, turn)
+        return _OpenTurn(row, view, exact, turn)
 
     def _read(self, move: Move, open_turn: _OpenTurn | None, *, repeated: bool) -> _Answer:
         if move.game != self._call.game:
@@ -182,12 +209,12 @@ class Game:
         proposal, usable = read_move(move, open_turn.turn, self._profile, row, view, self._check_move)
         self._freezing.note_answer(row, usable=usable)
         own_costs = OwnCosts(move.own_cost or 0, move.accepted_own_cost or 0) if proposal else OwnCosts()
-        return _Answer(row, view, proposal, move.gain if usable else 0, own_costs)
+        return _Answer(open_turn, proposal, move.gain if usable else 0, own_costs)
 
     def _apply(self, answers: list[_Answer], task: Task, tally: _Tally) -> None:
         profile, epsilon = self._profile, self._rules.epsilon
         version, overtaken = profile.version, 0
-        for row, view, proposal, gain, own_costs in answers:
+        for (row, view, exact, _), proposal, gain, own_costs in answers:
             tally.max_gain = max(tally.max_gain, gain)
             if task == "audit":
                 continue
@@ -196,23 +223,25 @@ class Game:
                 row,
                 view,
                 proposal,
-                fresh=task == "shuffle" or profile.version == version,
+                fresh=task == "shuffle" or (exact and profile.version == version),
                 epsilon=epsilon if task == "improve" else None,
                 own_saving=own_costs.accepted - own_costs.new,
             )
             if verdict is Verdict.POINTLESS:
                 self._refuse(row, "the move does not lower your bill plus the own costs that you state")
             elif verdict is Verdict.KEPT:
-                self._kept[row] = version, gain
+                if exact:
+                    self._kept[row] = version, gain
             else:
-                tally.changed += 1
+                tally.movers.add(row)
                 tally.summed_gain += min(max(gain, epsilon), 1)
                 overtaken += verdict is Verdict.OVERTAKEN
+            self._order.note(row, gain, moved=row in tally.movers)
             if verdict in (Verdict.MOVED, Verdict.PREFERRED):
                 alone = task == "improve" and profile.version == version + 1
                 self._note_move(row, own_costs, preferred=verdict is Verdict.PREFERRED, alone=alone)
         if task in ("adopt", "improve"):
-            self._window.adapt(len(answers), overtaken)
+            self._window.adapt(len(answers), overtaken, profile.version - version)
 
     def _note_move(self, row: int, own_costs: OwnCosts, *, preferred: bool, alone: bool) -> None:
         complaint = self._restlessness.note_own_costs(row, own_costs, decisive=preferred)

@@ -24,6 +24,8 @@ class Restlessness:
         self._own_cost: dict[int, float] = {}
         self._needless_moves, self._moves_for_own_costs = Counter[int](), Counter[int]()
         self._changes_of_mind = Counter[int]()
+        self.wavering: set[int] = set()
+        """Those whose last move was a change of mind. Asking them more often would use up their limit."""
 
     def note_lone_move(self, row: int, version: int) -> str | None:
         """A best response cannot be bettered while nothing else changes. `version` follows the move."""
@@ -42,7 +44,10 @@ class Restlessness:
         same = math.isclose(costs.accepted, self._own_cost.get(row, 0), rel_tol=1e-3, abs_tol=1e-6)
         self._own_cost[row] = costs.new
         self._moves_for_own_costs[row] += decisive
-        self._changes_of_mind[row] += decisive and not same
+        self.wavering.discard(row)
+        if decisive and not same:
+            self._changes_of_mind[row] += 1
+            self.wavering.add(row)
         moves = self._moves_for_own_costs[row]
         if moves < _MAX_MOVES_FOR_OWN_COSTS and self._changes_of_mind[row] < _MAX_CHANGES_OF_MIND:
             return None

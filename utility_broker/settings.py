@@ -14,9 +14,14 @@ from protocol.topics import DEFAULT_COMMUNITY
 from protocol.transport.faults import LinkFaults
 from utility_broker.tariff_rule import TariffRule as TariffRule
 
+SMALL_COMMUNITY = 32
+"""Up to so many homes, the rules that are left to `auto` are the paper's."""
+
+Order = Literal["auto", "fixed", "shuffled"]
+
 
 class GameRules(BaseModel):
-    """When meters move, how many are asked at once, when the game gives up, and which hours it covers."""
+    """When meters move, how they are asked, when the game gives up, and which hours it covers."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -25,6 +30,11 @@ class GameRules(BaseModel):
     window: Annotated[int, Field(ge=1)] | Literal["auto"] = "auto"
     horizon_hours: float | None = Field(default=None, gt=0, le=MAX_HORIZON_HOURS)
     replan_hours: float | None = Field(default=None, gt=0, le=24)
+    order: Order = "auto"
+
+    def shuffles(self, homes: int) -> bool:
+        """Whether a game of so many homes is played in the shuffled order."""
+        return homes > SMALL_COMMUNITY if self.order == "auto" else self.order == "shuffled"
 
     def horizons(self, intervals: int) -> tuple[Span, ...]:
         """The span of each of a day's games, or none for the paper's one game. Raises ValueError.

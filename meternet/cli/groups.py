@@ -170,7 +170,15 @@ def network(
 
 def rules(
     window: Annotated[
-        str | None, _option("Game", "Meters asked at once; 1 is the paper's algorithm.", metavar="W|auto")
+        str | None, _option("Game", "Meters asked at once. The paper asks 1.", metavar="W|auto")
+    ] = None,
+    order: Annotated[
+        str | None,
+        _option(
+            "Game",
+            "The order of turns. The paper's is fixed; auto is shuffled above 32 homes, to save turns.",
+            metavar="fixed|shuffled|auto",
+        ),
     ] = None,
     max_rounds: Annotated[int | None, _option("Game", "Rounds before a game is called unsettled.")] = None,
 ) -> dict[str, Any]:
@@ -178,9 +186,8 @@ def rules(
     from meternet.scenarios.validation import validate_flags
     from utility_broker.settings import GameRules
 
-    return validate_flags(GameRules, given(window=window, max_rounds=max_rounds)).model_dump(
-        exclude_unset=True
-    )
+    keys = given(window=window, order=order, max_rounds=max_rounds)
+    return validate_flags(GameRules, keys).model_dump(exclude_unset=True)
 
 
 def horizon(

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 import pytest
 
 from tests.helpers.world import World
-from utility_broker.window import Window
+from utility_broker.window import WaryWindow, Window
 
 
 @pytest.mark.parametrize(
@@ -42,6 +42,24 @@ def test_it_halves_above_a_quarter_overtaken_and_grows_at_an_eighth_or_fewer(ove
     window.adapt(80, 80)
     window.adapt(40, overtaken)
     assert window.width == width
+
+
+def test_a_wary_window_doubles_while_all_keep_still_and_falls_back_after_any_move():
+    window, widths = WaryWindow(16, 100), []
+    for overtaken, moved in [(9, 1), (5, 1), (2, 1), (1, 1), *[(0, 0)] * 4, (0, 1), (0, 2)]:
+        window.adapt(window.width, overtaken, moved)
+        assert window.reserves_pool is (moved > 0)
+        widths.append(window.width)
+    assert widths == [8, 4, 2, 2, 4, 8, 16, 16, 2, 3]
+    window.begin_round()
+    assert not window.reserves_pool
+
+
+def test_a_wary_window_of_one_stays_one():
+    window = WaryWindow(1, 100)
+    for overtaken, moved in [(0, 0), (0, 1), (1, 0)]:
+        window.adapt(1, overtaken, moved)
+        assert window.width == 1
 
 
 def asked_at_once(world):
