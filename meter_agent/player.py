@@ -24,6 +24,8 @@ class Player:
         self._home, self._id = home, home.spec.id
         self._outlooks: dict[int, Outlook] = {}
         """The latest, by their length."""
+        self._last_forecast: Forecast | None = None
+        """Kept until the first turn, so that repeated calls add no work to a fleet that is behind."""
         self._last_move: Move | None = None
         self._usual: tuple[str, Floats] | None = None
         """A game, and the series of `USUAL` in it."""
@@ -39,12 +41,18 @@ class Player:
             self._outlooks = kept | {len(outlook.demand_kwh): outlook}
 
     def forecast(self, call: Call, record: DayRecord) -> Forecast:
-        home, spec = self._home, self._home.spec
+        spec = self._home.spec
         # A restarted utility may call a game for a time that has passed. It need not wait for us.
         if call.first and (spec.whole_days or record.lived > call.first):
             return Forecast(meter=self._id, game=call.game, demand_kwh=[], generation_kwh=[])
         span = Span.day(call.intervals) if spec.whole_days else call.span
         self._go_to(record, span)
+        if self._last_forecast is None or self._last_forecast.game != call.game:
+            self._last_forecast = self._forecast(call, record, span)
+        return self._last_forecast
+
+    def _forecast(self, call: Call, record: DayRecord, span: Span) -> Forecast:
+        home, spec = self._home, self._home.spec
         demand, generation = home.forecast(record, span)
         usual_device = home.usual_device(record, span)
         fixed = demand if usual_device is None or spec.moves_device else demand + usual_device
@@ -79,7 +87,7 @@ class Player:
         return last if last and (last.game, last.turn) == (turn.game, turn.turn) else None
 
     def move(self, turn: Turn, record: DayRecord) -> Move:
-        home, span = self._home, turn.span
+        home, span, self._last_forecast = self._home, turn.span, None
         net, battery, share, generation, others, pool = columns(
             turn, span.count, *SCHEDULE, *_TOTALS, "pool_kwh"
         )
