@@ -4,6 +4,7 @@ import json
 from collections import Counter, defaultdict
 from datetime import date
 
+import numpy as np
 import pytest
 
 import meternet
@@ -11,6 +12,7 @@ from meternet.verification import verify_game
 from protocol.messages import Call
 from tests.helpers.games import schedules, small_game
 from tests.helpers.world import World
+from utility_broker.convergence import Convergence
 from utility_broker.order import FixedOrder, ShuffledOrder
 from utility_broker.settings import GameRules
 
@@ -129,6 +131,7 @@ def test_later_games_settle_with_a_meter_that_knows_only_whole_days():
     assert [outcome["status"] for outcome in played.tap.heard("/horizon_outcome")] == ["equilibrium"] * 2
 
 
+@pytest.mark.slow
 def test_a_large_game_is_a_sound_equilibrium_whatever_the_link_does():
     game = small_game(34, intervals=6, kind="marginal")
     result = meternet.play(game)
@@ -138,3 +141,21 @@ def test_a_large_game_is_a_sound_equilibrium_whatever_the_link_does():
     assert schedules(rough.model_dump()) == schedules(result.model_dump())
     fixed = meternet.play(game, order="fixed", max_rounds=3)
     assert fixed.turns == 34 * (fixed.rounds + (fixed.status == "unsettled"))
+
+
+def test_a_meter_that_keeps_changing_its_mind_is_not_followed_up():
+    game, rng, rounds = small_game(homes=5, intervals=6), np.random.default_rng(0), []
+
+    def at_random(situation):
+        rounds.append(situation.round)
+        return situation.household.random_schedule(rng)
+
+    meternet.play(game, order="shuffled", max_rounds=8, strategy={"home-0": at_random})
+    assert max(Counter(rounds).values()) <= 3
+
+
+def test_a_stalled_game_restarts_and_then_settles(monkeypatch):
+    stalls = iter([True])
+    monkeypatch.setattr(Convergence, "stuck", lambda *_: next(stalls, False))
+    (outcome,) = world().start().run_to("/outcome").tap.heard("/outcome")
+    assert (outcome["status"], outcome["restarts"]) == ("equilibrium", 1)
