@@ -16,6 +16,8 @@ _COLUMNS = {
     "mismatch_ratio": "mismatch (none = 1)",
     "g_used": "generation used",
     "mean_bill": "mean bill",
+}
+_LEVELLED_COLUMNS = {
     "standing_charge": "equal charge",
     "winners": "homes that gain",
     "losers": "homes that lose",
@@ -115,17 +117,34 @@ def _show_feeder(comparison: "Comparison") -> None:
         _show_metrics(comparison, FEEDER_TITLES, str)
 
 
-def _show(comparison: "Comparison") -> None:
-    from meternet.report.comparison import REPLANNING, actual_mismatch_rows, cautions
-    from meternet.report.labels import number, scheme_label
-    from meternet.report.over_battery import gain_table
+def _show_bills(comparison: "Comparison") -> None:
+    """Bills in real money are shown as they are. Those of an incentive compare only at equal totals."""
+    from meternet.output.evidence import is_incentive
+    from meternet.output.study_records import tariff_kind
+    from meternet.report.comparison import bill_table
+    from meternet.report.labels import scheme_label
+    from protocol.tariff import KINDS
     from protocol.tariff.flat import FlatTariff
 
-    _show_metrics(comparison, _COLUMNS, scheme_label)
+    levelled = any(is_incentive(KINDS.get(tariff_kind(name))) for name in comparison.schemes)
+    _show_metrics(comparison, _COLUMNS | (_LEVELLED_COLUMNS if levelled else {}), scheme_label)
     say_wrapped(FlatTariff(comparison.prices.retail_price, comparison.prices.feed_in_price).describe())
-    say_wrapped(
-        "Homes gain or lose against it after the equal charge, which makes the bills' totals the same."
-    )
+    if levelled:
+        say_wrapped(
+            "Homes gain or lose against it after the equal charge, which makes the bills' totals the same."
+        )
+    elif rows := bill_table(comparison, "home"):
+        say("")
+        say("Each home's bill (below zero, it is paid):")
+        study_flags.say_columns(rows)
+
+
+def _show(comparison: "Comparison") -> None:
+    from meternet.report.comparison import REPLANNING, actual_mismatch_rows, cautions, forecast_remarks
+    from meternet.report.labels import number
+    from meternet.report.over_battery import gain_table
+
+    _show_bills(comparison)
     if comparison.replans:
         say("")
         say_wrapped(REPLANNING)
@@ -142,14 +161,19 @@ def _show(comparison: "Comparison") -> None:
             [name, number(each.history_rms_kwh), number(each.perfect_rms_kwh)] for name, each in costs.items()
         ]
         study_flags.say_columns([["scheme", "from history", "perfect"], *rows])
+        for remark in forecast_remarks(comparison):
+            say_wrapped(remark)
     backup, feed_in = comparison.prices.backup_price, comparison.prices.feed_in_price
     say("")
     say(f"The utility buys backup energy at {backup:g} and sells surplus at {feed_in:g}:")
     _show_metrics(comparison, _UTILITY_COLUMNS, str)
     say("")
-    say("Each home's gain over an ordinary battery (below zero, it loses):")
+    say("Each home's gain over an ordinary battery, if the utility passed its own gain or loss on:")
     study_flags.say_columns(gain_table(comparison, "gains_over_battery"))
-    say("A gain is the fall in bill plus wear, and an equal share of the rise in the utility's margin.")
+    say_wrapped(
+        "A gain is the fall in bill plus wear, and an equal share of the rise in the utility's margin, which is "
+        "the bills less its cost. So a home can lose here although its own bill is low."
+    )
     _show_feeder(comparison)
     for caution in cautions(comparison):
         say_wrapped(caution)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from meternet.output.evidence import balance_of, payments_of
-from meternet.output.verdict import Verdict, verdict
+from meternet.output.feeder_log import FeederLog
+from meternet.output.verdict import Verdict, street_trouble, verdict
 from protocol.arrays import Floats
 from protocol.tariff import Tariff
 from protocol.tariff.flat import FlatTariff, flat_tariff
@@ -42,7 +43,7 @@ class RunEvidence:
         for name, curve in _curves(book, lived).items():
             self._curves[name].append(curve)
 
-    def verdict(self, ledger: Ledger) -> Verdict | None:
+    def verdict(self, ledger: Ledger, feeder: FeederLog | None) -> Verdict | None:
         """None until a home has been billed."""
         if not self.bills:
             return None
@@ -54,9 +55,8 @@ class RunEvidence:
             **{name: np.concatenate(days) for name, days in self._curves.items()},
         )
         usual = [*self.usual_bills.values()] if self.usual_bills and not others else None
-        return verdict(
-            balance, payments_of(tariff, [*self.bills.values()], [*self.flat_bills.values()], usual)
-        )
+        payments = payments_of(tariff, [*self.bills.values()], [*self.flat_bills.values()], usual)
+        return verdict(balance, payments)._replace(street=street_trouble(feeder.figures()) if feeder else "")
 
 
 def _curves(book: Book, lived: Settlement) -> dict[str, Floats]:

@@ -83,7 +83,7 @@ class Summary:
 
     def figures(self, ledger: Ledger) -> dict[str, Any]:
         """The content of summary.json."""
-        evidence, verdict = self._evidence, self._evidence.verdict(ledger)
+        evidence, verdict = self._evidence, self._evidence.verdict(ledger, self._feeder)
         bills, flat_bills, usual_bills = map(
             dict, (evidence.bills, evidence.flat_bills, evidence.usual_bills)
         )

@@ -4,8 +4,8 @@ They are pure functions of the records in `meternet.output.evidence`, and name o
 They are in the present tense, which suits a plan as well as a day that has been lived.
 """
 
-from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, NamedTuple
 
 from meternet.output.evidence import Balance, Payments
 from meternet.output.wording import money
@@ -15,7 +15,7 @@ Grade = Literal["better", "same", "worse"]
 MISMATCH = "the typical gap between what the homes buy and what the utility expects to generate"
 NO_SCHEME = "no scheme (idle batteries and no sharing)"
 GRADES = {"better": "helps", "same": "makes little difference", "worse": "does worse than doing nothing"}
-ARBITRARY = "only an incentive, so the level of its bills is arbitrary"
+ARBITRARY = "only an incentive, so its bills are points and not real money"
 
 _CLEARLY_BETTER, _CLEARLY_WORSE = 0.9, 1.02
 """Mismatches over no scheme's."""
@@ -29,10 +29,12 @@ class Verdict(NamedTuple):
     reasons: str
     """Why the scheme does no better. Empty if it does well, or if the figures do not show why."""
     bills: str
+    street: str = ""
+    """The limits of the feeder that were broken, if any were."""
 
     @property
     def paragraphs(self) -> list[str]:
-        return [text for text in (self.outcome, self.reasons, self.bills) if text]
+        return [text for text in (self.outcome, self.reasons, self.street, self.bills) if text]
 
     @property
     def text(self) -> str:
@@ -149,6 +151,24 @@ def _unequal_totals(balance: Balance) -> str:
     )
 
 
+def street_trouble(feeder: Mapping[str, Any]) -> str:
+    """For the feeder's part of summary.json."""
+    found = []
+    if hours := feeder["hours_overloaded"]:
+        loadings = {
+            "transformer": feeder["peak_transformer_loading"],
+            "fullest cable": feeder["peak_line_loading"],
+        }
+        part = max(loadings, key=lambda name: loadings[name] or 0)
+        found.append(
+            f"The street is overloaded for {hours:,g} h, and its {part} reaches {100 * loadings[part]:,.0f} % "
+            "of its rating."
+        )
+    if hours := feeder["hours_outside_voltage"]:
+        found.append(f"The street's voltage is outside its limits for {hours:,g} h.")
+    return " ".join(found)
+
+
 def who_pays(payments: Payments) -> str:
     """The bills against the flat tariff's, and against the usual ones where the tariff has those."""
     who = "The home" if payments.homes == 1 else "The average home"
@@ -165,7 +185,7 @@ def _who_pays_more(payments: Payments) -> Iterator[str]:
             f"and {_pay(payments.above_usual, homes)} more than usual."
         )
     elif payments.incentive:
-        yield f"This tariff is {ARBITRARY}."
+        yield f"The game's tariff is {ARBITRARY}."
         if payments.above_flat is not None and homes > 1:
             yield (
                 "If an equal charge or refund makes the two totals the same, "

@@ -179,18 +179,24 @@ def _curves() -> Html:
     )
 
 
+def bill_table(comparison: Comparison, title: str) -> list[list[str]]:
+    """A header and a row for each home. Empty if there are too many homes to name."""
+    bills = {name: each.bills for name, each in comparison.schemes.items() if each.bills}
+    homes = list(next(iter(bills.values()), ()))
+    if len(homes) > thinning.MOST_NAMED_HOMES:
+        return []
+    rows = ([home, *(number(each.get(home)) for each in bills.values())] for home in homes)
+    return [[title, *map(scheme_label, bills)], *rows]
+
+
 def _money(comparison: Comparison) -> Html:
-    prices, billed = (
-        comparison.prices,
-        {name: each for name, each in comparison.schemes.items() if each.bills},
-    )
-    homes = list(next((each.bills for each in billed.values()), None) or ())
-    rows = ([home, *(number((each.bills or {}).get(home)) for each in billed.values())] for home in homes)
+    prices, bills = comparison.prices, bill_table(comparison, "Bill before the equal charge")
+    planner = " The planner is priced on its purchases alone." * ("planner" in comparison.schemes)
     return section(
         "Against the flat tariff",
         note(
             f"{FlatTariff(prices.retail_price, prices.feed_in_price).describe()} Each game has its own "
-            f"tariff, and the planner is priced on its purchases alone. {LEVELLING} The gains then sum to "
+            f"tariff.{planner} {LEVELLING} The gains then sum to "
             "zero: they show how a scheme moves money between homes, and leave out what the utility saves."
         ),
         _metrics_table(comparison, list(_MONEY)),
@@ -202,10 +208,16 @@ def _money(comparison: Comparison) -> Html:
                 wide=True,
             )
         ),
-        table(["Bill before the equal charge", *map(scheme_label, billed)], rows)
-        if len(homes) <= thinning.MOST_NAMED_HOMES
-        else note("Every home's bill and gain are in bills.csv."),
+        table(bills[0], bills[1:]) if bills else note("Every home's bill and gain are in bills.csv."),
     )
+
+
+def forecast_remarks(comparison: Comparison) -> Iterator[str]:
+    if any(cost.perfect_rms_kwh > cost.history_rms_kwh for cost in comparison.forecast_error.values()):
+        yield (
+            "Perfect forecasts can give a larger mismatch, because each home uses them to lower its own bill, "
+            "and not the mismatch."
+        )
 
 
 def _forecast_error(comparison: Comparison) -> Html:
@@ -230,6 +242,7 @@ def _forecast_error(comparison: Comparison) -> Html:
             figure("forecasts", "History against perfect forecasts", caption),
             table(["Mismatch (kWh)", "Perfect", "History", "Cost", "Homes' error only"], rows),
         ),
+        *map(note, forecast_remarks(comparison)),
     )
 
 

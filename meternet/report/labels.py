@@ -38,7 +38,7 @@ LABELS = {
     "wear": "Wear of all batteries",
     "mean_gain_over_battery": "Mean gain over an ordinary battery",
     "least_gain_over_battery": "Least gain over an ordinary battery",
-    "losers_over_battery": "Homes better off with an ordinary battery",
+    "losers_over_battery": "Homes that lose against an ordinary battery",
 }
 FEEDER_LABELS = {
     "min_voltage_pu": "Lowest voltage (pu)",

@@ -44,7 +44,7 @@ def write_report(run: RunData, ledger: Ledger, folder: Path, street: FeederLog |
     about = ledger.fact("description") or f"{len(run.households):,} homes, {run.days[0]} to {run.days[-1]}"
     later = run.replanning.figures(ledger) if run.replans else None
     charged = run.cars.figures(ledger) if run.has_cars else None
-    verdict = run.evidence.verdict(ledger)
+    verdict = run.evidence.verdict(ledger, street)
     parts = [
         *([lead(verdict.paragraphs, verdict.grade)] if verdict else []),
         cards(_headlines(run, found, later)),

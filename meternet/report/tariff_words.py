@@ -8,7 +8,10 @@ class TariffWords(NamedTuple):
     """The defaults hold under any tariff, a user's own included."""
 
     generation: str = "The utility's forecast, and what it went on to generate."
-    outcome: str = "The closer the load is to the utility's forecast, the smaller the mismatch."
+    outcome: str = (
+        "The closer the load is to the utility's forecast, the smaller the mismatch. The lived load differs "
+        "from the plan where homes used more or less than they had forecast."
+    )
     price: str = "The tariff's price at the load as it was lived."
     flags: str = "One home's values can change the others' bills, so check these before you use the figures."
     terminal: str = ""
@@ -20,8 +23,8 @@ _INCENTIVE = TariffWords(
 )
 _BY_KIND = {
     "paper": _INCENTIVE._replace(
-        outcome=f"{_INCENTIVE.outcome} The paper's price is also high in a surplus, so the load may stay low "
-        "while the generation peaks.",
+        outcome=f"{_INCENTIVE.outcome} The paper's price is also high when the utility has too much, so homes "
+        "may plan to buy nothing while its generation peaks.",
         price="The paper's price grows with the gap between the load and the forecast, in either direction.",
     ),
     "marginal": _INCENTIVE,

@@ -74,7 +74,9 @@ def serve(
             await group.connect(links)
             garbage.keep_what_exists()
             if all(link.connected for link in links):
-                log.info("%s connected to %s, community %s", what, service.broker, service.topics.community)
+                log.info(
+                    "%s connected to %s, in the community %r", what, service.broker, service.topics.community
+                )
             await group.finish(links)
 
     with contextlib.suppress(KeyboardInterrupt):

@@ -66,7 +66,7 @@ function showConvergence(game) {
   const { rounds } = game;
   const last = rounds.at(-1);
   const axis = rowAxis("Round", rounds.map((each) => String(each.round)), game.outcome ? 2 : 5, 8);
-  const gain = `Largest gain on offer in round ${last.round}: ${number(100 * last.max_gain)}%`;
+  const gain = `In round ${last.round}, the most that a home could save was ${number(100 * last.max_gain)}% of its bill`;
   write("convergence-note", list(game.first && `The game at ${clock(game.first, game.intervals)}`, gain, last.restarts && count(last.restarts, "restart")));
   figures.convergence.show({
     axis,
@@ -126,7 +126,9 @@ function showPriceAndPool(view) {
   });
   const [offered, drawn] = ["pool_kwh", "drawn_kwh"].map((key) => spliced(plan[key], actual?.[key]));
   const today = ({ y }) => amount(sum(y.slice(0, intervals)));
-  const totals = `${today(drawn)} of ${today(offered)} kWh drawn${drawn.y.length > intervals ? " today" : ""}`;
+  // Until the game ends, homes may ask for more than is on offer.
+  const amounts = game.outcome ? `${today(drawn)} of ${today(offered)} kWh drawn` : `${today(offered)} kWh offered and ${today(drawn)} asked for`;
+  const totals = amounts + (drawn.y.length > intervals ? " today" : "");
   const feedIn = tariff.feed_in_price && `an offer earns ${number(tariff.feed_in_price, 3)} per kWh, and a draw costs that`;
   write("pool-note", list(totals, feedIn, drawn.pale.includes(true) && "pale bars are planned"));
   figures.pool.show({

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from meternet.output.evidence import balance_of, payments_of
-from meternet.output.verdict import change, verdict, who_pays
+from meternet.output.verdict import change, street_trouble, verdict, who_pays
 from protocol.tariff import KINDS
 from protocol.tariff.flat import FlatTariff
 
@@ -99,3 +99,21 @@ def test_real_money_is_compared_as_it_stands():
 
 def test_the_flat_tariff_prices_each_interval_by_itself():
     assert FlatTariff(0.2, 0.05).bills(np.array([[3.0, -2.0], [0.0, -1.0]])) == pytest.approx([0.5, -0.05])
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({}, ""),
+        (
+            {"hours_overloaded": 2.5, "peak_transformer_loading": 1.4},
+            "2.5 h, and its transformer reaches 140 %",
+        ),
+        ({"hours_overloaded": 1.0, "peak_line_loading": 1.1}, "its fullest cable reaches 110 %"),
+        ({"hours_outside_voltage": 3.0}, "voltage is outside its limits for 3 h"),
+    ],
+)
+def test_a_street_is_named_only_if_it_breaks_a_limit(changes, words):
+    within = {"hours_overloaded": 0, "hours_outside_voltage": 0}
+    text = street_trouble(within | {"peak_transformer_loading": 0.5, "peak_line_loading": None} | changes)
+    assert words in text if words else not text
