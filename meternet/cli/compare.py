@@ -171,8 +171,8 @@ def _show(comparison: "Comparison") -> None:
     say("Each home's gain over an ordinary battery, if the utility passed its own gain or loss on:")
     study_flags.say_columns(gain_table(comparison, "gains_over_battery"))
     say_wrapped(
-        "A gain is the fall in bill plus wear, and an equal share of the rise in the utility's margin, which is "
-        "the bills less its cost. So a home can lose here although its own bill is low."
+        "A gain is the fall in bill plus wear, and an equal share of the rise in the utility's margin, "
+        "which is the bills less its cost. So a home can lose here although its own bill is low."
     )
     _show_feeder(comparison)
     for caution in cautions(comparison):

@@ -161,8 +161,8 @@ def street_trouble(feeder: Mapping[str, Any]) -> str:
         }
         part = max(loadings, key=lambda name: loadings[name] or 0)
         found.append(
-            f"The street is overloaded for {hours:,g} h, and its {part} reaches {100 * loadings[part]:,.0f} % "
-            "of its rating."
+            f"The street is overloaded for {hours:,g} h, and its {part} reaches "
+            f"{100 * loadings[part]:,.0f} % of its rating."
         )
     if hours := feeder["hours_outside_voltage"]:
         found.append(f"The street's voltage is outside its limits for {hours:,g} h.")

@@ -215,8 +215,8 @@ def _money(comparison: Comparison) -> Html:
 def forecast_remarks(comparison: Comparison) -> Iterator[str]:
     if any(cost.perfect_rms_kwh > cost.history_rms_kwh for cost in comparison.forecast_error.values()):
         yield (
-            "Perfect forecasts can give a larger mismatch, because each home uses them to lower its own bill, "
-            "and not the mismatch."
+            "Perfect forecasts can give a larger mismatch, because each home uses them to lower its own "
+            "bill, and not the mismatch."
         )
 
 

@@ -23,8 +23,8 @@ _INCENTIVE = TariffWords(
 )
 _BY_KIND = {
     "paper": _INCENTIVE._replace(
-        outcome=f"{_INCENTIVE.outcome} The paper's price is also high when the utility has too much, so homes "
-        "may plan to buy nothing while its generation peaks.",
+        outcome=f"{_INCENTIVE.outcome} The paper's price is also high when the utility has too much, so "
+        "homes may plan to buy nothing while its generation peaks.",
         price="The paper's price grows with the gap between the load and the forecast, in either direction.",
     ),
     "marginal": _INCENTIVE,

@@ -37,7 +37,7 @@ def refuse_to_overwrite(folder: Path) -> None:
     check_folder(folder)
     if (folder / LEDGER).exists():
         raise InputError(
-            f"{folder}: there is a run here already; give another --out, or add --resume if it is not finished"
+            f"{folder}: there is a run here already; give another --out, or add --resume if it is unfinished"
         )
     if found := next((name for name in RUN_FILES if (folder / name).exists()), None):
         raise InputError(f"{folder}: holds a {found} already; give another --out")

@@ -108,7 +108,7 @@ def test_a_sweep_names_its_best_and_worst_settings():
     assert re.match(r"The best setting is “Battery capacity \(kWh\) = 5”. There [^.]* 40 % smaller", lead)
     assert "worst is “Battery capacity (kWh) = 0”, where it is 10 % larger" in lead
     assert "At 1 of 2 settings" in lead and "no home has a battery" in lead
-    assert "pays 1.00, against 2.00 on a flat tariff" in lead and "arbitrary" in lead
+    assert "pays 1.00, against 2.00 on a flat tariff" in lead and "not real money" in lead
     assert "overlap" not in lead + lead_of([0.8, 0.801, 0.5, 0.501], [1, 2])
     assert "overlap" in lead_of([0.8, 0.6, 0.7, 0.5], [1, 2])
     assert "hardly differs" in lead_of([0.5, 0.5], [1])

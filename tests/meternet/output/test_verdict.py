@@ -86,7 +86,7 @@ def test_nothing_at_all_is_no_division_by_zero():
 def test_an_incentive_is_levelled_before_losers_are_counted():
     text = who_pays(payments_of(KINDS["paper"], [11, 12, 19], flat=[1, 2, 3]))
     assert text.startswith("The average home pays 14.00, against 2.00 on a flat tariff.")
-    assert "arbitrary" in text
+    assert "not real money" in text
     assert "1 of 3 homes pays more" in text
 
 
@@ -94,7 +94,7 @@ def test_real_money_is_compared_as_it_stands():
     assert "Every home pays more" in who_pays(payments_of(KINDS["prices"], [11, 12, 19], flat=[1, 2, 3]))
     text = who_pays(payments_of(KINDS["reward"], [1, 2, 3], flat=[4, 4, 4], usual=[2, 2, 2]))
     assert "with an ordinary battery, is 2.00, and 1 of 3 homes pays more than usual" in text
-    assert "arbitrary" not in text
+    assert "not real money" not in text
 
 
 def test_the_flat_tariff_prices_each_interval_by_itself():
