@@ -86,7 +86,7 @@ def test_the_tutorials_study_shows_what_it_says(tmp_path):
                 command, cwd=tmp_path, capture_output=True, text=True, check=True
             ).stdout
     assert re.search(r"demand 218\.\d+ kWh\s+total: +generation 155\.[5-9]", printed)
-    assert re.search(r"Each home's bill .*\n.*\n +mine( +-?[\d.]+){4}\n", printed)
+    assert re.search(r"Each home's bill (.*\n){2,4} +mine( +-?[\d.]+){4}\n", printed)
     with (tmp_path / "runs/mine/bills.csv").open() as file:
         assert sum(row["household"] == "mine" for row in csv.DictReader(file)) == 7
     schemes = json.loads((tmp_path / "runs/compared/comparison.json").read_text())["schemes"]
