@@ -11,8 +11,17 @@ theme:
   font: false # the pages load nothing from other hosts
   features: [content.code.copy, navigation.footer, navigation.sections]
   palette:
-    - { media: "(prefers-color-scheme: light)", scheme: default, primary: teal }
-    - { media: "(prefers-color-scheme: dark)", scheme: slate, primary: teal }
+    - media: "(prefers-color-scheme)" # without this, the theme of the first visit would stay
+      primary: teal
+      toggle: { icon: material/brightness-auto, name: Switch to the light theme }
+    - media: "(prefers-color-scheme: light)"
+      scheme: default
+      primary: teal
+      toggle: { icon: material/brightness-7, name: Switch to the dark theme }
+    - media: "(prefers-color-scheme: dark)"
+      scheme: slate
+      primary: teal
+      toggle: { icon: material/brightness-4, name: Follow the system's theme }
 
 validation:
   omitted_files: warn

@@ -1,5 +1,6 @@
 """The sentences with which a sweep's summary and report begin."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from meternet.output.evidence import is_incentive
@@ -78,9 +79,9 @@ def _no_good(sweep: Sweep, settings: list[Setting]) -> Iterator[str]:
     schemes = [setting for setting in settings if _scheme(sweep, setting) not in ("none", "planner")]
     poor = [setting for setting in schemes if _grade(setting) != "better"]
     if poor and len(settings) > 1:
-        worse = sum(_grade(setting) == "worse" for setting in poor)
-        of_those = f", and at {worse:,} it {GRADES['worse']}" * bool(worse)
-        yield f"At {len(poor):,} of {len(schemes):,} settings the scheme hardly helps{of_those}."
+        grades = Counter(_grade(setting) for setting in poor)
+        for grade, count in sorted(grades.items()):
+            yield f"At {count:,} of {len(schemes):,} settings the scheme {GRADES[grade]}."
     if not poor:
         return
     if all("battery_cycles" not in setting.estimates for setting in poor):

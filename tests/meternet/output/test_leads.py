@@ -111,6 +111,8 @@ def test_a_sweep_names_its_best_and_worst_settings():
     assert "pays 1.00, against 2.00 on a flat tariff" in lead and "not real money" in lead
     assert "overlap" not in lead + lead_of([0.8, 0.801, 0.5, 0.501], [1, 2])
     assert "overlap" in lead_of([0.8, 0.6, 0.7, 0.5], [1, 2])
+    mixed = lead_of([0.5, 1.2], [1])
+    assert "At 1 of 2 settings the scheme does worse" in mixed and "little difference" not in mixed
     assert "hardly differs" in lead_of([0.5, 0.5], [1])
     assert lead_of([], [1]).startswith("No run")
 
