@@ -52,6 +52,7 @@ _COMMUNITY = (
     "load_kwh,pool_kwh,drawn_kwh,price"
 )
 _FIRST_PLAN = ",first_planned_load_kwh,first_utility_generation_kwh"
+_ROWS_AT_ONCE = 5000  # a whole day of 10,000 homes would take 100 MB
 
 
 def equipment(ledger: Ledger) -> dict[str, tuple[Battery, float]]:
@@ -146,8 +147,11 @@ def _interval_rows(
         *[_or_missing(lived.usual_load, lived)] * usual,
         *[0 * lived.load if lived.device is None else lived.device] * cars,
     )
-    rows = _numbers(np.array(columns).T.reshape(-1, len(columns)))
-    return (f"{stamp},{name},{next(rows)}\n" for stamp in stamps for name in names)
+    step = max(1, _ROWS_AT_ONCE // len(names))
+    for first in range(0, len(stamps), step):
+        part = slice(first, first + step)
+        rows = _numbers(np.array([column[:, part] for column in columns]).T.reshape(-1, len(columns)))
+        yield from (f"{stamp},{name},{next(rows)}\n" for stamp in stamps[part] for name in names)
 
 
 def _bill_rows(book: Book, lived: Settlement, names: list[str], *, usual: bool) -> Iterator[str]:
