@@ -27,6 +27,7 @@ from utility_broker.ledger_rows import (
     load_readings,
     load_series,
     replace_rows,
+    save_estimates,
     save_flags,
     save_newcomers,
     save_plans,
@@ -214,7 +215,7 @@ class Ledger(Database):
                 "INSERT INTO accounts (day, meter, played, start_soc_kwh, replanning) VALUES (?, ?, ?, ?, ?)",
                 ((day, *account) for account in accounts),
             )
-            save_plans(self.sql, book)
+            self._save_plans(book)
             for game in book.horizon_games:
                 save_game(self.sql, game, book.meters)
             save_flags(self.sql, book)
@@ -249,7 +250,8 @@ class Ledger(Database):
         day = book.day.isoformat()
         actual = None if book.actual_generation is None else json.dumps(book.actual_generation.tolist())
         with self.sql:
-            save_readings(self.sql, book)
+            self._save_readings(book)
+            save_estimates(self.sql, book)
             save_flags(self.sql, book)
             self.sql.execute(
                 "UPDATE days SET through = ?, revision = ?, actual_generation_kwh = ? WHERE day = ?",
@@ -327,6 +329,12 @@ class Ledger(Database):
     def books(self) -> Iterator[Book]:
         """Every billed day, in order, one at a time."""
         return filter(None, map(self.load, self.days(billed=True)))
+
+    def _save_plans(self, book: Book) -> None:
+        save_plans(self.sql, book)
+
+    def _save_readings(self, book: Book) -> None:
+        save_readings(self.sql, book)
 
     def _put(self, name: str, value: object) -> None:
         self.sql.execute("INSERT OR REPLACE INTO facts VALUES (?, ?)", (name, json.dumps(value)))

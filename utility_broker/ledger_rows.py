@@ -46,22 +46,26 @@ def load_extra_plans(sql: Connection, day: tuple[str], homes: int) -> Extras:
 
 
 def save_readings(sql: Connection, book: Book) -> None:
+    """The readings that were accepted since the last save, and their jobs."""
     day, new = book.day.isoformat(), book.unsaved & ~book.set_aside
-    accepted = list(_cells(book, book.readings, new))
-    replace_rows(sql, "readings", accepted)
+    replace_rows(sql, "readings", _cells(book, book.readings, new))
     for name, values in book.extra_readings.items():
         replace_rows(sql, f"{name}_readings", _cells(book, values, new))
     jobs = [(meter, job) for meter in book.jobs if new[book.rows[meter]].any() for job in book.jobs[meter]]
     replace_rows(sql, "jobs", [(day, meter, *job.model_dump(mode="json").values()) for meter, job in jobs])
+
+
+def save_estimates(sql: Connection, book: Book) -> None:
+    """Where an estimate has come to stand in since the last save, or no longer does, and what was refused."""
+    day, new = book.day.isoformat(), book.unsaved & ~book.set_aside
+    at_place, no_series = "WHERE (day, meter, interval) = (?, ?, ?)", book.readings[:0]
     if sql.execute("SELECT 1 FROM estimates WHERE day = ?", (day,)).fetchone():
-        query = "DELETE FROM estimates WHERE (day, meter, interval) = (?, ?, ?)"
-        sql.executemany(query, (row[:3] for row in accepted))
+        sql.executemany(f"DELETE FROM estimates {at_place}", _cells(book, no_series, new))
     replace_rows(sql, "estimates", _cells(book, book.readings[:SOC], book.unsaved & book.set_aside))
     if sql.execute("SELECT 1 FROM meter_estimates WHERE day = ?", (day,)).fetchone():
-        query = "UPDATE meter_estimates SET corrected = 1 WHERE (day, meter, interval) = (?, ?, ?)"
-        sql.executemany(query, (row[:3] for row in accepted))
-    places = np.argwhere(new & book.provisional).tolist()
-    replace_rows(sql, "meter_estimates", [(day, book.meters[row], t, False) for row, t in places])
+        sql.executemany(f"UPDATE meter_estimates SET corrected = 1 {at_place}", _cells(book, no_series, new))
+    places = _cells(book, no_series, new & book.provisional)
+    replace_rows(sql, "meter_estimates", [(*place, False) for place in places])
     refused = book.unsaved_refused.items()
     replace_rows(sql, "refused_readings", [(day, book.meters[row], t, *sent) for (row, t), sent in refused])
 

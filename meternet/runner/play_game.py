@@ -21,8 +21,7 @@ from meternet.scenarios.played_games import result_of
 from meternet.scenarios.schema import Scenario
 from protocol.clock import Span
 from protocol.tariff import KINDS
-from utility_broker.book import Book
-from utility_broker.ledger import Ledger
+from utility_broker.memory_ledger import MemoryLedger
 from utility_broker.settings import Connections, Settings
 
 
@@ -35,15 +34,6 @@ class _GivenSupply:
         return self.generation
 
     actual = forecast
-
-
-class _GameLedger(Ledger):
-    """Keeps the one book as it is. Nobody would read the rows of its plans."""
-
-    book: Book
-
-    def open_day(self, book: Book, members: dict[str, int]) -> None:
-        self.book = book
 
 
 def play_game(
@@ -88,7 +78,7 @@ def play_game(
         )
         for home in game.households
     )
-    with _GameLedger() as ledger:
+    with MemoryLedger() as ledger:
         supply = _GivenSupply(np.array(game.utility_generation_kwh))
         launch(
             launch_options,
@@ -98,7 +88,8 @@ def play_game(
             ledger,
             portable=link.clean and not strategy and KINDS[game.tariff.kind].built_in,
         )
-        book = ledger.book
+        book = ledger.load(ANY_DAY)
+        assert book is not None
         result = result_of(game, book.games[0], book.meters, options.game.epsilon)
         result.network = network_counts(ledger)
         return result

@@ -22,6 +22,7 @@ from meternet.scenarios.given_values import INPUTS, as_files, found_in
 from meternet.scenarios.schema import Scenario
 from protocol.database import StorageError
 from utility_broker.ledger import Ledger
+from utility_broker.memory_ledger import MemoryLedger
 
 
 def stored_scenario(folder: Path) -> Scenario | None:
@@ -65,7 +66,7 @@ def running(
     with ExitStack() as stack:
         if folder:
             stack.enter_context(_removed_if_unused(folder, [path for path in inputs if not path.exists()]))
-        ledger = stack.enter_context(Ledger(folder and folder / LEDGER))
+        ledger = stack.enter_context(Ledger(folder / LEDGER) if folder else MemoryLedger())
         store = stack.enter_context(MeterStore(folder / METERS)) if folder else None
         for database in filter(None, (ledger, store)):
             database.skip_disk_sync()
