@@ -1,6 +1,7 @@
 """The quick way through a well-formed series file. Anything else is left to the table reader."""
 
 from datetime import UTC, datetime
+from functools import lru_cache
 from itertools import repeat
 
 import numpy as np
@@ -28,14 +29,10 @@ def read_series_file(text: str, account: Account) -> Series | None:
         return None
     cells, width = ",".join(lines).split(","), 1 + len(names)
     try:
-        times = list(map(datetime.fromisoformat, cells[::width]))
+        moments, offsets = _moments_and_offsets(",".join(cells[::width]))
         channels = {name: _numbers(cells[column::width]) for column, name in enumerate(names, 1)}
     except ValueError:
         return None
-    offsets = [offset.total_seconds() for offset in map(datetime.utcoffset, times) if offset is not None]
-    if not (len(offsets) == len(times) > 1 and times[0].year in YEARS and times[-1].year in YEARS):
-        return None
-    moments = np.array([(time - _EPOCH).total_seconds() for time in times])
     step = moments[1] - moments[0]
     regular = MINUTE <= step <= DAY and (np.diff(moments) == step).all() and not (moments % 1).any()
     sound = all(np.fmin.reduce(kwh) >= 0 and np.fmax.reduce(kwh) < LARGEST_VALUE for kwh in channels.values())
@@ -43,8 +40,18 @@ def read_series_file(text: str, account: Account) -> Series | None:
         return None
     account.facts.update(format=SERIES_FORMAT, zone="offsets in the file")
     account.facts.update({channel: f'"{channel}_kwh" (kWh per interval)' for channel in channels})
-    clock = Clock.of_stamps(moments, np.array(offsets))
+    clock = Clock.of_stamps(moments, offsets)
     return Series(account.name, int(moments[0]), int(step), channels, clock)
+
+
+@lru_cache(1)  # a community's files often cover the same intervals
+def _moments_and_offsets(stamps: str) -> tuple[Floats, Floats]:
+    """In seconds, from stamps with commas between them. Raises ValueError."""
+    times = list(map(datetime.fromisoformat, stamps.split(",")))
+    offsets = [offset.total_seconds() for offset in map(datetime.utcoffset, times) if offset is not None]
+    if not (len(offsets) == len(times) > 1 and times[0].year in YEARS and times[-1].year in YEARS):
+        raise ValueError("these are not the stamps of a series file")
+    return np.array([(time - _EPOCH).total_seconds() for time in times]), np.array(offsets)
 
 
 def _numbers(cells: list[str]) -> Floats:
