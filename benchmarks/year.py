@@ -6,11 +6,13 @@ import time
 import meternet
 from benchmarks.inputs import year_scenario
 from benchmarks.measure import solver_seconds
+from meter_agent.solver.compiling import compile_kernels
 
 
 def main() -> None:
     scenario = year_scenario()
     meternet.run(scenario, days=2)
+    compile_kernels()  # like the solver, they are compiled once on a machine
     with tempfile.TemporaryDirectory() as folder:
         for name, out in (("as arrays", None), ("with its folder and report", folder)):
             with solver_seconds() as solving:

@@ -23,6 +23,7 @@ from protocol.messages import (
     GameRequest,
     HorizonOutlook,
     Message,
+    Move,
     Outlook,
     Plan,
     Presence,
@@ -115,6 +116,13 @@ class Meter(Endpoint):
             self.home.save()
         return [Packet(self.topics.from_meter(self.id, answer.kind), encode(answer)) for answer in answers]
 
+    def shortcut(self, turn: Turn) -> Move | None:
+        """For a utility in the same process: the move, unless the turn needs all that `receive` does."""
+        try:
+            return self._player.move_again(turn)
+        except (Refused, ValidationError):
+            return None
+
     def _give_up(self, error: DataEndedError) -> list[Packet]:
         if not self._reason_to_leave:
             log.warning("%s leaves the community, because its file has ended. %s", self.id, error)
@@ -170,6 +178,9 @@ class Meter(Endpoint):
             _say_finished(self.topics.community, status.session)
 
     def _answers(self, request: Request, address: Address) -> list[Message]:
+        if isinstance(request, Turn) and (move := self._player.move_again(request)):
+            return [move]
+        self._player.leave_seat()
         if 1440 % request.intervals or request.day > _LAST_DAY:
             raise Refused(
                 "malformed", f"no day of {request.intervals} intervals on {request.day} can be lived"
@@ -191,7 +202,7 @@ class Meter(Endpoint):
         if span.first >= request.intervals or span.first + span.count > _MOST_DAYS * request.intervals:
             raise Refused("malformed", f"no game has {span.count} intervals from {span.first}")
         if isinstance(request, Turn):
-            return player.repeated_move(request) or player.move(request, self._record(request))
+            return player.move(request, self._record(request))
         if isinstance(request, Call):
             return player.forecast(request, self._record(request))
         assert isinstance(request, Plan)

@@ -1,12 +1,10 @@
 """A home battery that charges at constant current, then at constant voltage.
 
-The charge rises at `charge_kw` up to `cv_from_kwh`. Above that the room left decays exponentially, with the
-time constant that makes the join smooth. A battery cannot discharge below `min_soc_kwh`, but may lie below
-it. It loses charge by itself only in an interval when it is idle. Energy is in kWh.
+The module `cells` has its equations. Energy is in kWh.
 """
 
-import math
-from typing import Annotated, Any, Self
+from operator import itemgetter
+from typing import Annotated, Any, Self, cast
 
 import numpy as np
 from pydantic import (
@@ -18,16 +16,14 @@ from pydantic import (
     model_validator,
 )
 
-from meter_agent.bounds import at_most, clamp
+from meter_agent import cells
 from protocol.arrays import Floats
-
-IDLE_KWH = 1e-9
-"""A battery whose flow in an interval is no more than this is idle."""
 
 Amount = Annotated[float, Field(ge=0)]
 Efficiency = Annotated[float, Field(gt=0, le=1)]
 
 _PER_KWH_OF_CAPACITY = {"min_soc_kwh": 0.05, "cv_from_kwh": 0.7, "charge_kw": 0.5, "discharge_kw": 0.5}
+_numbers = itemgetter(*cells.Sheet._fields)
 
 
 class Battery(BaseModel):
@@ -82,20 +78,22 @@ class Battery(BaseModel):
     def _wear_only_if_any(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
         return {key: value for key, value in handler(self).items() if value or key != "wear_per_kwh"}
 
+    @property
+    def numbers(self) -> cells.SheetNumbers:
+        """Its fields as a kernel takes them."""
+        return cast(cells.SheetNumbers, _numbers(vars(self)))
+
+    @property
+    def _sheet(self) -> cells.Sheet:
+        return cast(cells.Sheet, self)  # it has the same fields
+
     def charge_limit(self, soc: float, hours: float) -> float:
         """φ⁺: the most kWh that can flow in during `hours`, from the grid and own surplus together."""
-        capacity, knee, steady = self.capacity_kwh, self.cv_from_kwh, self.charge_kw * hours
-        room = capacity - soc if soc < capacity else 0.0
-        before_knee = knee - soc if soc < knee else 0.0
-        taper = capacity - knee
-        if taper <= 0 or steady <= before_knee:
-            return at_most(steady, room)
-        return room - at_most(room, taper) * math.exp((before_knee - steady) / taper)
+        return cells.charge_limit(self._sheet, soc, hours)
 
     def discharge_limit(self, soc: float, hours: float, inverter_efficiency: float) -> float:
         """φ⁻: the most kWh that can reach the home during `hours`, as a positive number."""
-        stored = clamp(soc - self.min_soc_kwh, 0.0, self.discharge_kw * hours)
-        return inverter_efficiency * self.discharge_efficiency * stored
+        return cells.discharge_limit(self._sheet, soc, hours, inverter_efficiency)
 
     def wear(self, battery_kwh: Floats, inverter_efficiency: float) -> Floats:
         """The cost of wear in each interval."""
@@ -109,13 +107,7 @@ class Battery(BaseModel):
 
         `from_grid` passes the inverter and is negative for a discharge. `from_surplus` bypasses it.
         """
-        if abs(from_grid + from_surplus) <= IDLE_KWH:
-            return soc * math.pow(1 - self.self_discharge_per_hour, hours)
-        if from_grid < 0:
-            soc += from_grid / (inverter_efficiency * self.discharge_efficiency)
-        else:
-            soc += from_grid * inverter_efficiency * self.charge_efficiency
-        return clamp(soc + from_surplus * self.charge_efficiency, 0.0, self.capacity_kwh)
+        return cells.step(self._sheet, soc, from_grid, from_surplus, hours, inverter_efficiency)
 
 
 NO_BATTERY = Battery(capacity_kwh=0)

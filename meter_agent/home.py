@@ -16,15 +16,15 @@ from meter_agent.devices.day import DeviceDay, DeviceRecord
 from meter_agent.forecasting import Forecasting
 from meter_agent.home_spec import HomeSpec as HomeSpec
 from meter_agent.household import Household
-from meter_agent.living import Planned, live_interval
-from meter_agent.standing_plan import StandingPlan
+from meter_agent.living import live_intervals
+from meter_agent.standing_plan import StandingPlan, planned_in
 from meter_agent.state import DayRecord, MeterState
 from meter_agent.store import MeterStore
 from meter_agent.usual import usual_day
 from protocol import pool
 from protocol.arrays import Floats
 from protocol.clock import Calendar, Span
-from protocol.home_series import DEMAND, GENERATION, READING, SHARE
+from protocol.home_series import BATTERY, DEMAND, GENERATION, READING, SHARE, SOC
 from protocol.limits import ABSENT_DAYS
 from protocol.messages import Request
 
@@ -119,28 +119,36 @@ class Home:
 
     def live(self, record: DayRecord, through: int) -> None:
         """Live the day until `through` intervals have passed."""
-        first, spec = record.lived, self.spec
+        first = record.lived
         if through <= first:
             return
-        soc, values, device = record.soc, list[float](), self._device(record)
-        hours, standing, plans = self._state.calendar.span.hours, None, {}
-        for t, (fixed, generation) in enumerate(self._energy(record, through), first):
-            demand = fixed + self._run_device(record, device, t, soc) if device else fixed
-            if record.plan and record.plan is not standing:
-                standing, plans = record.plan, record.plan.by_interval()
-            plan = Planned(*plans[t]) if t in plans and t not in record.gaps else None
-            net = demand - generation
-            use, share, soc = live_interval(
-                spec.policy, plan, net, spec.battery, soc, hours, spec.inverter_efficiency
-            )
-            values += demand, generation, use, share, soc
-        record.readings = np.concatenate(
-            [record.readings, np.array(values).reshape(-1, len(READING)).T], axis=1
-        )
+        lived, device = np.empty((len(READING), through - first)), self._device(record)
+        lived[DEMAND], lived[GENERATION] = self._energy(record, through)
+        if device is None:
+            self._act(record, first, lived, record.soc)
+        else:
+            soc = record.soc
+            for t in range(first, through):  # one at a time, since a job that starts may change the plan
+                interval = lived[:, t - first : t - first + 1]
+                interval[DEMAND] += self._run_device(record, device, t, soc)
+                self._act(record, t, interval, soc)
+                soc = interval.item(SOC, 0)
+        record.readings = np.concatenate([record.readings, lived], axis=1)
         record.readings.flags.writeable = False  # a user's forecaster is handed these
         if record.plan and through == self._state.calendar.intervals:
             record.plan = record.plan.since(through)
         self._changed[record.day] = record
+
+    def _act(self, record: DayRecord, first: int, lived: Floats, soc: float) -> None:
+        """Complete the readings from an interval on, which have their demand and generation."""
+        spec, stop = self.spec, first + lived.shape[1]
+        plans, net = planned_in(record.plan, first, stop), lived[DEMAND] - lived[GENERATION]
+        for t in record.gaps.keys() & range(first, stop):
+            plans[:, t - first] = np.nan
+        hours = self._state.calendar.span.hours
+        lived[BATTERY:] = live_intervals(
+            spec.policy, plans, net, spec.battery, soc, hours, spec.inverter_efficiency
+        )
 
     def correct(self) -> dict[date, list[int]]:
         """Put what a live feed has learned since in place of recent estimates. Returns what has changed."""
@@ -163,13 +171,14 @@ class Home:
                 self._changed[record.day] = record
         return changed
 
-    def _energy(self, record: DayRecord, through: int) -> list[tuple[float, float]]:
+    def _energy(self, record: DayRecord, through: int) -> tuple[Floats, Floats]:
         """Demand without the device, and generation, in each interval that is still to be lived."""
         if feed := self.spec.feed:
             calendar, forecast = self._state.calendar, self._forecasts().at_midnight(record)
-            return [feed.read(calendar, record, t, forecast) for t in range(record.lived, through)]
+            read = np.array([feed.read(calendar, record, t, forecast) for t in range(record.lived, through)])
+            return read[:, 0], read[:, 1]
         truth, part = self._actual(record.day), slice(record.lived, through)
-        return list(zip(truth.demand_kwh[part].tolist(), truth.generation_kwh[part].tolist(), strict=True))
+        return truth.demand_kwh[part], truth.generation_kwh[part]
 
     def _run_device(self, record: DayRecord, device: DeviceDay, t: int, soc: float) -> float:
         jobs, plan, spec = device.begin(t), record.plan if self.spec.moves_device else None, self.spec

@@ -17,9 +17,11 @@ import numpy as np
 
 from meter_agent.battery import Battery
 from meter_agent.bounds import at_most
+from meter_agent.cells import Sheet, SheetNumbers, charge_limit, discharge_limit, step
 from meter_agent.devices.need import Need, split
 from protocol.arrays import Floats
 from protocol.clock import Span
+from protocol.kernels import Table, kernel
 
 SLACK_KWH = 1e-7
 """How far rounding may carry a schedule past a limit."""
@@ -110,21 +112,12 @@ class Household:
         if self.needs:
             usual = self.usual_device()
             return replace(self.with_fixed(usual).random_schedule(rng), device_kwh=usual)
-        battery, soc, inverter = self.battery, self.soc_kwh, self.inverter_efficiency
-        count, hours = self.span.count, self.span.hours
-        uses, shares = [], []
-        for demand, luck in zip(self.net_demand_kwh.tolist(), rng.random(count).tolist(), strict=True):
-            limit = battery.charge_limit(soc, hours)
-            taker = demand > 0
-            lowest = -at_most(demand, battery.discharge_limit(soc, hours, inverter)) if taker else 0.0
-            flow = lowest + luck * (limit - lowest)
-            if -LEAST_FLOW_KWH < flow < LEAST_FLOW_KWH:
-                flow = 0.0
-            stored = 0.0 if taker else at_most(flow, -demand)
-            uses.append(flow - stored)
-            shares.append(0.0 if taker else 0.0 - demand - stored)
-            soc = battery.step(soc, flow - stored, stored, hours, inverter)
-        return Schedule(np.array(uses), np.array(shares))
+        count, numbers = self.span.count, self.battery.numbers
+        luck, rows = rng.random(count), np.empty((2, count))
+        _write_random(
+            self.net_demand_kwh, luck, numbers, self.soc_kwh, self.span.hours, self.inverter_efficiency, rows
+        )
+        return Schedule(rows[0], rows[1])
 
     def charge_path(self, schedule: Schedule) -> Floats:
         """The T + 1 states of charge, from the start of the span to its end."""
@@ -188,3 +181,27 @@ class Household:
             (share + demand, "the home offers more than its surplus"),
             charging,
         ]
+
+
+@kernel
+def _write_random(
+    net: Floats,
+    luck: Floats,
+    numbers: SheetNumbers,
+    soc: float,
+    hours: float,
+    inverter: float,
+    rows: Table,
+) -> None:
+    """Write battery use and sharing. `luck` places each interval's flow between its limits."""
+    sheet = Sheet(*numbers)
+    for t in range(len(net)):
+        demand, limit = float(net[t]), charge_limit(sheet, soc, hours)
+        taker = demand > 0
+        lowest = -at_most(demand, discharge_limit(sheet, soc, hours, inverter)) if taker else 0.0
+        flow = lowest + float(luck[t]) * (limit - lowest)
+        if -LEAST_FLOW_KWH < flow < LEAST_FLOW_KWH:
+            flow = 0.0
+        stored = 0.0 if taker else at_most(flow, -demand)
+        rows[0, t], rows[1, t] = flow - stored, 0.0 if taker else 0.0 - demand - stored
+        soc = step(sheet, soc, flow - stored, stored, hours, inverter)

@@ -1,11 +1,11 @@
 """A meter's part in the game: its forecast, its moves and the plan that it is given."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from meter_agent.home import Home
-from meter_agent.household import Schedule
+from meter_agent.household import Household, Schedule
 from meter_agent.standing_plan import StandingPlan, Totals, continued
 from meter_agent.state import DayRecord
 from meter_agent.strategy import Decision, Situation, decide
@@ -14,9 +14,24 @@ from protocol.clock import Span
 from protocol.codec import Refused, columns
 from protocol.home_series import DEVICE, SCHEDULE, USUAL
 from protocol.messages import Call, Forecast, Move, Outlook, Plan, Ready, Turn
-from protocol.tariff import KINDS, PricesTariff, over
+from protocol.saving import Savings
+from protocol.tariff import KINDS, PricesTariff, Tariff, over
+from protocol.turn_arrays import TurnArrays, arrays_of
 
 _TOTALS = ("utility_generation_kwh", "others_load_kwh")
+
+
+@dataclass(slots=True)
+class _Seat:
+    """What is the same in each turn of a game, for as long as nothing else is asked of the meter."""
+
+    game: str
+    record: DayRecord
+    span: Span
+    tariff: Tariff
+    savings: Savings
+    """Under that tariff, over the span."""
+    household: Household | None = None
 
 
 class Player:
@@ -26,6 +41,7 @@ class Player:
         """The latest, by their length."""
         self._last_forecast: Forecast | None = None
         """Kept until the first turn, so that repeated calls add no work to a fleet that is behind."""
+        self._seat: _Seat | None = None
         self._last_move: Move | None = None
         self._usual: tuple[str, Floats] | None = None
         """A game, and the series of `USUAL` in it."""
@@ -82,60 +98,76 @@ class Player:
             **{name: values.tolist() for name, values in extras.items()},
         )
 
-    def repeated_move(self, turn: Turn) -> Move | None:
-        last = self._last_move
-        return last if last and (last.game, last.turn) == (turn.game, turn.turn) else None
+    def move_again(self, turn: Turn) -> Move | None:
+        """The answer to a turn that is repeated, or that follows one of its game. None for any other."""
+        last, seat, game = self._last_move, self._seat, turn.game
+        if last and last.turn == turn.turn and last.game == game:
+            return last
+        if seat is None or seat.game != game:
+            return None
+        if (tariff := turn.tariff) is not seat.tariff and not (tariff.built_in and tariff == seat.tariff):
+            return None
+        return self._move(turn, seat, arrays_of(turn, seat.span.count), _device(turn, seat.span))
+
+    def leave_seat(self) -> None:
+        """For any other request, since that may show that time has passed."""
+        self._seat = None
 
     def move(self, turn: Turn, record: DayRecord) -> Move:
-        home, span, self._last_forecast = self._home, turn.span, None
-        net, battery, share, generation, others, pool = columns(
-            turn, span.count, *SCHEDULE, *_TOTALS, "pool_kwh"
-        )
-        _check_prices(turn, span)
-        device = _device(turn)
+        span, self._last_forecast = turn.span, None
+        arrays, device = arrays_of(turn, span.count), _device(turn, span)
+        _check_prices(turn.tariff, span)
         if record.has_plan_of(span.first):
             raise Refused("stale", f"the game for {turn.day} at {span.clock()} is over")
         self._go_to(record, span)
-        fixed = net if device is None else net - device
+        self._seat = _Seat(turn.game, record, span, turn.tariff, Savings(over(turn.tariff, span)))
+        return self._move(turn, self._seat, arrays, device)
+
+    def _move(self, turn: Turn, seat: _Seat, arrays: TurnArrays, device: Floats | None) -> Move:
+        home, record, span, household = self._home, seat.record, seat.span, seat.household
+        net, battery, share, generation, others, pool = arrays
+        fixed, task, tariff = net if device is None else net - device, turn.task, seat.tariff
         moves = device is not None and home.spec.moves_device
-        household = home.household(record, span, fixed if moves else net, needs=moves)
+        given = fixed if moves else net
+        if household is None or household.net_demand_kwh.tobytes() != given.tobytes():
+            household = seat.household = home.household(record, span, given.copy(), needs=moves)
         accepted = Schedule(battery, share, device if household.needs else None)
-        if turn.task == "shuffle":
+        if task == "shuffle":
             decision = Decision(household.random_schedule(self._rng(turn, turn.round)), 0)
         else:
             outlook = self._outlooks.get(span.count)
-            usual = self._usual_in(turn.game, record, span, fixed)[0] if turn.tariff.uses_usual_load else None
             situation = Situation(
                 self._id,
                 turn.round,
                 household,
-                over(turn.tariff, span),
+                seat.savings.tariff,
                 generation,
                 others,
                 pool,
                 accepted,
-                outlook=outlook if outlook and outlook.game == turn.game else None,
-                usual_load_kwh=usual,
+                outlook if outlook and outlook.game == seat.game else None,
+                self._usual_in(seat.game, record, span, fixed)[0] if tariff.uses_usual_load else None,
             )
-            decision = decide(situation, home.spec.strategy, None if turn.task == "adopt" else turn.epsilon)
-        schedule = None if turn.task == "audit" else decision.schedule
+            epsilon = None if task == "adopt" else turn.epsilon
+            decision = decide(situation, home.spec.strategy, epsilon, seat.savings)
+        schedule = None if task == "audit" else decision.schedule
         if not span.first:  # should the plan never come, this is better than none
             latest = schedule or accepted
             values = np.array([household.net_with(latest), latest.battery_kwh, latest.share_kwh])
-            totals = None if device is None else Totals(turn.tariff, generation, others)
+            totals = None if device is None else Totals(tariff, generation, others)
             moved = StandingPlan(span, values, latest.device_kwh if household.needs else device, totals)
             self._moved, self._displaced = moved, self._plan_before_moves(record)
             record.plan = moved
-        self._last_move = self._as_move(turn, schedule, decision)
+        self._last_move = self._as_move(seat.game, turn.turn, schedule, decision)
         return self._last_move
 
-    def _as_move(self, turn: Turn, schedule: Schedule | None, decision: Decision) -> Move:
+    def _as_move(self, game: str, turn: int, schedule: Schedule | None, decision: Decision) -> Move:
         if schedule is None:
-            return Move(meter=self._id, game=turn.game, turn=turn.turn, gain=decision.gain)
+            return Move(meter=self._id, game=game, turn=turn, gain=decision.gain)
         return Move(
             meter=self._id,
-            game=turn.game,
-            turn=turn.turn,
+            game=game,
+            turn=turn,
             gain=decision.gain,
             battery_kwh=schedule.battery_kwh.tolist(),
             share_kwh=schedule.share_kwh.tolist(),
@@ -148,8 +180,9 @@ class Player:
         span, totals = plan.span, None
         if plan.tariff and self._home.spec.moves_device:
             totals = Totals(plan.tariff, *columns(plan, span.count, *_TOTALS))
-            _check_prices(plan, span)
-        standing = StandingPlan(span, columns(plan, span.count, *SCHEDULE), _device(plan), totals, span.first)
+            _check_prices(plan.tariff, span)
+        schedule, device = columns(plan, span.count, *SCHEDULE), _device(plan, span)
+        standing = StandingPlan(span, schedule, device, totals, span.first)
         if not record.has_plan_of(span.first) and record.lived < plan.intervals:
             self._home.live(record, min(max(plan.through, span.first), plan.intervals))
             self._home.adopt(record, standing)
@@ -173,14 +206,15 @@ class Player:
         return self._usual[1]
 
     def _rng(self, request: Call | Turn, round_number: int) -> np.random.Generator:
-        day = request.day.toordinal()
-        return np.random.default_rng([request.seed, day, round_number, *self._id.encode()])
+        words = [request.seed, request.day.toordinal(), round_number, *self._id.encode()]
+        # An array gives the same numbers as the list, and NumPy reads it far sooner.
+        return np.random.default_rng(np.array(words, np.uint32) if max(words) < 2**32 else words)
 
 
-def _check_prices(request: Turn | Plan, span: Span) -> None:
-    if isinstance(request.tariff, PricesTariff):
-        columns(request.tariff, span.count, "prices")
+def _check_prices(tariff: Tariff, span: Span) -> None:
+    if isinstance(tariff, PricesTariff):
+        columns(tariff, span.count, "prices")
 
 
-def _device(request: Turn | Plan) -> Floats | None:
-    return None if request.device_kwh is None else columns(request, request.span.count, DEVICE[0])[0]
+def _device(request: Turn | Plan, span: Span) -> Floats | None:
+    return None if request.device_kwh is None else columns(request, span.count, DEVICE[0])[0]

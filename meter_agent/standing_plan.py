@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from meter_agent.household import Household, Schedule
-from meter_agent.living import Planned, Policy, live_interval
+from meter_agent.living import Policy, live_intervals
 from protocol.arrays import Floats
 from protocol.clock import Span
+from protocol.home_series import SCHEDULE
 from protocol.tariff import Tariff
 
 
@@ -20,9 +21,9 @@ class Totals(NamedTuple):
     others_load_kwh: Floats
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class StandingPlan:
-    """What a home means to do. Outside the span it has no plan."""
+    """What a home means to do. Outside the span it has no plan. A plan is replaced, and never changed."""
 
     span: Span
     values: Floats
@@ -74,22 +75,27 @@ class StandingPlan:
         return replace(self, span=span, values=values, device_kwh=device)
 
 
+def planned_in(plan: StandingPlan | None, first: int, stop: int) -> Floats:
+    """The series of `SCHEDULE` in these intervals, with NaN wherever the plan does not reach."""
+    values = np.full((len(SCHEDULE), stop - first), np.nan)
+    if plan and (low := max(first, plan.span.first)) < (high := min(stop, plan.span.stop)):
+        values[:, low - first : high - first] = plan.values[:, low - plan.span.first : high - plan.span.first]
+    return values
+
+
 def continued(plan: StandingPlan | None, household: Household, policy: Policy) -> Schedule:
     """The schedule that living by a plan would come to, from the household's charge and on its forecast."""
-    span, soc, device, actions = household.span, household.soc_kwh, None, []
+    span, device = household.span, None
     if household.needs:
         planned = [(plan and plan.device_at(t)) or 0 for t in range(span.first, span.stop)]
         device = household.split(np.array(planned, dtype=np.float64)).sum(axis=0)
-    plans, net = (
-        plan.by_interval() if plan else {},
+    battery, share, _ = live_intervals(
+        policy,
+        planned_in(plan, span.first, span.stop),
         household.net_demand_kwh + (0 if device is None else device),
+        household.battery,
+        household.soc_kwh,
+        span.hours,
+        household.inverter_efficiency,
     )
-    for t, demand in enumerate(net.tolist(), span.first):
-        planned_t = Planned(*plans[t]) if t in plans else None
-        action = live_interval(
-            policy, planned_t, demand, household.battery, soc, span.hours, household.inverter_efficiency
-        )
-        actions.append(action)
-        soc = action.soc
-    battery, share, _ = np.array(actions).T
     return Schedule(battery, share, device)

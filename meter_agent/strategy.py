@@ -24,6 +24,7 @@ from meter_agent.household import Household, Schedule
 from protocol import pool
 from protocol.arrays import Floats
 from protocol.messages import Outlook
+from protocol.saving import Savings
 from protocol.tariff import Tariff
 
 _SAME_KWH = 1e-6
@@ -79,14 +80,17 @@ class Situation:
 
     def best_response(self) -> Schedule:
         """The schedule with the lowest sum of bill and wear."""
+        best = self._cheapest()
+        return _BestResponse(best.battery_kwh, best.share_kwh, best.device_kwh, self.tariff)
+
+    def _cheapest(self) -> Schedule:
         rest = self.others_load_kwh - self.utility_generation_kwh
         home, accepted = self.household, self.schedule
         best: Schedule = _solver().best_response(
             home, self.tariff, rest, self.pool_kwh, self.usual_load_kwh, accepted
         )
-        if home.needs and self._is_better(accepted, best):
-            best = accepted  # the search for a movable load is less exact than that for a battery
-        return _BestResponse(best.battery_kwh, best.share_kwh, best.device_kwh, self.tariff)
+        # The search for a movable load is less exact than that for a battery.
+        return accepted if home.needs and self._is_better(accepted, best) else best
 
     def _is_better(self, schedule: Schedule, other: Schedule) -> bool:
         """Whether a schedule is feasible, and cheaper than the other by more than rounding."""
@@ -120,15 +124,23 @@ class Decision(NamedTuple):
     """What the new and the accepted schedule cost the home besides their bills."""
 
 
-def decide(situation: Situation, strategy: Strategy | None, epsilon: float | None) -> Decision:
-    """`epsilon` is None in a round where every proposal is adopted."""
-    proposal = situation.best_response() if strategy is None else _checked(situation, strategy(situation))
-    tariff, accepted = situation.tariff, situation.schedule
-    load = situation.load(accepted)
-    mismatch = situation.others_load_kwh + load - situation.utility_generation_kwh
-    bill = tariff.bill(load, mismatch, accepted.share_kwh, situation.usual_load_kwh)
-    own, accepted_own = _own_cost(situation, strategy, proposal), _own_cost(situation, strategy, accepted)
-    saving, scale = bill - situation.bill(proposal) + (accepted_own - own), tariff.bill_scale(bill, mismatch)
+def decide(
+    situation: Situation, strategy: Strategy | None, epsilon: float | None, savings: Savings | None = None
+) -> Decision:
+    """`epsilon` is None in a round where every proposal is adopted. `savings` are for the same tariff."""
+    proposal = situation._cheapest() if strategy is None else _checked(situation, strategy(situation))
+    home, accepted = situation.household, situation.schedule
+    saving, scale = (savings or Savings(situation.tariff)).with_scale(
+        situation.others_load_kwh,
+        situation.utility_generation_kwh,
+        situation.usual_load_kwh,
+        (home.net_with(accepted), accepted.battery_kwh, accepted.share_kwh),
+        (home.net_with(proposal), proposal.battery_kwh, proposal.share_kwh),
+    )
+    own = accepted_own = 0.0
+    if strategy is not None or home.battery.wear_per_kwh:
+        own, accepted_own = _own_cost(situation, strategy, proposal), _own_cost(situation, strategy, accepted)
+        saving += accepted_own - own
     if epsilon is not None and _is_preferred(situation, strategy, proposal, saving / scale, epsilon):
         # The choice shows that the accepted schedule costs the home more than its bill says.
         shown = max(abs(saving), 2 * epsilon * scale)

@@ -1,5 +1,7 @@
 """The array type that holds energy and prices, and the small sums that both sides make on it."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,10 +13,4 @@ ZERO = np.zeros(())
 
 def rms(mismatch: Floats) -> float:
     """The root mean square, which is how closely a load follows g."""
-    return float(np.sqrt(np.square(mismatch).sum() / mismatch.size))
-
-
-def largest_size(values: Floats) -> float:
-    """The largest absolute value, or 0 if there is none."""
-    sizes = np.abs(values)
-    return float(sizes.item(sizes.argmax())) if sizes.size else 0.0  # `max` is slow to start on few values
+    return math.sqrt(np.add.reduce(mismatch * mismatch, axis=None) / mismatch.size)

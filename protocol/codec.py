@@ -52,8 +52,21 @@ def handing_over() -> Iterator[None]:
         _handing_over.reset(token)
 
 
+def copy_with(message: M, changes: dict[str, object]) -> M:
+    """`model_copy(update=changes)` in a fifth of the time. A message has no extra or private attributes."""
+    copy = object.__new__(type(message))
+    copy.__setstate__(
+        {"__dict__": vars(message) | changes, "__pydantic_fields_set__": message.__pydantic_fields_set__}
+    )
+    return copy
+
+
+def as_json(message: Message) -> bytes:
+    return message.__pydantic_serializer__.to_json(message, exclude_none=True)
+
+
 def encode(message: Message) -> bytes:
-    payload = message.__pydantic_serializer__.to_json(message, exclude_none=True)
+    payload = as_json(message)
     if _handing_over.get():
         payload = _Written(payload)
         payload.message = message
@@ -102,7 +115,7 @@ def columns(message: BaseModel, length: int, *fields: str) -> Floats:
 
 def display(values: Floats) -> list[float]:
     """Values that are only for looking at, rounded so that they read well."""
-    rounded: list[float] = (np.rint(values * _MILLION) / _MILLION + ZERO).tolist()  # a quicker `round(6)`
+    rounded: list[float] = _rounded(values).tolist()
     return rounded
 
 
@@ -116,10 +129,11 @@ class Curves(TypedDict):
 
 def curves(day: date, load: Floats, price: Floats, pool: Floats, drawn: Floats) -> Curves:
     """The fields that every message with the community's totals has."""
-    return {
-        "day": day,
-        "load_kwh": display(load),
-        "price": display(price),
-        "pool_kwh": display(pool),
-        "drawn_kwh": display(drawn),
-    }
+    shown = _rounded(np.array([load, price, pool, drawn])).tolist()
+    return {"day": day, "load_kwh": shown[0], "price": shown[1], "pool_kwh": shown[2], "drawn_kwh": shown[3]}
+
+
+def _rounded(values: Floats) -> Floats:
+    """A quicker `round(6)`."""
+    rounded: Floats = np.rint(values * _MILLION) / _MILLION + ZERO
+    return rounded

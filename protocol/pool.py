@@ -9,6 +9,7 @@ import numpy as np
 
 from protocol.arrays import ZERO, Floats
 from protocol.codec import Refused
+from protocol.kernels import Table, helper, kernel, put
 
 SLACK_KWH = 1e-5
 """How far a sender's rounding may overstep a rule. The excess is cut off."""
@@ -16,38 +17,35 @@ SLACK_KWH = 1e-5
 FIT_KWH = 1e-8
 """How far a draw may exceed the pool and still count as fitting."""
 
+_ENDLESS_POOL = np.array([np.inf])
 
+
+@helper
 def load_of(net: Floats, battery: Floats, share: Floats) -> Floats:
     """What a home buys from the grid."""
     return np.maximum(np.maximum(net, ZERO) + battery + np.minimum(share, ZERO), ZERO)
 
 
+@kernel
 def fits(share: Floats, pool: Floats) -> bool:
     """Whether a home's draws are within the pool left to it."""
     left = share + pool
-    return left.item(left.argmin()) >= -FIT_KWH
+    return bool(left[left.argmin()] >= -FIT_KWH)
 
 
 def nearest_lawful(
     net: Floats, battery: Floats, share: Floats, pool: Floats | None = None
 ) -> tuple[Floats, Floats]:
     """One home's schedule with whatever breaks a rule cut off."""
-    need = np.maximum(net, ZERO)
-    lawful_battery = np.maximum(battery, -need)
-    most_drawn = (need + lawful_battery) * (net > ZERO)
-    if pool is not None:
-        most_drawn = np.minimum(most_drawn, pool)
-    lawful_share = np.minimum(np.maximum(share, -most_drawn), need - net)
-    return lawful_battery + ZERO, lawful_share + ZERO  # adding zero turns -0.0 into 0.0
+    return _cut(net, battery, share, pool)[:2]
 
 
 def checked_schedule(
     net: Floats, battery: Floats, share: Floats, pool: Floats | None = None
 ) -> tuple[Floats, Floats]:
     """One home's schedule with rounding errors cut off. Raises `Refused` if it breaks a rule."""
-    lawful_battery, lawful_share = nearest_lawful(net, battery, share, pool)
-    excess = lawful_battery - battery + np.abs(lawful_share - share)
-    if excess.size and excess[t := excess.argmax()] > SLACK_KWH:
+    lawful_battery, lawful_share, t = _cut(net, battery, share, pool)
+    if t >= 0:
         if battery[t] < lawful_battery[t]:
             fault = "the battery gives more than the home needs"
         elif share[t] > 0:
@@ -56,6 +54,26 @@ def checked_schedule(
             fault = "the draw is more than the home needs or the pool has left"
         raise Refused("rules", f"at index {t}, {fault}")
     return lawful_battery, lawful_share
+
+
+def _cut(net: Floats, battery: Floats, share: Floats, pool: Floats | None) -> tuple[Floats, Floats, int]:
+    """The lawful schedule, and the interval that lost the most. That is -1 if only rounding was cut off."""
+    lawful = np.empty((2, len(net)))
+    worst = _write_lawful(net, battery, share, _ENDLESS_POOL if pool is None else pool, lawful)
+    return lawful[0], lawful[1], worst
+
+
+@kernel
+def _write_lawful(net: Floats, battery: Floats, share: Floats, pool: Floats, lawful: Table) -> int:
+    need = np.maximum(net, ZERO)
+    use = np.maximum(battery, -need) + ZERO  # adding zero turns -0.0 into 0.0
+    most_drawn = np.minimum((need + use) * (net > ZERO), pool)
+    shared = np.minimum(np.maximum(share, -most_drawn), need - net) + ZERO
+    put(lawful[0], use)
+    put(lawful[1], shared)
+    excess = use - battery + np.abs(shared - share)
+    worst = int(excess.argmax()) if excess.size else -1
+    return worst if worst >= 0 and excess[worst] > SLACK_KWH else -1
 
 
 def pool_totals(share: Floats, line_efficiency: float) -> tuple[Floats, Floats]:

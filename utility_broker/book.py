@@ -186,13 +186,14 @@ class Book:
             raise Refused("stale", f"your readings of {self.day} have been voided")
         count = len(reading.demand_kwh)
         part = slice(reading.first, reading.first + count)
-        open_again = (self.set_aside[row, part] | self.provisional[row, part]).any()
+        known = self.read.item(row)
+        open_again = part.start < known and (self.set_aside[row, part] | self.provisional[row, part]).any()
         if (
             reading.estimated
             and not part.start <= min(reading.estimated) <= max(reading.estimated) < part.stop
         ):
             raise Refused("malformed", "estimated names an interval that the reading does not cover")
-        check_order(reading, int(self.read[row]), self.through, open_again=bool(open_again))
+        check_order(reading, known, self.through, open_again=bool(open_again))
         if reading.soc_kwh is None:
             return row, np.vstack([columns(reading, count, *FLOWS), np.full(count, np.nan)])
         return row, columns(reading, count, *READING)
@@ -212,11 +213,34 @@ class Book:
         `flows` is what was `sent`, with estimates wherever that is `refused`. Raises Refused, and takes
         nothing, if the rest breaks a rule.
         """
-        values, known = np.vstack([flows, sent[SOC]]), int(self.read[row])
+        values, known = np.concatenate([flows, sent[SOC:]]), int(self.read[row])
         net, part = values[DEMAND] - values[GENERATION], slice(first, first + values.shape[1])
         values[BATTERY], values[SHARE] = pool.checked_schedule(net, values[BATTERY], values[SHARE])
+        if first == known and refused is None and not estimated and part.stop > first:
+            new = np.ones(values.shape[1], dtype=bool)
+            self.readings[:, row, part] = values
+        else:
+            new = self._record_in_part(row, part, sent, values, refused, estimated)
+        for name in {**self.extra_readings, **(extras or {})}:
+            self.add_extra(name)
+            np.copyto(self.extra_readings[name][:, row, part], (extras or {}).get(name, 0.0), where=new)
+        self.unsaved[row, part] |= new
+        self.read[row] = max(known, part.stop)
+        return new
+
+    def _record_in_part(
+        self,
+        row: int,
+        part: slice,
+        sent: Floats,
+        values: Floats,
+        refused: Mask | None,
+        estimated: Sequence[int],
+    ) -> Mask:
+        """For a reading that has estimates or refused values, or that repeats some intervals."""
+        first = part.start
         refused = np.zeros(values.shape[1], dtype=bool) if refused is None else refused
-        new: Mask = (np.arange(part.start, part.stop) >= known) | (self.set_aside[row, part] & ~refused)
+        new: Mask = (np.arange(first, part.stop) >= self.read[row]) | (self.set_aside[row, part] & ~refused)
         provisional = np.zeros_like(new)
         provisional[[t - first for t in estimated]] = True
         if self.provisional[row, part].any():
@@ -229,11 +253,6 @@ class Book:
         np.copyto(self.readings[:, row, part], values, where=new)
         np.copyto(self.set_aside[row, part], refused, where=new)
         np.copyto(self.provisional[row, part], provisional & ~refused, where=new)
-        for name in {**self.extra_readings, **(extras or {})}:
-            self.add_extra(name)
-            np.copyto(self.extra_readings[name][:, row, part], (extras or {}).get(name, 0.0), where=new)
-        self.unsaved[row, part] |= new
-        self.read[row] = max(known, part.stop)
         for t in np.flatnonzero(new & refused).tolist():
             self.unsaved_refused[row, first + t] = sent[:, t].tolist()
         return new

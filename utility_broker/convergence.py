@@ -3,9 +3,14 @@
 import hashlib
 import math
 
+import numpy as np
+
+from protocol.arrays import ZERO
 from utility_broker.profile import Profile, Proposal
 
 _STALL_ROUNDS = 20
+_STEPS_PER_KWH = 1e5
+"""Profiles that differ by less than a step count as the same."""
 
 
 class Convergence:
@@ -28,9 +33,8 @@ class Convergence:
         self._since_least += 1
         if summed_gain < 0.99 * self._least:
             self._least, self._since_least = summed_gain, 0
-        digest = hashlib.blake2b(digest_size=16)
-        for values in (profile.battery, profile.share, profile.net):
-            digest.update((values.round(5) + 0.0).tobytes())
-        cycle = digest.digest() in self._seen
-        self._seen.add(digest.digest())
+        state = np.concatenate([profile.battery, profile.share, profile.net])
+        digest = hashlib.blake2b((np.rint(state * _STEPS_PER_KWH) + ZERO).tobytes(), digest_size=16).digest()
+        cycle = digest in self._seen
+        self._seen.add(digest)
         return cycle or self._since_least >= _STALL_ROUNDS

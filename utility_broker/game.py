@@ -10,42 +10,25 @@ stable profile seen is made feasible, everyone reports the gain that it still ha
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from protocol.arrays import Floats, rms
 from protocol.codec import Curves, Refused, curves
-from protocol.messages import Call, GameStatus, Move, Outcome, Round, RoundSummary, Task, Turn
+from protocol.messages import Call, GameStatus, Move, Outcome, Round, RoundSummary, Task
+from utility_broker.asking import Asking, Exchange
 from utility_broker.broadcasts import broadcast
 from utility_broker.convergence import Convergence
 from utility_broker.freezing import Freezing
 from utility_broker.judge import Verdict, judge
 from utility_broker.messenger import Messenger
-from utility_broker.moves import CheckMove, read_move
+from utility_broker.moves import CheckMove
 from utility_broker.order import FixedOrder, ShuffledOrder
 from utility_broker.pace import Pace
-from utility_broker.profile import Profile, Proposal, View
-from utility_broker.reservation import reserved_pools
+from utility_broker.profile import Profile
 from utility_broker.restlessness import OwnCosts, Restlessness
-from utility_broker.turns import TurnWriter
 from utility_broker.waits import Script
 from utility_broker.window import WaryWindow, Window
 
 log = logging.getLogger(__name__)
-
-
-class _OpenTurn(NamedTuple):
-    row: int
-    view: View
-    exact: bool
-    """Whether the view is the game's state, with none of the pool reserved."""
-    turn: Turn
-
-
-class _Answer(NamedTuple):
-    asked: _OpenTurn
-    proposal: Proposal | None
-    gain: float
-    own_costs: OwnCosts
 
 
 @dataclass
@@ -79,7 +62,7 @@ class Game:
         stopwatch: Callable[[], float],
     ) -> None:
         self._messenger, self._call, self._meters, self._profile = messenger, call, meters, profile
-        self._check_move, self._pace, self._stopwatch = check_move, pace, stopwatch
+        self._pace, self._stopwatch = pace, stopwatch
         self._rules = messenger.settings.rules
         self._freezing = Freezing(messenger, call, meters, profile, absent)
         homes, rules = len(meters), self._rules
@@ -88,9 +71,9 @@ class Game:
         )
         self._window = (WaryWindow if rules.shuffles(homes) else Window)(rules.window, homes)
         self._history: list[RoundSummary] = []
-        self._restarts = self._turns = 0
+        self._restarts = 0
         self._restlessness = Restlessness()
-        self._writer = TurnWriter(messenger, call, profile)
+        self._asking = Asking(messenger, call, meters, profile, self._freezing, check_move)
         self._kept: dict[int, tuple[int, float]] = {}
         """By row, the version of the profile on which its meter last kept its schedule, and its gain then."""
 
@@ -140,16 +123,19 @@ class Game:
 
     def _ask_in_windows(self, order: list[int], task: Task) -> Script[_Tally]:
         queue = [row for row in order if not self._profile.frozen[row]]
-        position, tally = 0, _Tally()
+        asking, window, round = self._asking, self._window, len(self._history) + 1
+        position, tally, skips = 0, _Tally(), task == "improve" and self._call.count
         while position < len(queue):
-            width = self._window.width if task in ("adopt", "improve") else self._window.widest
+            width = window.width if task in ("adopt", "improve") else window.widest
             rows = queue[position : position + width]
             position += width
-            if task == "improve" and self._call.count:
+            if skips:
                 rows = [row for row in rows if not self._has_answered(row, tally)]
             if not rows:
                 continue
-            answers = yield from self._ask(rows, task)
+            if poll := asking.open(rows, task, round, reserve_pool=window.reserves_pool):
+                yield poll
+            answers = asking.close(poll)
             self._apply(answers, task, tally)
             if len(answers) < len(rows):
                 yield from self._freezing.after_missing_answers(rows)
@@ -163,69 +149,22 @@ class Game:
             tally.max_gain = max(tally.max_gain, gain)
         return version == self._profile.version
 
-    def _ask(self, rows: list[int], task: Task) -> Script[list[_Answer]]:
-        messenger = self._messenger
-        rows = [row for row in rows if self._freezing.reachable(row)]
-        reserves = self._window.reserves_pool and len(rows) > 1
-        pools = reserved_pools(self._profile, rows) if reserves else [None] * len(rows)
-        open_turns = {
-            self._meters[row]: self._open_turn(row, task, pool) for row, pool in zip(rows, pools, strict=True)
-        }
-        answers: dict[str, _Answer] = {}
-
-        def ask(meter: str) -> None:
-            messenger.send(meter, open_turns[meter].turn)
-
-        def take(move: Move) -> bool:
-            answers[move.meter] = self._read(move, open_turns.get(move.meter), repeated=move.meter in answers)
-            return True
-
-        for meter in open_turns:
-            ask(meter)
-        for meter in (yield from messenger.poll(Move, open_turns, ask, take)):
-            self._freezing.note_unanswered(meter, open_turns[meter].turn)
-        return [answers[meter] for meter in open_turns if meter in answers]
-
-    def _open_turn(self, row: int, task: Task, reserved_pool: Floats | None) -> _OpenTurn:
-        self._turns += 1
-        self._messenger.counters.turns += 1
-        view, exact = self._profile.view(row), True
-        if reserved_pool is not None:
-            shown = reserved_pool[: len(view.pool_left)]
-            view, exact = View(view.others_load, shown), shown.tolist() == view.pool_left.tolist()
-        turn = self._writer.turn(row, view, task, round=len(self._history) + 1, number=self._turns)
-        return _OpenTurn(row, view, exact, turn)
-
-    def _read(self, move: Move, open_turn: _OpenTurn | None, *, repeated: bool) -> _Answer:
-        if move.game != self._call.game:
-            raise Refused("stale", f"the game is now {self._call.game}")
-        if open_turn is None or move.turn != open_turn.turn.turn:
-            if move.turn > self._turns:
-                raise Refused("out_of_turn", f"turn {move.turn} has not been asked")
-            raise Refused("stale" if open_turn else "out_of_turn", f"turn {move.turn} is not open to you")
-        if repeated:
-            raise Refused("replayed", f"turn {move.turn} is answered already")
-        row, view = open_turn.row, open_turn.view
-        proposal, usable = read_move(move, open_turn.turn, self._profile, row, view, self._check_move)
-        self._freezing.note_answer(row, usable=usable)
-        own_costs = OwnCosts(move.own_cost or 0, move.accepted_own_cost or 0) if proposal else OwnCosts()
-        return _Answer(open_turn, proposal, move.gain if usable else 0, own_costs)
-
-    def _apply(self, answers: list[_Answer], task: Task, tally: _Tally) -> None:
+    def _apply(self, answers: list[Exchange], task: Task, tally: _Tally) -> None:
         profile, epsilon = self._profile, self._rules.epsilon
         version, overtaken = profile.version, 0
-        for (row, view, exact, _), proposal, gain, own_costs in answers:
+        for answer in answers:
+            row, gain, exact = answer.row, answer.gain, answer.exact
             tally.max_gain = max(tally.max_gain, gain)
             if task == "audit":
                 continue
             verdict = judge(
                 profile,
                 row,
-                view,
-                proposal,
+                answer.view,
+                answer.proposal,
                 fresh=task == "shuffle" or (exact and profile.version == version),
-                epsilon=epsilon if task == "improve" else None,
-                own_saving=own_costs.accepted - own_costs.new,
+                epsilon=epsilon if task == "improve" and not answer.known_to_gain else None,
+                own_saving=answer.accepted_own_cost - answer.own_cost,
             )
             if verdict is Verdict.POINTLESS:
                 self._refuse(row, "the move does not lower your bill plus the own costs that you state")
@@ -239,11 +178,12 @@ class Game:
             self._order.note(row, gain, moved=row in tally.movers)
             if verdict in (Verdict.MOVED, Verdict.PREFERRED):
                 alone = task == "improve" and profile.version == version + 1
-                self._note_move(row, own_costs, preferred=verdict is Verdict.PREFERRED, alone=alone)
-        if task in ("adopt", "improve"):
+                self._note_move(answer, preferred=verdict is Verdict.PREFERRED, alone=alone)
+        if task in ("adopt", "improve") and self._window.widest > 1:
             self._window.adapt(len(answers), overtaken, profile.version - version)
 
-    def _note_move(self, row: int, own_costs: OwnCosts, *, preferred: bool, alone: bool) -> None:
+    def _note_move(self, answer: Exchange, *, preferred: bool, alone: bool) -> None:
+        row, own_costs = answer.row, OwnCosts(answer.own_cost, answer.accepted_own_cost)
         complaint = self._restlessness.note_own_costs(row, own_costs, decisive=preferred)
         if alone:
             complaint = self._restlessness.note_lone_move(row, self._profile.version) or complaint
@@ -255,26 +195,22 @@ class Game:
         self._messenger.refuse(self._meters[row], Move.kind, Refused("rules", detail))
 
     def _announce(self, tally: _Tally) -> None:
+        mismatch = self._profile.mismatch
         summary = RoundSummary(
             round=len(self._history) + 1,
             restarts=self._restarts,
             changed=tally.changed,
             max_gain=tally.max_gain,
-            mismatch_rms_kwh=round(rms(self._profile.mismatch), 6),
+            mismatch_rms_kwh=round(rms(mismatch), 6),
         )
         self._history.append(summary)
-        message = Round(game=self._call.game, **vars(summary), **self._totals())
+        message = Round(game=self._call.game, **vars(summary), **self._totals(mismatch))
         broadcast(self._messenger, message, self._call.span, horizon=self._call.count is not None)
 
-    def _totals(self) -> Curves:
+    def _totals(self, mismatch: Floats) -> Curves:
         profile = self._profile
-        return curves(
-            self._call.day,
-            profile.total_load,
-            profile.tariff.price(profile.mismatch),
-            profile.pool,
-            profile.drawn,
-        )
+        price = profile.tariff.price(mismatch)
+        return curves(self._call.day, profile.total_load, price, profile.pool, profile.drawn)
 
     def _outcome(self, status: GameStatus, tally: _Tally, began: float) -> Outcome:
         self._profile.cut_to_pool()
@@ -283,10 +219,10 @@ class Game:
             status=status,
             rounds=len(self._history),
             restarts=self._restarts,
-            turns=self._turns,
+            turns=self._asking.turns,
             seconds=round(self._stopwatch() - began, 6),
             max_gain=tally.max_gain,
             frozen=self._freezing.frozen,
             history=self._history,
-            **self._totals(),
+            **self._totals(self._profile.mismatch),
         )

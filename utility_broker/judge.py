@@ -50,11 +50,10 @@ def judge(
     elif must_move or epsilon is None:
         profile.move(row, new)
         return Verdict.MOVED
-    old = _cut(accepted, view)
-    bill = profile.bill(row, view, old)
+    old = accepted if fresh else _cut(accepted, view)
+    saving, scale = profile.saving_and_scale(row, view, old, new)
     # Half of epsilon leaves room for a meter that does its sums another way.
-    least = epsilon / 2 * profile.bill_scale(row, bill) if fresh and epsilon else 0
-    saving = bill - profile.bill(row, view, new)
+    least = epsilon / 2 * scale if fresh and epsilon else 0
     if saving + own_saving > least:
         profile.move(row, new)
         return Verdict.MOVED if saving > least else Verdict.PREFERRED

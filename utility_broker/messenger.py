@@ -1,12 +1,12 @@
 """The utility's way of talking: it sends, broadcasts, pauses and polls, and counts all of it."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from typing import TypedDict
 
-from protocol.codec import Refused, encode
-from protocol.messages import ROUTINE, Call, Forecast, Message, Refusal, Tick
+from protocol.codec import Refused, as_json, encode
+from protocol.messages import ROUTINE, Call, Forecast, Message, Move, Refusal, Tick, Turn
 from protocol.topics import Topics
 from protocol.transport.endpoint import Packet
 from utility_broker.counters import Counters
@@ -17,6 +17,8 @@ from utility_broker.waits import A, Poll, Script, Wait
 log = logging.getLogger(__name__)
 
 Listener = Callable[[Message], None]
+Shortcut = Callable[[Turn], Move | None]
+"""Calls a meter in the same process. None says that the turn must go over the network."""
 
 
 class Heading(TypedDict):
@@ -37,8 +39,10 @@ class Messenger:
         roster: Roster,
         counters: Counters,
         listener: Listener | None,
+        shortcuts: Mapping[str, Shortcut] | None = None,
     ) -> None:
         self.settings, self.roster, self.counters = settings, roster, counters
+        self.shortcuts = shortcuts or {}
         self.topics = Topics(settings.community)
         self.now = 0.0
         self.game = ""
@@ -93,6 +97,14 @@ class Messenger:
         elif packet.retain:
             self.retained.pop(packet.topic, None)
 
+    def count(self, sent: Message, received: Message) -> None:
+        """Count a question and its answer that went by a shortcut."""
+        counters = self.counters
+        counters.messages_sent += 1
+        counters.bytes_sent += len(as_json(sent))
+        counters.messages_received += 1
+        counters.bytes_received += len(as_json(received))
+
     def pause(self, seconds: float) -> Script[None]:
         if seconds > 0:
             yield Wait(self.now + seconds)
@@ -110,7 +122,13 @@ class Messenger:
         self, answer: type[A], meters: Iterable[str], ask: Callable[[str], None], take: Callable[[A], bool]
     ) -> Script[list[str]]:
         """Wait for meters that have been asked once already. Returns those that fell silent."""
-        poll = Poll(
+        yield (poll := self.open_poll(answer, meters, ask, take))
+        return self.close_poll(poll)
+
+    def open_poll(
+        self, answer: type[A], meters: Iterable[str], ask: Callable[[str], None], take: Callable[[A], bool]
+    ) -> Poll[A]:
+        return Poll(
             answer,
             meters,
             ask=ask,
@@ -120,12 +138,13 @@ class Messenger:
             timeout=self.settings.timeout_seconds,
             now=self.now,
         )
-        yield poll
+
+    def close_poll(self, poll: Poll[A]) -> list[str]:
         for meter in poll.timed_out:
             self.roster.members[meter].silent = True
         if poll.timed_out:
             self.counters.timeouts += len(poll.timed_out)
-            log.warning("no %s from %s; going on without", answer.kind, short_list(poll.timed_out))
+            log.warning("no %s from %s; going on without", poll.answer.kind, short_list(poll.timed_out))
         return poll.timed_out
 
 

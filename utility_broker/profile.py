@@ -17,6 +17,9 @@ from numpy.typing import NDArray
 from protocol import pool
 from protocol.arrays import ZERO, Floats
 from protocol.clock import Span
+from protocol.kernels import Table, kernel, put
+from protocol.pool import load_of
+from protocol.saving import Savings
 from protocol.tariff import Tariff, over
 
 
@@ -34,6 +37,15 @@ class Proposal(NamedTuple):
     share: Floats
     device: Floats | None = None
     """The demand that it can move. None leaves it as it is."""
+
+
+class _Home(NamedTuple):
+    """Views of the profile's arrays, over the intervals that one home plans. They follow every change."""
+
+    planned: int
+    net: Floats
+    schedule: Proposal
+    generation: Floats
 
 
 class Standing(NamedTuple):
@@ -72,12 +84,23 @@ class Profile:
         self._fixed_net = net if device is None else net - device
         self._standing, self._asked_share = standing, share.copy()
         self._tariffs = {
-            count: (part := tariff.at(np.arange(count)), over(part, self._first(count)))
+            count: (part := tariff.at(np.arange(count)), Savings(over(part, self._first(count))))
             for count in {self.span.count, *self.planned.tolist()} - {0}
         }
-        self.tariff = self._tariffs[self.span.count][1]
-        self.battery, self.share = battery, share
+        self.tariff = self._tariffs[self.span.count][1].tariff
+        self.battery, self.share = battery, share.copy()
+        self._homes = [self._home(row) for row in range(len(net))]
         self.add_up()
+
+    def _home(self, row: int) -> _Home:
+        count = self.planned.item(row)
+        device = None if self.device is None else self.device[row, :count]
+        return _Home(
+            count,
+            self.net[row, :count],
+            Proposal(self.battery[row, :count], self.share[row, :count], device),
+            self.generation[:count],
+        )
 
     def _first(self, count: int) -> Span:
         return self.span.between(self.span.first, self.span.first + count)
@@ -105,7 +128,8 @@ class Profile:
         """Work the totals out afresh, which also sheds their rounding errors."""
         self.load = pool.load_of(self.net, self.battery, self.share)
         self.total_load: Floats = self.load.sum(axis=0)
-        self.pool, self.drawn = pool.pool_totals(self.share[~self._left_out], self.line_efficiency)
+        shares = self.share[~self._left_out] if self.frozen.any() else self.share
+        self.pool, self.drawn = pool.pool_totals(shares, self.line_efficiency)
 
     def begin_round(self) -> None:
         """Give the draws that repeat or stand all that the pool now has for them."""
@@ -125,38 +149,33 @@ class Profile:
 
     def _set_shares(self, share: Floats) -> None:
         self.version += not np.array_equal(share, self.share)
-        self.share = share
+        self.share[:] = share
         self.add_up()
 
     def view(self, row: int) -> View:
-        others = np.maximum(self.total_load - self.load[row], ZERO)
-        left = np.maximum(self.pool - self.drawn - np.minimum(self.share[row], ZERO), ZERO)
-        count = self.planned.item(row)
-        return View(others[:count], left[:count])
+        count, seen = self._homes[row].planned, np.empty((2, len(self.pool)))
+        _write_view(self.load, self.share, self.total_load, self.pool, self.drawn, row, seen)
+        return View(seen[0, :count], seen[1, :count])
 
     def schedule(self, row: int) -> Proposal:
-        count = self.planned.item(row)
-        device = None if self.device is None else self.device[row, :count]
-        return Proposal(self.battery[row, :count], self.share[row, :count], device)
+        return self._homes[row].schedule
 
     def net_with(self, row: int, device: Floats | None) -> Floats:
-        count = self.planned.item(row)
-        return self.net[row, :count] if device is None else self._fixed_net[row, :count] + device
+        return self._homes[row].net if device is None else self._fixed_net[row, : len(device)] + device
 
     def tariff_sent_to(self, row: int) -> Tariff:
         return self._tariffs[self.planned.item(row)][0]
 
-    def bill(self, row: int, view: View, schedule: Proposal) -> float:
-        """What a home would pay for a schedule."""
-        count = self.planned.item(row)
-        load = pool.load_of(self.net_with(row, schedule.device), schedule.battery, schedule.share)
-        usual = None if self.usual_load is None else self.usual_load[row, :count]
-        mismatch = view.others_load + load - self.generation[:count]
-        return self._tariffs[count][1].bill(load, mismatch, schedule.share, usual)
-
-    def bill_scale(self, row: int, bill: float) -> float:
-        count = self.planned.item(row)
-        return self._tariffs[count][1].bill_scale(bill, self.mismatch[:count])
+    def saving_and_scale(self, row: int, view: View, old: Proposal, new: Proposal) -> tuple[float, float]:
+        """How far a home's bill falls from one schedule to another, and what that is measured against."""
+        count, _, _, generation = self._homes[row]
+        return self._tariffs[count][1].with_scale(
+            view.others_load,
+            generation,
+            None if self.usual_load is None else self.usual_load[row, :count],
+            (self.net_with(row, old.device), old.battery, old.share),
+            (self.net_with(row, new.device), new.battery, new.share),
+        )
 
     def move(self, row: int, schedule: Proposal) -> None:
         battery, share, device = schedule
@@ -170,12 +189,8 @@ class Profile:
             self._asked_share[row] = share
         if device is not None and self.device is not None:
             self.net[row], self.device[row] = self._fixed_net[row] + device, device
-        load, old = pool.load_of(self.net[row], battery, share), self.share[row]
-        offered = np.maximum(share, ZERO) - np.maximum(old, ZERO)
-        self.total_load += load - self.load[row]
-        self.pool += self.line_efficiency * offered
-        self.drawn += offered - share + old
-        self.battery[row], self.share[row], self.load[row] = battery, share, load
+        tables = self.net, self.battery, self.share, self.load
+        _move(*tables, self.total_load, self.pool, self.drawn, row, battery, share, self.line_efficiency)
         self.version += 1
 
     def freeze(self, row: int) -> None:
@@ -186,6 +201,7 @@ class Profile:
             return
         net, (battery, share, device) = self._standing
         self.net[row], self._asked_share[row], self.planned[row] = net[row], share[row], 0
+        self._homes[row] = self._home(row)
         if self.device is not None:
             self.device[row] = 0 if device is None else device[row]
         self.move(row, Proposal(battery[row], share[row]))
@@ -199,3 +215,36 @@ class Profile:
     def mismatch(self) -> Floats:
         """L - g."""
         return self.total_load - self.generation
+
+
+@kernel
+def _write_view(
+    loads: Table, shares: Table, total_load: Floats, offered: Floats, drawn: Floats, row: int, view: Table
+) -> None:
+    put(view[0], np.maximum(total_load - loads[row], ZERO))
+    put(view[1], np.maximum(offered - drawn - np.minimum(shares[row], ZERO), ZERO))
+
+
+@kernel
+def _move(
+    nets: Table,
+    batteries: Table,
+    shares: Table,
+    loads: Table,
+    total_load: Floats,
+    offered: Floats,
+    drawn: Floats,
+    row: int,
+    battery: Floats,
+    share: Floats,
+    line_efficiency: float,
+) -> None:
+    """Change one home's schedule, and the totals with it."""
+    load, old = load_of(nets[row], battery, share), shares[row]
+    more = np.maximum(share, ZERO) - np.maximum(old, ZERO)
+    total_load += load - loads[row]
+    offered += line_efficiency * more
+    drawn += more - share + old
+    put(batteries[row], battery)
+    put(shares[row], share)
+    put(loads[row], load)

@@ -29,9 +29,10 @@ class Restlessness:
 
     def note_lone_move(self, row: int, version: int) -> str | None:
         """A best response cannot be bettered while nothing else changes. `version` follows the move."""
-        self._needless_moves[row] += self._moved_at.get(row) == version - 1
+        if self._moved_at.get(row) == version - 1:
+            self._needless_moves[row] += 1
         self._moved_at[row] = version
-        if self._needless_moves[row] < _MAX_NEEDLESS_MOVES:
+        if self._needless_moves.get(row, 0) < _MAX_NEEDLESS_MOVES:
             return None
         return "you keep moving though nothing else has changed"
 
@@ -41,6 +42,8 @@ class Restlessness:
         It is lower for a meter that prices its accepted schedule otherwise than when it chose it. Wear is
         always priced alike, and can rightly decide many moves of a long game.
         """
+        if not (decisive or costs.new or row in self._own_cost):
+            return None
         same = math.isclose(costs.accepted, self._own_cost.get(row, 0), rel_tol=1e-3, abs_tol=1e-6)
         self._own_cost[row] = costs.new
         self._moves_for_own_costs[row] += decisive

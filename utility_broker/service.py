@@ -1,7 +1,7 @@
 """The utility as an endpoint: it holds its identity, and drives the script of its days."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from typing import Literal
 
@@ -13,7 +13,7 @@ from protocol.transport.endpoint import Endpoint, Packet
 from utility_broker.days import Days, State
 from utility_broker.inbox import Inbox
 from utility_broker.ledger import Ledger
-from utility_broker.messenger import Listener, Messenger
+from utility_broker.messenger import Listener, Messenger, Shortcut
 from utility_broker.roster import Roster
 from utility_broker.settings import Settings, Supply
 from utility_broker.waits import Poll, Wait
@@ -23,7 +23,10 @@ _VOID_CHECK_SECONDS = 1.0
 
 
 class Utility(Endpoint):
-    """`listener` is called with each broadcast. `stopwatch` times games in place of the link's clock."""
+    """`listener` is called with each broadcast. `stopwatch` times games in place of the link's clock.
+
+    `shortcuts` are for meters in the same process, by id.
+    """
 
     def __init__(
         self,
@@ -34,6 +37,7 @@ class Utility(Endpoint):
         listener: Listener | None = None,
         stopwatch: Callable[[], float] | None = None,
         started: float | None = None,
+        shortcuts: Mapping[str, Shortcut] | None = None,
     ) -> None:
         ledger.require_unchanged("intervals", settings.intervals)
         ledger.require_unchanged("utc_offset", settings.utc_offset)
@@ -43,7 +47,8 @@ class Utility(Endpoint):
         self.roster = Roster(settings.members, ledger.members())
         self.counters = ledger.counters()
         self._synthetic = supply.synthetic
-        self._messenger = messenger = Messenger(settings, ledger.id, self.roster, self.counters, listener)
+        messenger = Messenger(settings, ledger.id, self.roster, self.counters, listener, shortcuts)
+        self._messenger = messenger
         messenger.wants_usual = KINDS[settings.tariff.kind].uses_usual_load or ledger.has_usual_loads
         self._days = Days(
             messenger, ledger, supply, announce=self._announce, stopwatch=stopwatch or (lambda: messenger.now)

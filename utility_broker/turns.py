@@ -1,14 +1,13 @@
 """Writing the turns of a game."""
 
-from typing import Any
-
 from protocol.messages import Call, Task, Turn
+from protocol.turn_arrays import TurnArrays, next_turn
 from utility_broker.messenger import Messenger
 from utility_broker.profile import Profile, View
 
 
 class TurnWriter:
-    """Only the first turn of each length is built and validated. The later ones are copies of it.
+    """Only the first turn of each length is validated. Those that are sent are copies of it.
 
     What differs between them comes from forecasts and moves, which were checked when they arrived.
     """
@@ -17,32 +16,27 @@ class TurnWriter:
         self._messenger, self._call, self._profile = messenger, call, profile
         self._first: dict[int, Turn] = {}
 
-    def turn(self, row: int, view: View, task: Task, *, round: int, number: int) -> Turn:
-        profile, call = self._profile, self._call
+    def turn(self, row: int, view: View, task: Task, round: int, number: int) -> Turn:
+        profile = self._profile
         battery, share, device = profile.schedule(row)
-        own: dict[str, Any] = {
-            "round": round,
-            "turn": number,
-            "task": task,
-            "others_load_kwh": view.others_load.tolist(),
-            "pool_kwh": view.pool_left.tolist(),
-            "net_demand_kwh": profile.net_with(row, None).tolist(),
-            "battery_kwh": battery.tolist(),
-            "share_kwh": share.tolist(),
-            "device_kwh": None if device is None else device.tolist(),
-        }
         count = len(share)
-        if count in self._first:
-            return self._first[count].model_copy(update=own)
-        self._first[count] = Turn(
+        arrays = TurnArrays(profile.net_with(row, None), battery, share, profile.generation[:count], *view)
+        if count not in self._first:
+            self._first[count] = self._validated(row, arrays)
+        return next_turn(self._first[count], round, number, task, arrays, device)
+
+    def _validated(self, row: int, arrays: TurnArrays) -> Turn:
+        call, whole = self._call, len(arrays.share_kwh) == self._call.count
+        return Turn(
             **self._messenger.heading(call.day),
-            first=call.first if count == call.count else None,
-            count=call.count if count == call.count else None,
+            first=call.first if whole else None,
+            count=call.count if whole else None,
             game=call.game,
+            round=0,
+            turn=0,
+            task="audit",
             seed=call.seed,
             epsilon=self._messenger.settings.rules.epsilon,
-            tariff=profile.tariff_sent_to(row),
-            utility_generation_kwh=profile.generation[:count].tolist(),
-            **own,
+            tariff=self._profile.tariff_sent_to(row),
+            **{name: values.tolist() for name, values in arrays._asdict().items()},
         )
-        return self._first[count]

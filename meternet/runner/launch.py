@@ -4,7 +4,7 @@ import secrets
 import time
 from collections import Counter
 from collections.abc import Callable, Coroutine, Iterator, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -37,6 +37,8 @@ SideTask = Callable[[Broker, str], Coroutine[Any, Any, None]]
 
 OWN_BROKERS = ("memory", "auto", "mosquitto", "amqtt")
 _RECONNECT_SECONDS = 120
+_HOME_DAYS_WORTH_COMPILING = 1000
+"""The kernels save a run in memory about 2 ms for each home and day, and are compiled only once."""
 
 
 @dataclass(frozen=True)
@@ -98,10 +100,8 @@ def launch(
         if broker == "memory":
             if launch_options.side_tasks:
                 raise InputError("the dashboard learns everything from MQTT; leave out --broker memory")
-            _warm_up(homes)
-            if _can_share_messages(settings, homes):
-                stack.enter_context(handing_over())
-            _in_memory(settings, supply, ledger, launch_options, meters)
+            _warm_up(homes, kernels=len(homes) * (settings.days or 0) >= _HOME_DAYS_WORTH_COMPILING)
+            _in_memory(settings, supply, ledger, launch_options, meters, _can_share_messages(settings, homes))
             return
         allow_connections(len(homes))
         private = not isinstance(broker, Broker)
@@ -122,11 +122,14 @@ def launch(
         run_to_end(_over_mqtt(broker, utility, meters, side_tasks, Qos.PRIVATE if private else Qos.BULK))
 
 
-def _warm_up(homes: Sequence[tuple[HomeSpec, LinkFaults]]) -> None:
+def _warm_up(homes: Sequence[tuple[HomeSpec, LinkFaults]], *, kernels: bool = False) -> None:
     """Only a process that solves imports the solver, which takes half a second."""
     from meter_agent.best_response import warm_up
+    from meter_agent.solver.compiling import compile_kernels
 
     warm_up(devices=any(spec.moves_device for spec, _ in homes))
+    if kernels:
+        compile_kernels()
 
 
 def _meters(
@@ -154,21 +157,28 @@ def _can_share_messages(settings: Settings, homes: Sequence[tuple[HomeSpec, Link
 
 
 def _in_memory(
-    settings: Settings, supply: Supply, ledger: Ledger, launch_options: LaunchOptions, meters: list[Endpoint]
+    settings: Settings,
+    supply: Supply,
+    ledger: Ledger,
+    launch_options: LaunchOptions,
+    meters: list[Endpoint],
+    shares_messages: bool,
 ) -> None:
     hub = Hub()
-    # A game's time is the work that it took plus the delays that were simulated.
-    utility = Utility(
-        settings,
-        supply,
-        ledger,
-        listener=launch_options.listener,
-        stopwatch=lambda: hub.now + time.perf_counter(),
-    )
-    for endpoint in (*meters, utility):
-        hub.attach(endpoint)
-    if not hub.run(until=lambda: utility.done):
-        raise RuntimeError("the network fell silent before the utility had finished")
+    with handing_over() if shares_messages else nullcontext():
+        utility = Utility(
+            settings,
+            supply,
+            ledger,
+            listener=launch_options.listener,
+            # A game's time is the work that it took plus the delays that were simulated.
+            stopwatch=lambda: hub.now + time.perf_counter(),
+            shortcuts={m.id: m.shortcut for m in meters if shares_messages and isinstance(m, Meter)},
+        )
+        for endpoint in (*meters, utility):
+            hub.attach(endpoint)
+        if not hub.run(until=lambda: utility.done):
+            raise RuntimeError("the network fell silent before the utility had finished")
 
 
 async def _over_mqtt(

@@ -11,7 +11,7 @@ from utility_broker.book import Book
 from utility_broker.profile import Profile
 
 MOVE, REPLAN, FREEZE, ADD_UP, LIMITS = (
-    Player.move,
+    Player._move,
     Book.replan,
     Profile.freeze,
     Profile.add_up,
@@ -19,10 +19,10 @@ MOVE, REPLAN, FREEZE, ADD_UP, LIMITS = (
 )
 
 
-def live_by_the_latest_turn(player, turn, record):
-    move = MOVE(player, turn, record)
+def live_by_the_latest_turn(player, turn, seat, *arrays):
+    move = MOVE(player, turn, seat, *arrays)
     if turn.first and move.battery_kwh:
-        record.plan = StandingPlan(
+        seat.record.plan = StandingPlan(
             turn.span, np.array([turn.net_demand_kwh, move.battery_kwh, move.share_kwh])
         )
     return move
@@ -50,7 +50,7 @@ def charge_all_through_the_interval(day, job, span):
 
 
 BUGS = [
-    (Player, "move", live_by_the_latest_turn, "m-2 .* did not live by its standing plan"),
+    (Player, "_move", live_by_the_latest_turn, "m-2 .* did not live by its standing plan"),
     (Book, "replan", keep_the_g_of_midnight, "bill for .* is off"),
     (Profile, "freeze", keep_the_half_played_move, "changes the standing plan of m-2"),
     (Profile, "add_up", inflate_the_pool_in_later_games, "game of .* overdraws the pool"),

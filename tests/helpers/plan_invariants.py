@@ -8,7 +8,8 @@ import math
 from collections import defaultdict
 from datetime import date
 
-from meter_agent.living import Planned, live_interval
+from meter_agent.living import Planned
+from tests.helpers.living import live_interval
 
 SLACK = 1e-6
 _SCHEDULE = ("net_demand_kwh", "battery_kwh", "share_kwh")

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from meter_agent.battery import Battery
 from meter_agent.household import Household, Schedule
-from meter_agent.living import Planned, live_interval
+from meter_agent.living import Planned, live_intervals
+from tests.helpers.living import live_interval
 
 IDEAL = Battery(
     capacity_kwh=10,
@@ -44,13 +45,8 @@ def test_worked_intervals(policy, plan, net, soc, expected):
 
 
 def lived(policy, household, schedule, actual):
-    soc, actions = household.soc_kwh, []
-    for *plan, net in zip(
-        household.net_demand_kwh, schedule.battery_kwh, schedule.share_kwh, actual, strict=True
-    ):
-        actions.append(live_interval(policy, Planned(*plan), net, household.battery, soc, 1, 0.96))
-        soc = actions[-1].soc
-    return Schedule(*np.array(actions).T[:2])
+    plans = np.array([household.net_demand_kwh, schedule.battery_kwh, schedule.share_kwh])
+    return Schedule(*live_intervals(policy, plans, actual, household.battery, household.soc_kwh, 1, 0.96)[:2])
 
 
 @given(st.integers(0, 2**32), st.sampled_from(["follow", "hold"]), st.sampled_from([0, 2, 10]))

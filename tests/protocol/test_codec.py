@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from protocol.arrays import largest_size
 from protocol.codec import Refused, columns, decode, decode_at, display, encode, handing_over
 from protocol.messages import Move, Ready
 from protocol.topics import Address
@@ -40,8 +39,3 @@ def test_values_for_display_are_rounded_as_numpy_does_and_have_no_negative_zero(
     values = np.random.default_rng(0).normal(size=1000) * np.logspace(-9, 20, 1000)
     assert display(values) == values.round(6).tolist()
     assert repr(display(np.array([-1e-9]))) == "[0.0]"
-
-
-def test_the_largest_size_counts_negative_values_and_is_zero_for_none():
-    assert largest_size(np.array([[1.0, -3], [2, 0]]).T) == 3
-    assert largest_size(np.empty((4, 0))) == 0

@@ -9,13 +9,20 @@ from tests.utility_broker.small_profile import move, profile
 from utility_broker.profile import Profile, Proposal, Standing
 
 
+def bill(game, row, schedule):
+    """What the home would save if its battery met all its demand."""
+    net = game.net_with(row, schedule.device)
+    free = schedule._replace(battery=-np.maximum(net, 0), share=0 * net)
+    return game.saving_and_scale(row, game.view(row), schedule, free)[0]
+
+
 def test_a_home_sees_the_others_load_and_the_pool_less_their_draws():
     game = profile(g=1.0)
     game.move(1, move(-1.25, battery=-0.5))
     assert np.ravel([game.view(row) for row in range(3)]).tolist() == [2.25, 0.75, 2, 2, 0.25, 0.75]
     assert game.mismatch.tolist() == [1.25]
-    assert game.bill(2, game.view(2), move(-0.25)) == approx(1.75 * (1 + 1**2))
-    assert game.bill(1, game.view(1), move(0)) == approx(2 * (1 + 3**2))
+    assert bill(game, 2, move(-0.25)) == approx(1.75 * (1 + 1**2))
+    assert bill(game, 1, move(0)) == approx(2 * (1 + 3**2))
 
 
 def test_nobody_counts_on_a_frozen_home_and_it_counts_on_nobody():
@@ -106,7 +113,7 @@ def test_a_home_that_plans_one_day_sees_one_day_and_is_taken_to_repeat_it():
     keys = {"span": Span(0, 3, 12), "planned": np.array([2, 3])}
     game = Profile(net, 0 * net, 0 * net, np.zeros(3), tariff, 1, **keys)
     schedule = Proposal(np.array([1, -0.5]), np.zeros(2))
-    assert (game.tariff_sent_to(0).prices, game.bill(0, game.view(0), schedule)) == ([1, 2], 3)
+    assert (game.tariff_sent_to(0).prices, bill(game, 0, schedule)) == ([1, 2], 3)
     game.move(0, schedule)
     assert game.view(1).others_load.tolist() == [2, 0.5, 2]
 
@@ -115,7 +122,7 @@ def test_moving_a_device_changes_the_net_demand_and_may_change_the_role():
     tariff, net = Tariff(kind="prices", price=[1, 2]), np.array([[2.0, -1]])
     game = Profile(net, 0 * net, np.array([[0.0, 1]]), np.zeros(2), tariff, 1, device=np.array([[2.0, 0]]))
     before, moved = game.snapshot(), Proposal(np.zeros(2), np.zeros(2), np.array([0.5, 1.5]))
-    assert game.bill(0, game.view(0), moved) == 0.5 + 2 * 0.5
+    assert bill(game, 0, moved) == 0.5 + 2 * 0.5
     game.move(0, moved)
     assert (game.total_load.tolist(), game.pool.tolist()) == ([0.5, 0.5], [0, 0])
     game.restore(before)

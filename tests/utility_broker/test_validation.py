@@ -13,6 +13,7 @@ from protocol.home_series import BATTERY, DEMAND, SOC
 from tests.helpers.games import small_game
 from tests.helpers.mistakes import Mistaken, battery_of, in_wh
 from tests.helpers.world import World
+from utility_broker.validation.sizes import largest_size
 
 DAY_1, DAY_2 = date(2025, 5, 5), date(2025, 5, 6)
 NEIGHBOURS = [0, 2, 3]
@@ -256,3 +257,8 @@ def test_a_run_warns_of_a_battery_that_is_too_strong_for_its_connection():
 
     assert notes(9) == []
     assert "charges at 10 kW" in notes(10)[0]
+
+
+def test_the_largest_size_counts_negative_values_and_is_zero_for_none():
+    assert largest_size(np.array([[1.0, -3], [2, 0]]).T) == 3
+    assert largest_size(np.empty((4, 0))) == 0

@@ -13,6 +13,7 @@ from energy_data.forecast import ForecastRequest, history_forecaster
 from protocol.arrays import Floats
 from protocol.clock import Span
 from protocol.home_series import BATTERY
+from protocol.kernels import Table, kernel
 from utility_broker.settings import Connections
 from utility_broker.validation.estimates import Estimate, estimate, idle
 
@@ -21,6 +22,13 @@ HOME_KW = 45
 
 JUMP = 20
 _USUAL_OVER_MEAN, _USUAL_OVER_PEAK = 10, 2
+
+
+@kernel
+def largest_size(values: Table) -> float:
+    """The largest absolute value, or 0 if there is none."""
+    sizes = np.abs(values).ravel()
+    return float(sizes[sizes.argmax()]) if sizes.size else 0.0  # `max` is slow to start on few values
 
 
 class Sizes:

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from protocol.arrays import Floats, largest_size
+from protocol.arrays import Floats
 from protocol.clock import Span
 from protocol.codec import Refused
 from protocol.home_series import BATTERY, DEMAND, DEVICE, FLOWS, MOVE, SOC
@@ -16,7 +16,7 @@ from utility_broker.ledger import Ledger
 from utility_broker.messenger import Messenger
 from utility_broker.validation.batteries import BatteryTotals
 from utility_broker.validation.estimates import Cause, Estimate, estimate, idle, move_in_kwh
-from utility_broker.validation.sizes import HOME_KW, Sizes
+from utility_broker.validation.sizes import HOME_KW, Sizes, largest_size
 
 log = logging.getLogger(__name__)
 
