@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 INSTALLED_DEV := .venv/.installed-dev
-WARM_UP := $(BIN)/python -c "from meter_agent.best_response import warm_up; warm_up(devices=True)"
+WARM_UP := $(BIN)/python -c "import meternet.runner.launch, meternet.runner.solver_loading as s; s.load_solver(devices=True, kernels=True)"
 PYTEST := $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 
 # Not empty if ARGS names a scenario, or resumes a run that may not be the example's.

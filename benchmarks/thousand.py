@@ -1,8 +1,9 @@
 """`meternet play` on 30 games of 1,000 homes, each home with its own connection.
 
-Times are in echoes: one echo is 1,000 round trips between two bare clients, measured before and after each
-game. Memory is the peak over the command, its meters' processes and its broker. `meternet verify` replays
-each result, and searches some of its homes. Exit 1 if it finds a fault, or if a game does not settle.
+Times are in echoes: one echo is 1,000 round trips between two bare clients, timed over twice as many before
+and after each game. Memory is the peak over the command, its meters' processes and its broker.
+`meternet verify` replays each result, and searches some of its homes. Exit 1 if it finds a fault, or if a
+game does not settle.
 """
 
 import argparse
@@ -18,6 +19,7 @@ from typing import NamedTuple
 from benchmarks.inputs import GAME_DATA, make_game
 from benchmarks.measure import echo_seconds, peak_megabytes
 from meter_agent.best_response import warm_up
+from meter_agent.solver.compiling import compile_kernels
 from meternet.runner.embedded_broker import embedded_broker
 from meternet.verification import verify_game
 
@@ -44,7 +46,7 @@ class Played(NamedTuple):
 
 def echo() -> float:
     with embedded_broker("mosquitto") as broker:
-        return HOMES * echo_seconds(broker)
+        return HOMES * echo_seconds(broker, trips=2000)
 
 
 def play(game: dict, folder: Path) -> tuple[dict, float, float]:
@@ -116,6 +118,7 @@ def main() -> int:
     options = parser.parse_args()
     print(GAME_DATA)
     warm_up()
+    compile_kernels()
     echoes = [echo()]
     by_tariff = {
         tariff: [measure(tariff, seed, echoes) for seed in options.seeds] for tariff in options.tariffs

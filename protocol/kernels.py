@@ -1,7 +1,7 @@
 """Sums on one home's arrays that every turn or every day needs. They are plain Python, and may be compiled.
 
-NumPy takes longer to start a call than to work through one day's values, so a long run in memory has numba
-compile these functions. Any other run, and a utility on its own, runs them as they are written.
+NumPy takes longer to start a call than to work through one day's values, so a long run in memory and a large
+game's workers have numba compile these functions. Any other process runs them as they are written.
 
 Both ways must give the same bits. So a kernel adds with `total`, and takes functions such as `exp` from
 `math` and not from NumPy. It writes its arrays into one that it is given, since returning them is slow.

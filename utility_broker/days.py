@@ -71,7 +71,8 @@ class Days:
         while billing.days_billed < (settings.days or math.inf):
             book, pace = yield from self._plan()
             if settings.plan_only:
-                yield from hand_out(self._messenger, book)
+                if settings.sends_plans:
+                    yield from hand_out(self._messenger, book)
                 self._ledger.save(book, self._messenger.counters)
                 break
             yield from self._live(book, pace)

@@ -13,12 +13,15 @@ from collections.abc import Iterator
 
 from protocol.messages import Call
 
-_NEARLY_MOVED = 0.3
+_NEARLY_MOVED = 0.6
 """As a share of epsilon."""
-_BUSY_ROUND = 0.45
+_BUSY_ROUND = 0.7
 """If more than this share of the homes move, the others' answers are out of date too."""
 _MOST_FOLLOW_UPS = 30
-_FOLLOW_UP_TURNS_A_HOME = 2
+_FOLLOW_UP_TURNS_A_HOME = 3
+_MOST_HANDS = 8
+_HOMES_WORTH_DEALING = 200
+"""Fewer seldom run in several processes, and dealing would leave little of their order to chance."""
 
 
 class FixedOrder:
@@ -56,7 +59,7 @@ class ShuffledOrder(FixedOrder):
     def begin_round(self) -> list[int]:
         self._unsettled, self._moves = set(), 0
         self._random.shuffle(self._rows)
-        return self._rows
+        return self._spread(self._rows)
 
     def note(self, row: int, gain: float, *, moved: bool) -> None:
         self._moves += moved
@@ -77,4 +80,21 @@ class ShuffledOrder(FixedOrder):
             del rows[turns_left:]
             turns_left -= len(rows)
             self._moves = 0
-            yield rows
+            yield self._spread(rows)
+
+    def _spread(self, rows: list[int]) -> list[int]:
+        return _dealt(rows) if len(self._rows) >= _HOMES_WORTH_DEALING else rows
+
+
+def _dealt(rows: list[int], step: int = 1) -> list[int]:
+    """The rows with even and odd ones taking turns as far as they can, and the same within each of those.
+
+    Processes that hold every second, fourth or eighth home then get equal parts of each window.
+    """
+    if step == _MOST_HANDS:
+        return rows
+    hands = [_dealt([row for row in rows if row // step % 2 == odd], 2 * step) for odd in (0, 1)]
+    places = [
+        ((i + 0.5) / len(hand), odd, row) for odd, hand in enumerate(hands) for i, row in enumerate(hand)
+    ]
+    return [row for _, _, row in sorted(places)]

@@ -121,6 +121,8 @@ class Settings:
     """The pace. Zero runs as fast as the meters answer."""
     plan_only: bool = False
     """Finish after the first game, without living the day."""
+    sends_plans: bool = True
+    """With `plan_only`, it may be turned off where nobody would read them."""
     wall_clock: Callable[[], float] | None = None
     """Gives Unix seconds. With it, days and ticks follow that time; set it with `on_wall_clock`."""
 

@@ -1,7 +1,5 @@
 """`meternet play`."""
 
-import functools
-import inspect
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,27 +7,11 @@ import typer
 
 from meternet.cli import groups
 from meternet.cli.printing import mismatch_row, network_rows, say, say_lead, say_table
-from meternet.runner.head_start import head_start
 
 if TYPE_CHECKING:
     from meternet.runner.launch import LaunchOptions
 
 
-def _with_head_start(command: groups.Command) -> groups.Command:
-    """A large game's worker loads while this process does, which begins with reading the flags."""
-
-    @functools.wraps(command)
-    def wrapper(**flags: Any) -> Any:
-        degraded = any(flags[name] for name in inspect.signature(groups.network).parameters)
-        if flags["broker"] == "memory" or degraded:  # such a game has no workers
-            return command(**flags)
-        with head_start(flags["game"]):
-            return command(**flags)
-
-    return wrapper
-
-
-@_with_head_start
 @groups.with_groups(
     rules=groups.rules,
     launch_options=groups.launch_options,

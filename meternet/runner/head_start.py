@@ -6,7 +6,7 @@ This module is imported before the heavy ones, and so imports little.
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -34,16 +34,20 @@ def start_worker() -> "subprocess.Popen[bytes]":
 
 
 @contextmanager
-def head_start(game: Path) -> Iterator[None]:
-    """If the game looks large, a worker loads during the block. A wrong guess costs only time."""
-    if cores() > 1 and _homes_at_a_glance(game) >= 2 * HOMES_PER_PROCESS:
+def head_start(arguments: Iterable[str]) -> Iterator[None]:
+    """If an argument names a large game, a worker loads during the block. A wrong guess costs only time."""
+    if cores() > 1 and any(_homes_at_a_glance(Path(each)) >= 2 * HOMES_PER_PROCESS for each in arguments):
         _started_early.append(start_worker())
     try:
         yield
     finally:
-        if _started_early:
-            with _started_early.pop() as unused:
-                unused.kill()
+        dismiss_early_worker()
+
+
+def dismiss_early_worker() -> None:
+    if _started_early:
+        with _started_early.pop() as unused:
+            unused.kill()
 
 
 def _homes_at_a_glance(game: Path) -> int:

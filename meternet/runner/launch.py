@@ -15,6 +15,7 @@ from meter_agent.store import MeterStore
 from meternet.errors import InputError
 from meternet.runner.embedded_broker import embedded_broker
 from meternet.runner.event_loop import LinkGroup, allow_connections, check_one_process_holds, run_to_end
+from meternet.runner.head_start import dismiss_early_worker
 from meternet.runner.worker_processes import processes_for, worker_processes
 from protocol.codec import Refused, decode, handing_over
 from protocol.messages import Request, Status
@@ -38,7 +39,7 @@ SideTask = Callable[[Broker, str], Coroutine[Any, Any, None]]
 OWN_BROKERS = ("memory", "auto", "mosquitto", "amqtt")
 _RECONNECT_SECONDS = 120
 _HOME_DAYS_WORTH_COMPILING = 1000
-"""The kernels save a run in memory about 2 ms for each home and day, and are compiled only once."""
+"""The kernels take ten seconds to compile, once on a machine, which a short run would not repay."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,8 @@ def launch(
     settings = replace(settings, community=topics.community)
     counts = Counter[str](ledger.fact("links") or {})
     processes = processes_for(len(homes)) if portable and broker != "memory" else 0
+    if not processes:
+        dismiss_early_worker()
     if broker != "memory" and not processes:
         check_one_process_holds(len(homes))
     meters = [] if processes else list(_meters(homes, settings, ledger, store, counts))
@@ -114,7 +117,9 @@ def launch(
             stack.callback(_clear, broker, topics.retained_by_utility() + retained)
         if processes:
             specs = [spec for spec, _ in homes]
-            stack.enter_context(worker_processes(specs, broker, topics, processes, private=private))
+            unwatched = private and not launch_options.side_tasks
+            stack.enter_context(worker_processes(specs, broker, topics, processes, private=unwatched))
+            settings = replace(settings, sends_plans=not unwatched)
         else:
             _warm_up(homes)
         utility = Utility(settings, supply, ledger, listener=launch_options.listener)

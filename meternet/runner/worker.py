@@ -20,7 +20,7 @@ def main() -> None:
     garbage.collect_seldom()
     from meternet.runner.worker_processes import Share, serve_share
 
-    load_solver()
+    load_solver(kernels=True)
     garbage.keep_what_exists()
     try:
         shares: list[Share] = pickle.load(sys.stdin.buffer)

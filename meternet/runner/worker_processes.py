@@ -5,9 +5,10 @@ import os
 import pickle
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple, NoReturn, ParamSpec, TypeVar
 
 from meter_agent.agent import Meter
 from meter_agent.home import Home, HomeSpec
@@ -17,9 +18,12 @@ from meternet.runner.head_start import HOMES_PER_PROCESS, cores, start_worker
 from protocol.messages import Call
 from protocol.topics import Topics
 from protocol.transport.broker import Broker
-from protocol.transport.endpoint import LinkError
+from protocol.transport.endpoint import LinkError, Packet
 from protocol.transport.mqtt import Link
 from protocol.transport.qos import Qos
+
+P = ParamSpec("P")
+R = TypeVar("R")
 
 _CONNECTED = "connected"
 _FORKS = sys.platform == "linux"
@@ -33,6 +37,35 @@ class Share(NamedTuple):
     broker: Broker
     topics: Topics
     private: bool
+
+
+class _PrivateMeter(Meter):
+    """A meter on a broker that serves one game. Its utility has the list of homes, and nobody else listens.
+
+    So it announces nothing, and there are no rivals, roll calls or ticks for it to hear.
+    """
+
+    def __init__(self, home: Home, community: Topics) -> None:
+        super().__init__(home, community)
+        self.subscriptions, self.will = (community.to_meter(self.id, "+"), community.utility(Call.kind)), None
+
+    def connect(self, now: float) -> list[Packet]:
+        return []
+
+
+class _AtOnce(ThreadPoolExecutor):
+    """Does its work in the caller's thread. aiomqtt opens each socket in an executor, in case that is slow.
+
+    On loopback it is not, and changing threads would take most of the time.
+    """
+
+    def submit(self, fn: Callable[P, R], /, *args: P.args, **kwargs: P.kwargs) -> Future[R]:
+        future = Future[R]()
+        try:
+            future.set_result(fn(*args, **kwargs))
+        except Exception as error:
+            future.set_exception(error)
+        return future
 
 
 def processes_for(homes: int) -> int:
@@ -49,6 +82,7 @@ def worker_processes(
 
     The homes have no strategies of their own, and live no day.
     """
+    specs = sorted(specs, key=lambda spec: spec.id)  # the order of turns deals them out by their ids
     shares = [Share(specs[first::processes], replace(broker), topics, private) for first in range(processes)]
     batches = [shares] if _FORKS else [[share] for share in shares]
     with ExitStack() as stack:
@@ -81,20 +115,20 @@ def serve_share(share: Share, *, end: Callable[[], NoReturn]) -> NoReturn:
 async def _serve(share: Share, end: Callable[[], NoReturn]) -> None:
     qos = Qos.PRIVATE if share.private else Qos.BULK
     links = [Link(_meter(spec, share), share.broker, qos=qos) for spec in share.specs]
+    loop = asyncio.get_running_loop()
+    if share.private:
+        loop.set_default_executor(_AtOnce())
     async with LinkGroup() as group:
         await group.connect(links)
         garbage.keep_what_exists()
         _report(_CONNECTED)
-        await asyncio.to_thread(sys.stdin.buffer.read)
+        await loop.run_in_executor(ThreadPoolExecutor(1), sys.stdin.buffer.read)
         if share.private:  # nobody is left to hear a goodbye
             end()
 
 
 def _meter(spec: HomeSpec, share: Share) -> Meter:
-    meter, topics = Meter(Home(spec), share.topics), share.topics
-    if share.private:  # there are no rivals, roll calls or ticks to hear, and each broadcast costs every home
-        meter.subscriptions = (topics.to_meter(spec.id, "+"), topics.utility(Call.kind))
-    return meter
+    return (_PrivateMeter if share.private else Meter)(Home(spec), share.topics)
 
 
 def _report(line: str) -> None:

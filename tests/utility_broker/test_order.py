@@ -62,22 +62,29 @@ def test_the_shuffled_order_is_new_in_each_round_and_follows_from_the_seed():
     assert all(sorted(rows) == list(range(20)) for rows in rounds(1))
 
 
+@pytest.mark.parametrize("processes", [2, 4, 8])
+def test_each_window_of_the_shuffled_order_is_spread_evenly_over_the_processes(processes):
+    rows = ShuffledOrder(call(), 200, EPSILON).begin_round()
+    for first in range(201 - processes):
+        assert {row % processes for row in rows[first : first + processes]} == set(range(processes))
+
+
 def test_those_who_moved_or_nearly_did_are_followed_up_until_nobody_moves():
-    order = after_a_round(movers={1, 2}, gains={3: 0.5 * EPSILON, 4: 0.1 * EPSILON})
+    order = after_a_round(movers={1, 2}, gains={3: 0.7 * EPSILON, 4: 0.5 * EPSILON})
     follow_ups = order.follow_ups()
     assert sorted(next(follow_ups)) == [1, 2, 3]
-    answer(order, [1, 2, 3], movers={3}, gains={2: 0.5 * EPSILON})
+    answer(order, [1, 2, 3], movers={3}, gains={2: 0.7 * EPSILON})
     assert sorted(next(follow_ups)) == [2, 3]
-    answer(order, [2, 3], gains={2: 0.5 * EPSILON})
+    answer(order, [2, 3], gains={2: 0.7 * EPSILON})
     assert not list(follow_ups)
 
 
-@pytest.mark.parametrize("movers", [0, 60])
+@pytest.mark.parametrize("movers", [0, 71])
 def test_a_round_in_which_none_or_most_moved_has_no_follow_ups(movers):
     assert not list(after_a_round(movers=range(movers), gains={99: 0.9 * EPSILON}).follow_ups())
 
 
-@pytest.mark.parametrize(("movers", "turns"), [(2, 60), (40, 200)])
+@pytest.mark.parametrize(("movers", "turns"), [(2, 60), (70, 300)])
 def test_homes_that_never_rest_cannot_keep_a_round_from_ending(movers, turns):
     order, asked = after_a_round(movers=range(movers)), 0
     for rows in order.follow_ups():

@@ -8,7 +8,9 @@ import pytest
 from pytest import approx
 
 import meternet
+from meternet.output import run_folder
 from meternet.scenarios.community import Community
+from utility_broker.ledger import Ledger
 
 HOMES, DAYS, INTERVALS = 3, 2, 12
 SCENARIO = meternet.Scenario().changed(
@@ -120,3 +122,10 @@ def test_summary_json_adds_up_the_tables(folder, homes, community):
     summary = json.loads((folder / "summary.json").read_text())
     assert {name: summary[name] for name in expected} == approx(expected)
     assert summary["bills"] == approx(dict(zip("abc", homes["cost"].sum(axis=1), strict=True)))
+
+
+def test_intervals_csv_is_the_same_when_it_is_written_in_parts(folder, tmp_path, monkeypatch):
+    monkeypatch.setattr(run_folder, "_ROWS_AT_ONCE", 17)
+    with Ledger(folder / run_folder.LEDGER, read_only=True) as ledger:
+        run_folder.write_tables(ledger, tmp_path)
+    assert (tmp_path / "intervals.csv").read_text() == (folder / "intervals.csv").read_text()
