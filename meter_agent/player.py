@@ -186,6 +186,7 @@ class Player:
         if not record.has_plan_of(span.first) and record.lived < plan.intervals:
             self._home.live(record, min(max(plan.through, span.first), plan.intervals))
             self._home.adopt(record, standing)
+            self._last_move = None  # that game is over, and in a fleet these add up
         return Ready(meter=self._id, game=plan.game)
 
     def _plan_before_moves(self, record: DayRecord) -> StandingPlan | None:

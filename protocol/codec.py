@@ -53,7 +53,7 @@ def handing_over() -> Iterator[None]:
 
 
 def copy_with(message: M, changes: dict[str, object]) -> M:
-    """`model_copy(update=changes)` in a fifth of the time. A message has no extra or private attributes."""
+    """A quicker `model_copy(update=changes)`. It relies on a message having no private attributes."""
     copy = object.__new__(type(message))
     copy.__setstate__(
         {"__dict__": vars(message) | changes, "__pydantic_fields_set__": message.__pydantic_fields_set__}

@@ -11,6 +11,7 @@ import typer
 
 from meternet.cli import groups
 from meternet.errors import InputError
+from meternet.runner import garbage
 from meternet.files import check_folder, community_folder
 
 if TYPE_CHECKING:
@@ -147,6 +148,8 @@ def utility(
             service, [endpoint], f"the utility ({'synthetic' if plant.synthetic else 'measured'} generation)"
         )
         if endpoint.done:
+            del endpoint  # or a large community's tables would be written on top of all that it holds
+            garbage.collect_everything()
             write_tables(ledger, folder)
             log.info("finished; the tables are in %s", folder)
         else:

@@ -15,3 +15,9 @@ def collect_seldom() -> None:
 def keep_what_exists() -> None:
     """Never scan the objects that exist now, because they last as long as the process."""
     gc.freeze()
+
+
+def collect_everything() -> None:
+    """Free what is no longer used, even if it was to be kept."""
+    gc.unfreeze()
+    gc.collect()
