@@ -12,6 +12,8 @@ from protocol.messages import FinishedJob
 from utility_broker.book import Book, Mask
 from utility_broker.played_game import Extras
 
+_HOMES_AT_ONCE = 200  # the rows of 10,000 would take 60 MB
+
 
 def save_plans(sql: Connection, book: Book) -> None:
     everywhere = np.ones_like(book.unsaved)
@@ -79,8 +81,9 @@ def save_flags(sql: Connection, book: Book) -> None:
 
 
 def replace_rows(sql: Connection, table: str, rows: Iterable[tuple[object, ...]]) -> None:
-    if listed := list(rows):
-        sql.executemany(f"REPLACE INTO {table} VALUES ({', '.join('?' * len(listed[0]))})", listed)
+    rest = iter(rows)
+    if first := next(rest, None):
+        sql.executemany(f"REPLACE INTO {table} VALUES ({', '.join('?' * len(first))})", chain([first], rest))
 
 
 def load_readings(sql: Connection, book: Book, day: tuple[str]) -> None:
@@ -143,6 +146,9 @@ def load_flags(sql: Connection, book: Book, day: tuple[str]) -> None:
 
 def _cells(book: Book, series: Floats, mask: Mask) -> Iterator[tuple[object, ...]]:
     """Rows of a table, with the values of some series wherever `mask` is set."""
-    rows, intervals = mask.nonzero()
-    meters = map(book.meters.__getitem__, rows.tolist())
-    return zip(repeat(book.day.isoformat()), meters, intervals.tolist(), *series[:, mask].tolist())
+    day, homes = book.day.isoformat(), len(book.meters)
+    for first in range(0, homes, _HOMES_AT_ONCE):
+        part = slice(first, first + _HOMES_AT_ONCE)
+        rows, intervals = mask[part].nonzero()
+        meters = map(book.meters[part].__getitem__, rows.tolist())
+        yield from zip(repeat(day), meters, intervals.tolist(), *series[:, part][:, mask[part]].tolist())

@@ -11,8 +11,8 @@ import typer
 
 from meternet.cli import groups
 from meternet.errors import InputError
-from meternet.runner import garbage
 from meternet.files import check_folder, community_folder
+from meternet.runner import garbage
 
 if TYPE_CHECKING:
     from meternet.scenarios.community import Community

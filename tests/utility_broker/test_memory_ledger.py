@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import meternet
+from utility_broker import ledger_rows
 
 SMALL = {"days": 3, "intervals": 6, "households": [{"count": 3}]}
 
@@ -18,7 +19,8 @@ SMALL = {"days": 3, "intervals": 6, "households": [{"count": 3}]}
         {"network": {"drop": 0.6, "patience_seconds": 1}},
     ],
 )
-def test_a_run_is_the_same_with_and_without_a_folder(keys, tmp_path):
+def test_a_run_is_the_same_with_and_without_a_folder(keys, tmp_path, monkeypatch):
+    monkeypatch.setattr(ledger_rows, "_HOMES_AT_ONCE", 2)
     kept, stored = meternet.run(SMALL | keys), meternet.run(SMALL | keys, out=tmp_path / "run")
     for field in fields(kept):
         if isinstance(values := getattr(stored, field.name), np.ndarray):
