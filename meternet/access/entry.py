@@ -28,6 +28,7 @@ from meternet.access.layout import REGISTRAR_PORT, Layout, write_file
 from meternet.access.running import mark_running
 from meternet.access.state_folder import StateFolder
 from meternet.errors import InputError
+from meternet.runner import signals
 from meternet.scenarios.examples import what_to_look_for
 
 _OWN_SCENARIO = "/scenarios/community.toml"
@@ -137,7 +138,8 @@ class _Supervisor:
             finished.unlink(missing_ok=True)
             arguments = self._prepare(replica.start() if replica else _utility_start())
             command = [sys.executable, "-P", "-m", "meternet", self._command, *arguments]
-            self._child = subprocess.Popen(command, start_new_session=True)  # or it gets each Ctrl-C twice
+            with signals.held():  # a stop must find the child noted here, or it would be left running
+                self._child = subprocess.Popen(command, start_new_session=True)  # or it gets Ctrl-C twice
             while True:
                 code = self._wait(self._child)
                 if code is not None and (code or one_off):

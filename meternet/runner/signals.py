@@ -76,7 +76,7 @@ def finish_undisturbed() -> None:
 
 @contextmanager
 def held() -> Iterator[None]:
-    """A process that is started within the block gets no request until it calls `install`."""
+    """Requests wait until the block ends. A process started within it gets none until it calls `install`."""
     if sys.platform == "win32":
         yield
         return

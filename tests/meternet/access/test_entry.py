@@ -21,6 +21,16 @@ entry._MOVE_CHECK_SECONDS = 0.1
 entry.main(*sys.argv[1:])
 """
 
+STOPPED_AT_THE_START = """
+import signal, subprocess
+class Popen(subprocess.Popen):
+    def __init__(self, *arguments, **options):
+        super().__init__(*arguments, **options)
+        print(self.pid, flush=True)
+        signal.raise_signal(signal.SIGTERM)
+subprocess.Popen = Popen
+"""
+
 
 @pytest.fixture
 def entry(commands, tmp_path):
@@ -66,6 +76,12 @@ def test_a_stop_that_came_before_python_was_ready_is_answered_quietly(registry, 
     held = "import signal; signal.pthread_sigmask(signal.SIG_BLOCK, [15]); signal.raise_signal(15)"
     process = entry("meter", before=held)
     assert (process.wait(30), process.output()) == (0, "")
+
+
+def test_a_stop_that_comes_just_as_the_command_starts_ends_the_command_too(registry, registrar_port, entry):
+    process = entry("meter", "--help", port=registrar_port, before=STOPPED_AT_THE_START)
+    assert process.wait(30) == 0
+    assert not psutil.pid_exists(int(process.output()))
 
 
 def test_a_replica_stopped_while_its_command_loads_exits_quietly(registry, registrar_port, entry):
