@@ -6,7 +6,7 @@ still count as if they had been sent. Whatever a shortcut does not settle goes o
 
 from dataclasses import dataclass
 
-from protocol.codec import Refused
+from protocol.codec import Refused, as_json
 from protocol.messages import Call, Move, Task, Turn
 from utility_broker.freezing import Freezing
 from utility_broker.messenger import Messenger
@@ -90,7 +90,8 @@ class Asking:
             self._take(move)
         except Refused:
             return False
-        self._messenger.count(turn, move)
+        self._messenger.counters.note_sent(as_json(turn))
+        self._messenger.counters.note_received(as_json(move))
         return True
 
     def _ask_again(self, meter: str) -> None:

@@ -109,6 +109,10 @@ class Book:
         return self.utility_generation if self.actual_generation is None else self.actual_generation
 
     @property
+    def unsaved_accepted(self) -> Mask:
+        return self.unsaved & ~self.set_aside
+
+    @property
     def games(self) -> list[PlayedGame]:
         """The day's games so far. There is at least the one at midnight."""
         return self.horizon_games or [self._only_game]

@@ -18,6 +18,14 @@ class Counters:
     refused: Counter[str] = field(default_factory=Counter)
     """Messages refused, by reason."""
 
+    def note_sent(self, payload: bytes) -> None:
+        self.messages_sent += 1
+        self.bytes_sent += len(payload)
+
+    def note_received(self, payload: bytes) -> None:
+        self.messages_received += 1
+        self.bytes_received += len(payload)
+
     def totals(self) -> dict[str, int]:
         """Every count but the refusals."""
         return {each.name: getattr(self, each.name) for each in fields(self) if each.name != "refused"}

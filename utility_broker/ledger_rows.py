@@ -49,7 +49,7 @@ def load_extra_plans(sql: Connection, day: tuple[str], homes: int) -> Extras:
 
 def save_readings(sql: Connection, book: Book) -> None:
     """The readings that were accepted since the last save, and their jobs."""
-    day, new = book.day.isoformat(), book.unsaved & ~book.set_aside
+    day, new = book.day.isoformat(), book.unsaved_accepted
     replace_rows(sql, "readings", _cells(book, book.readings, new))
     for name, values in book.extra_readings.items():
         replace_rows(sql, f"{name}_readings", _cells(book, values, new))
@@ -59,7 +59,7 @@ def save_readings(sql: Connection, book: Book) -> None:
 
 def save_estimates(sql: Connection, book: Book) -> None:
     """Where an estimate has come to stand in since the last save, or no longer does, and what was refused."""
-    day, new = book.day.isoformat(), book.unsaved & ~book.set_aside
+    day, new = book.day.isoformat(), book.unsaved_accepted
     at_place, no_series = "WHERE (day, meter, interval) = (?, ?, ?)", book.readings[:0]
     if sql.execute("SELECT 1 FROM estimates WHERE day = ?", (day,)).fetchone():
         sql.executemany(f"DELETE FROM estimates {at_place}", _cells(book, no_series, new))

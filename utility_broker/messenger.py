@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from typing import TypedDict
 
-from protocol.codec import Refused, as_json, encode
+from protocol.codec import Refused, encode
 from protocol.messages import ROUTINE, Call, Forecast, Message, Move, Refusal, Tick, Turn
 from protocol.topics import Topics
 from protocol.transport.endpoint import Packet
@@ -90,20 +90,11 @@ class Messenger:
 
     def post(self, packet: Packet) -> None:
         self.outbox.append(packet)
-        self.counters.messages_sent += 1
-        self.counters.bytes_sent += len(packet.payload)
+        self.counters.note_sent(packet.payload)
         if packet.retain and packet.payload:
             self.retained[packet.topic] = packet
         elif packet.retain:
             self.retained.pop(packet.topic, None)
-
-    def count(self, sent: Message, received: Message) -> None:
-        """Count a question and its answer that went by a shortcut."""
-        counters = self.counters
-        counters.messages_sent += 1
-        counters.bytes_sent += len(as_json(sent))
-        counters.messages_received += 1
-        counters.bytes_received += len(as_json(received))
 
     def pause(self, seconds: float) -> Script[None]:
         if seconds > 0:

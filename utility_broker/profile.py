@@ -39,10 +39,9 @@ class Proposal(NamedTuple):
     """The demand that it can move. None leaves it as it is."""
 
 
-class _Home(NamedTuple):
+class HomePart(NamedTuple):
     """Views of the profile's arrays, over the intervals that one home plans. They follow every change."""
 
-    planned: int
     net: Floats
     schedule: Proposal
     generation: Floats
@@ -89,14 +88,13 @@ class Profile:
         }
         self.tariff = self._tariffs[self.span.count][1].tariff
         self.battery, self.share = battery, share.copy()
-        self._homes = [self._home(row) for row in range(len(net))]
+        self.parts = [self._part(row) for row in range(len(net))]
         self.add_up()
 
-    def _home(self, row: int) -> _Home:
+    def _part(self, row: int) -> HomePart:
         count = self.planned.item(row)
         device = None if self.device is None else self.device[row, :count]
-        return _Home(
-            count,
+        return HomePart(
             self.net[row, :count],
             Proposal(self.battery[row, :count], self.share[row, :count], device),
             self.generation[:count],
@@ -153,25 +151,25 @@ class Profile:
         self.add_up()
 
     def view(self, row: int) -> View:
-        count, seen = self._homes[row].planned, np.empty((2, len(self.pool)))
+        count, seen = self.planned.item(row), np.empty((2, len(self.pool)))
         _write_view(self.load, self.share, self.total_load, self.pool, self.drawn, row, seen)
         return View(seen[0, :count], seen[1, :count])
 
     def schedule(self, row: int) -> Proposal:
-        return self._homes[row].schedule
+        return self.parts[row].schedule
 
     def net_with(self, row: int, device: Floats | None) -> Floats:
-        return self._homes[row].net if device is None else self._fixed_net[row, : len(device)] + device
+        return self.parts[row].net if device is None else self._fixed_net[row, : len(device)] + device
 
     def tariff_sent_to(self, row: int) -> Tariff:
         return self._tariffs[self.planned.item(row)][0]
 
     def saving_and_scale(self, row: int, view: View, old: Proposal, new: Proposal) -> tuple[float, float]:
         """How far a home's bill falls from one schedule to another, and what that is measured against."""
-        count, _, _, generation = self._homes[row]
+        count = self.planned.item(row)
         return self._tariffs[count][1].with_scale(
             view.others_load,
-            generation,
+            self.parts[row].generation,
             None if self.usual_load is None else self.usual_load[row, :count],
             (self.net_with(row, old.device), old.battery, old.share),
             (self.net_with(row, new.device), new.battery, new.share),
@@ -201,7 +199,7 @@ class Profile:
             return
         net, (battery, share, device) = self._standing
         self.net[row], self._asked_share[row], self.planned[row] = net[row], share[row], 0
-        self._homes[row] = self._home(row)
+        self.parts[row] = self._part(row)
         if self.device is not None:
             self.device[row] = 0 if device is None else device[row]
         self.move(row, Proposal(battery[row], share[row]))

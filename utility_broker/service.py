@@ -108,8 +108,7 @@ class Utility(Endpoint):
         if packet.topic == self._status_topic:
             self._hear_status(packet, now)
         else:
-            self.counters.messages_received += 1
-            self.counters.bytes_received += len(packet.payload)
+            self.counters.note_received(packet.payload)
             self._inbox.hear(packet, self._wait)
         return self._advance()
 

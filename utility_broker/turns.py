@@ -17,10 +17,8 @@ class TurnWriter:
         self._first: dict[int, Turn] = {}
 
     def turn(self, row: int, view: View, task: Task, round: int, number: int) -> Turn:
-        profile = self._profile
-        battery, share, device = profile.schedule(row)
-        count = len(share)
-        arrays = TurnArrays(profile.net_with(row, None), battery, share, profile.generation[:count], *view)
+        net, (battery, share, device), generation = self._profile.parts[row]
+        count, arrays = len(net), TurnArrays(net, battery, share, generation, *view)
         if count not in self._first:
             self._first[count] = self._validated(row, arrays)
         return next_turn(self._first[count], round, number, task, arrays, device)
