@@ -156,6 +156,8 @@ function layout({ axis, unit, series, now, stacked, whole }, width, height) {
       nticks: Math.round(height / 42) + 1,
       autorangeoptions: { include: Math.max(1.08 * highest, whole ? 4 : 0) },
       ...(whole && { tickformat: ",d" }),
+      exponentformat: "e", // a raised exponent needs an inline style, which the page's policy blocks
+      minexponent: 6,
       ticklabelstandoff: 4,
       gridcolor: grid,
       zerolinecolor: line,

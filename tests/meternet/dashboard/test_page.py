@@ -183,3 +183,19 @@ def test_hostile_payloads_leave_the_page_standing(browser, mosquitto, url, town)
         sees(page, "#feed", "the end")
         page.evaluate("new Promise((drawn) => setTimeout(drawn))")
         assert page.locator("main img, main b").count() == 0
+
+
+@pytest.mark.slow
+def test_an_axis_shows_any_size_of_number_without_a_style_that_the_page_forbids(browser, url):
+    draw = """async (value) => {
+        const { dayAxis, plot } = await import("./plot.js");
+        const node = document.body.appendChild(document.createElement("div"));
+        node.style.height = "200px";
+        const series = [{ colour: "text", style: "line", y: [0, value] }];
+        plot(node, { axis: dayAxis(2), unit: "kWh", series });
+        return [...node.querySelectorAll(".ytick")].map((tick) => tick.textContent);
+    }"""
+    with open_page(url, browser) as page:
+        page.wait_for_function("() => window.Plotly")
+        for value, label in {1e20: "1e+20", 1e-20: "1e−20", 20_000: "20,000", 0.2: "0.2"}.items():
+            assert label in page.evaluate(draw, value)
