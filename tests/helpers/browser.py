@@ -5,7 +5,8 @@ from contextlib import contextmanager
 
 from tests.helpers.processes import require
 
-_PROGRAMS = ("chromium", "chromium-browser", "google-chrome")
+_PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+"""The first is Chromium without its windows, which takes half the processor time."""
 
 
 @contextmanager

@@ -2,15 +2,15 @@
 
 import math
 import re
-import shutil
 import sys
 from datetime import UTC, datetime, timedelta
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from tests.helpers.browser import open_page
 from tests.helpers.manual import TUTORIAL, shell_lines
-from tests.helpers.processes import require, wait_until
+from tests.helpers.processes import wait_until
 from tests.helpers.shared import ROOT
 from tests.stack.compose import MARKS, SIX, rows, whole_day
 
@@ -35,19 +35,12 @@ def write_series(path):
 
 
 def check_dashboard(url):
-    chromium = require(shutil.which("chromium"), "Chromium")
-    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=chromium) as browser:
-        page, troubles = browser.new_page(), []
-        page.on("console", lambda message: message.type == "error" and troubles.append(message.text))
-        page.on("pageerror", troubles.append)
-        page.on("dialog", troubles.append)
-        page.goto(url)
+    with open_page(url) as page:
         expect(page.locator(".js-plotly-plot .scatterlayer .trace").first).to_be_attached(timeout=60_000)
         page.fill("#search", "mine")
         page.get_by_role("button", name=HTML).click(timeout=60_000)
         expect(page.locator("#home")).to_contain_text(HTML, timeout=60_000)
         assert page.locator("img[src=x]").count() == page.locator("b:text-is('Mine')").count() == 0
-        assert troubles == []
 
 
 def test_replicas_a_host_meter_and_the_example_all_join_the_next_game(stack, observer, commands, tmp_path):
