@@ -45,10 +45,9 @@ def git_url(source):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("package", [wheel, git_url])
-@pytest.mark.slow
-def test_an_installed_copy_runs(tmp_path, package):
-    source, environment = tmp_path / "source", tmp_path / "environment"
+def install(package, folder):
+    """The new environment, and the content of each file that the package put into it."""
+    source, environment = folder / "source", folder / "environment"
     for name in SHIPPED:
         shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
@@ -58,18 +57,18 @@ def test_an_installed_copy_runs(tmp_path, package):
     packages = Path(call(python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip())
     # A path file adds the folder alone, and not the checkout that its own path files point to.
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    call(
-        python,
-        "-m",
-        "pip",
-        "install",
-        "--no-deps",
-        "--no-index",
-        "--no-build-isolation",
-        "-I",
-        package(source),
-    )
+    options = ["--no-deps", "--no-index", "--no-build-isolation", "--no-compile", "-I"]
+    call(python, "-m", "pip", "install", *options, package(source))
     shutil.rmtree(source)
+    files = [path for name in SHIPPED for path in (packages / name).rglob("*") if path.is_file()]
+    return environment, {path.relative_to(packages): path.read_bytes() for path in files}
+
+
+@pytest.mark.slow
+def test_a_wheel_and_a_git_url_install_the_same_files_and_those_run(tmp_path):
+    environment, files = install(wheel, tmp_path / "wheel")
+    assert install(git_url, tmp_path / "git")[1] == files
+    python = environment / "bin/python"
     where = call(python, "-c", "import meternet; print(meternet.__file__)", cwd=tmp_path)
     assert where.startswith(str(environment))
     call(environment / "bin/meternet", "init", cwd=tmp_path)
