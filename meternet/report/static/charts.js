@@ -67,10 +67,11 @@ function remark(text, place) {
   return { text, xref: "paper", yref: "paper", showarrow: false, font: { size: 11, color: FAINT }, ...place };
 }
 
-// The legend lies above the plot. On a phone it is smaller, so that two entries fit in a row.
+// The legend lies above the plot. On a phone it is smaller and starts above the y axis, so that two entries fit
+// in a row even where a wider font stands in for Arial.
 function legendFor(plot) {
-  const font = { size: plot.clientWidth < 440 ? 10 : 12 };
-  return { orientation: "h", x: 0, y: 1.02, yanchor: "bottom", traceorder: "normal", maxheight: 400, font };
+  const place = plot.clientWidth < 440 ? { x: -0.15, xanchor: "left", font: { size: 10 } } : { x: 0, font: { size: 12 } };
+  return { orientation: "h", y: 1.02, yanchor: "bottom", traceorder: "normal", maxheight: 400, ...place };
 }
 
 // A legend of many rows makes its figure taller, and takes nothing from the plot.
