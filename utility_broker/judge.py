@@ -13,6 +13,9 @@ from protocol import pool
 from protocol.arrays import ZERO
 from utility_broker.profile import Profile, Proposal, View
 
+_ROUNDING = 1e-12
+"""A smaller gain is none. Under fixed prices many schedules tie, and the last bit must not decide."""
+
 
 class Verdict(Enum):
     KEPT = auto()
@@ -53,7 +56,7 @@ def judge(
     old = accepted if fresh else _cut(accepted, view)
     saving, scale = profile.saving_and_scale(row, view, old, new)
     # Half of epsilon leaves room for a meter that does its sums another way.
-    least = epsilon / 2 * scale if fresh and epsilon else 0
+    least = (epsilon / 2 if fresh and epsilon else _ROUNDING) * scale
     if saving + own_saving > least:
         profile.move(row, new)
         return Verdict.MOVED if saving > least else Verdict.PREFERRED

@@ -52,6 +52,14 @@ def test_after_other_moves_any_gain_is_enough_and_none_is_not():
     assert game.share[1, 0] == -0.001
 
 
+@pytest.mark.parametrize(("draw", "own_saving"), [(1e-14, 0), (0, 1e-14)])
+def test_a_gain_of_the_size_of_a_rounding_error_is_none(draw, own_saving):
+    game = profile()
+    verdict = judge(game, 1, game.view(1), move(-draw), fresh=False, epsilon=0.5, own_saving=own_saving)
+    assert verdict is Verdict.OVERTAKEN
+    assert game.share[1, 0] == 0
+
+
 def test_a_refused_move_still_leaves_the_old_draw_cut_to_the_pool():
     game = profile()
     game.move(1, move(-2))
