@@ -50,25 +50,25 @@ def test_the_built_in_community_shares_energy_and_says_that_it_is_synthetic(comm
     assert (folder / "report.html").stat().st_size > 0
 
 
-def live_days(commands, mosquitto, scenario, days):
-    commands.run("run", scenario, "--days", days, "--out", "out", "--save-games", "--broker", mosquitto)
+def live_30_days(commands, mosquitto, scenario):
+    commands.run("run", scenario, "--days", 30, "--out", "out", "--save-games", "--broker", mosquitto)
     folder = commands.folder / "out"
-    assert len(rows(folder / "intervals.csv")) == days * 24 * 8
-    assert len(list(folder.glob("games/*.game.json"))) == days
-    assert check_ledger(folder / "ledger.sqlite", meternet.load_run(folder).batteries, complete=True) == days
+    assert len(rows(folder / "intervals.csv")) == 30 * 24 * 8
+    assert len(list(folder.glob("games/*.game.json"))) == 30
+    assert check_ledger(folder / "ledger.sqlite", meternet.load_run(folder).batteries, complete=True) == 30
     check_sound(folder, sample=2)
     return folder
 
 
 @pytest.mark.slow
-def test_synthetic_homes_live_a_week_through_mosquitto(commands, mosquitto):
-    live_days(commands, mosquitto, ROOT / "benchmarks/eight-synthetic-homes.toml", 7)
+def test_synthetic_homes_live_30_days_through_mosquitto(commands, mosquitto):
+    live_30_days(commands, mosquitto, ROOT / "benchmarks/eight-synthetic-homes.toml")
 
 
 @needs_shared
 @pytest.mark.slow
 def test_the_measured_homes_live_30_days_through_mosquitto(commands, mosquitto):
-    folder = live_days(commands, mosquitto, ROOT / "benchmarks/eight-homes.toml", 30)
+    folder = live_30_days(commands, mosquitto, ROOT / "benchmarks/eight-homes.toml")
     for path in sorted(folder.glob("games/*.game.json")):
         result = json.loads(path.with_name(path.name.replace("game", "result")).read_text())
         gap, _ = tool("referee").judge(json.loads(path.read_text()), result, sample=2)
